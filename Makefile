@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# The programs and the tests. Kbuild, beside this file, builds the modules.
+# Each part keeps its rules in a rules.mk of its own.
+
+BUILD ?= build
+PREFIX ?= /usr/local
+CFLAGS ?= -O2 -g
+
+BASE_CFLAGS := -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Wall -Wextra \
+	-Wno-unused-parameter -Wno-sign-compare -Wno-missing-field-initializers \
+	-Wmissing-prototypes -Iuserspace/env -Iuserspace -I.
+BASE_LIBS := -lisal -lm
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+ENV_SOURCES := $(wildcard userspace/env/*.c)
+HYBRID_SOURCES := $(wildcard dm-hybrid/core/*.c dm-hybrid/policy/*.c)
+FTL_SOURCES := $(wildcard ftl-emu/core/*.c)
+
+# $(call objects,SOURCES) for the product, $(call san_objects,SOURCES) under the sanitizers.
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+san_objects = $(patsubst %.c,$(BUILD)/san/%.o,$(1))
+
+.PHONY: all clean
+all: $(BUILD)/hybridctl
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(BASE_CFLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/san/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(BASE_CFLAGS) $(CPPFLAGS) -O1 -g $(SANITIZE) -MMD -MP -c -o $@ $<
+
+# A part adds its test programs here; `make test` builds and runs each one.
+TEST_PROGRAMS :=
+
+include $(wildcard userspace/*/rules.mk tests/*/rules.mk)
+include $(wildcard tests/rules.mk)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(shell find $(BUILD)/obj $(BUILD)/san -name '*.d' 2>/dev/null)
