@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# The test targets. Documentation/testing.md says how a part adds to each.
+
+KERNELS := 6.1 6.12
+JOBS ?= $(shell nproc)
+PARALLEL = -s --no-print-directory $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS))
+export BUILD JOBS
+
+include tests/lint.mk tests/fuzz.mk
+
+.PHONY: setup test test-native test-vm test-debug soak vm-programs test-programs
+setup:
+	@scripts/setup
+
+# Programs for the guest: each tests/vm/tools/NAME.c is on its PATH as NAME.
+VM_TOOLS := $(patsubst tests/vm/tools/%.c,$(BUILD)/vm-tools/%,$(wildcard tests/vm/tools/*.c))
+$(VM_TOOLS): $(BUILD)/vm-tools/%: $(BUILD)/obj/tests/vm/tools/%.o
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^
+
+vm-programs: $(BUILD)/hybridctl $(VM_TOOLS) $(VM_PROGRAMS)
+test-programs: $(TEST_PROGRAMS)
+
+modules-%:
+	@scripts/build-modules $*
+
+# $(call vm_tests,FLAGS): a command for each kernel, for run-tests.
+vm_tests = $(foreach kernel,$(KERNELS),"scripts/vm-test -n -k $(kernel) $(1)")
+VM_PARTS := vm-programs $(KERNELS:%=modules-%)
+
+test: setup
+	@$(MAKE) $(PARALLEL) test-programs $(VM_PARTS)
+	@scripts/run-tests $(call vm_tests,-s test) "$(MAKE) -s JOBS=1 lint" $(TEST_PROGRAMS)
+
+test-native:
+	@$(MAKE) $(PARALLEL) test-programs
+	@scripts/run-tests $(TEST_PROGRAMS)
+
+test-vm:
+	@$(MAKE) $(PARALLEL) $(VM_PARTS)
+	@scripts/run-tests $(call vm_tests,-s test)
+
+test-debug: setup
+	@scripts/run-tests "scripts/vm-test -k debug -r"
+
+soak: setup
+	@$(MAKE) $(PARALLEL) test-programs $(VM_PARTS)
+	@scripts/run-tests $(call vm_tests,-s soak) $(SOAK_TARGETS:%="$(MAKE) -s %")
