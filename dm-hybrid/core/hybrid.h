@@ -1,0 +1,366 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The contract between the portable core and its hosts: the kernel target,
+ * the simulator, the offline tools and the tests.
+ *
+ * The core holds all the logic. It has no lock, no thread and no clock. The
+ * host calls it under one lock of its own, tells it the time, and after every
+ * call that takes a time does this:
+ *
+ *	while ((io = hyb_next_io(h)))		drop the lock, start the order
+ *	while ((request = hyb_next_done(h)))	drop the lock, end the request
+ *	make sure of a hyb_tick() at hyb_deadline(h)
+ *
+ * No call under the lock sleeps or touches payload. Orders that are out at
+ * the same time may start and end in any order, on any thread.
+ *
+ * The life of an instance, where * marks calls made without the lock, while
+ * nothing else runs:
+ *
+ *	hyb_create*  hyb_load*  { hyb_prepare*  hyb_start ... hyb_stop }  hyb_destroy*
+ *
+ * A sector is 512 bytes. Errors are negative errno values.
+ */
+#ifndef HYB_HYBRID_H
+#define HYB_HYBRID_H
+
+#include <portable.h>
+#include "stats.h"
+#include "tunables.h"
+
+#define HYB_SECTOR_SHIFT	9
+#define HYB_SECTOR_BYTES	512U
+#define HYB_PAGE_BYTES		4096U
+#define HYB_PAGE_SECTORS	8U
+#define HYB_NODE_BYTES		1024U
+#define HYB_MAX_IO_PAGES	128U
+#define HYB_MIN_FLASH_SECTORS	(32U << 11)
+#define HYB_MAX_DISK_SECTORS	BIT_ULL(41)
+#define HYB_MAX_PINS		1024U
+#define HYB_ID_BYTES		16
+#define HYB_NEVER		U64_MAX
+
+struct hyb;
+
+enum hyb_device { HYB_DISK, HYB_FLASH };
+
+enum hyb_op {
+	HYB_OP_READ,
+	HYB_OP_WRITE,
+	HYB_OP_ZERO,	/* a write of zeroes, with no payload */
+	HYB_OP_DISCARD,
+	HYB_OP_FLUSH,
+	HYB_OP_WORK,	/* orders only: call hyb_io_work() */
+};
+
+enum hyb_flag {
+	HYB_FUA = 1 << 0,
+	/* The rest are hints. */
+	HYB_SYNC = 1 << 1,
+	HYB_META = 1 << 2,
+	HYB_READAHEAD = 1 << 3,
+	HYB_IDLE_PRIORITY = 1 << 4,
+};
+
+struct hyb_request;
+
+/*
+ * An order from the core. The host carries it out and calls hyb_io_done()
+ * exactly once.
+ *
+ * A read or write moves either part of @request's payload, from
+ * @request_sectors into it, or the core's @pages, of HYB_PAGE_BYTES each, from
+ * @page_offset bytes into the first. The latter spans at most HYB_MAX_IO_PAGES.
+ * Zeroes go only to the disk, and the host must write them by whatever means
+ * the disk has. A failed discard should be reported as a success.
+ */
+struct hyb_io {
+	enum hyb_op op;
+	enum hyb_device device;
+	u64 sector;
+	u32 sectors;
+	bool fua;
+	bool background;		/* no request waits for it; keep it unmerged if a read */
+	struct hyb_request *request;	/* NULL with @pages */
+	u32 request_sectors;
+	u32 page_offset;
+	void **pages;
+
+	/* The host's, from hyb_next_io() until hyb_io_done(). */
+	struct list_head link;
+	u64 host[3];
+
+	/* The core's. */
+	u64 issued_ns;
+	bool alone;
+	void (*work)(struct hyb *h, struct hyb_io *io);
+	void (*done)(struct hyb *h, struct hyb_io *io, int error);
+};
+
+/*
+ * The host fills in the first four fields and owns the memory. A request has
+ * any length but zero (a flush has none), is aligned to the disk's block size
+ * and lies within the disk. A flush carries no data.
+ */
+struct hyb_request {
+	enum hyb_op op;
+	unsigned int flags;
+	u64 sector;
+	u32 sectors;
+
+	int error;			/* the result, after hyb_next_done() */
+	struct list_head link;		/* the host's again after hyb_next_done() */
+
+	/* The core's. */
+	u32 started_sectors;
+	u32 parts;
+	u32 around_before, around_after;
+	bool missed, copy, splits, neighbours, paced;
+	u64 arrived_ns;
+	u64 log_position;
+	u64 disk_ticket;
+	struct hyb_io io;
+};
+
+enum hyb_state {
+	HYB_STATE_OK,
+	HYB_STATE_READ_ONLY,	/* started read-only */
+	HYB_STATE_DISK_ERRORS,	/* the disk refuses write-back; the data is kept */
+	HYB_STATE_DAMAGED,	/* some dirty data rotted; reads of it fail */
+	HYB_STATE_RESCUING,	/* the flash is gone; RAM is being written to the disk */
+	HYB_STATE_DISK_ONLY,	/* the flash is gone, and I/O goes on from the disk */
+	HYB_STATE_FLASH_LOST,	/* the flash is gone with a dirty log; writes fail */
+	HYB_STATE_FAILED,	/* everything fails, until the log is loaded afresh */
+};
+
+const char *hyb_state_name(enum hyb_state state);
+/* One line for the administrator: what happened and what to do. */
+const char *hyb_state_advice(enum hyb_state state);
+
+enum hyb_notice_kind {
+	HYB_NOTICE_ROUTE,	/* a write's range; @value is 1 for the log, 0 for the disk */
+	HYB_NOTICE_COMMIT,	/* the log is durable to position @sector; @value waiters */
+	HYB_NOTICE_WRITEBACK,	/* a range was written back, or failed with @error */
+	HYB_NOTICE_STATE,	/* @value is the new enum hyb_state */
+	HYB_NOTICE_BAD_COPY,	/* flash failed to give a range that the disk also has */
+	HYB_NOTICE_BAD_DATA,	/* flash failed to give a dirty range */
+};
+
+struct hyb_notice {
+	enum hyb_notice_kind kind;
+	u64 sector;
+	u32 sectors;
+	u32 value;
+	int error;
+};
+
+struct hyb_host_ops {
+	/*
+	 * HYB_PAGE_BYTES, aligned to that, or HYB_NODE_BYTES. Called under the
+	 * lock unless @may_sleep. It may fail at any time: the core keeps reserves.
+	 */
+	void *(*alloc)(void *host, size_t bytes, bool may_sleep);
+	void (*free)(void *host, void *memory, size_t bytes);
+	/* From hyb_io_work(), without the lock: move payload to or from a request. */
+	void (*copy)(void *host, struct hyb_request *request, u64 offset_bytes,
+		     void *buffer, u32 bytes, bool to_request);
+	/*
+	 * From hyb_load(), hyb_prepare() and hyb_format() only: read, write or
+	 * flush, and wait. @buffer lies within memory from env_alloc() whose size
+	 * is a power of two, and at least a page.
+	 */
+	int (*transfer)(void *host, enum hyb_device device, enum hyb_op op,
+			u64 sector, u32 sectors, void *buffer);
+	/* Under the lock. Optional. */
+	void (*notice)(void *host, const struct hyb_notice *notice);
+};
+
+struct hyb_device_info {
+	u64 sectors;
+	u32 block_bytes;	/* logical: 512 to 4096 */
+	u32 physical_bytes;	/* 0 if unknown */
+	bool can_discard;
+};
+
+/*
+ * Sizes that the core picks itself where they are zero. Tests make them tiny,
+ * so that the ring turns often and every pool runs dry.
+ */
+struct hyb_sizes {
+	/* Used when formatting; a log that exists has its own. */
+	u32 segment_sectors;	/* a power of two; at least 64 log blocks, 32 if they are 4 KiB */
+	u32 segments;		/* at least 8; setting it lifts HYB_MIN_FLASH_SECTORS */
+	u32 spot_sectors;	/* of the fingerprint; a power of two from 32 to 256 */
+	u32 head_spots;		/* spots at the disk's start, 1 to 8 */
+
+	u32 jobs;		/* write-backs and copies at once; at least 2 */
+	u32 job_sectors;	/* the longest of each; 64 to 512 */
+	u32 fetches;		/* reads of the log at once */
+	u32 appends;		/* copies into the log at once */
+	u32 tombstones;		/* that may wait for a disk flush */
+	u32 index_nodes;	/* the cap on the index */
+	u32 ram_sectors;	/* in place of ram_mib */
+};
+
+struct hyb_config {
+	const struct hyb_host_ops *ops;
+	void *host;
+	struct hyb_device_info disk, flash;
+	struct hyb_settings settings;
+	struct hyb_sizes sizes;
+	u8 new_id[HYB_ID_BYTES];	/* random: the log's identity, if it gets formatted */
+	u64 start_id;			/* random, not zero, and new for each instance */
+	bool no_disk;			/* only to inspect a log: the disk is never touched */
+};
+
+enum hyb_verdict {
+	/* Good to start. */
+	HYB_LOG_FOUND,
+	HYB_LOG_BLANK,
+	/* Loaded, but to be started only on the user's word. */
+	HYB_LOG_WRONG_DISK,		/* dirty, and the fingerprint differs */
+	HYB_LOG_MAYBE_STALE,		/* dirty, removable, and not stopped in order */
+	HYB_LOG_DAMAGED,		/* dirty records of unknown range are unreadable */
+	HYB_LOG_OVERWRITTEN,		/* something else now lies at the flash's start */
+	/* Not loaded. */
+	HYB_LOG_FOREIGN,
+	HYB_LOG_SWAPPED,		/* the disk holds a log */
+	HYB_LOG_TOO_NEW,
+	HYB_LOG_TRUNCATED,		/* the flash is shorter than its log */
+	HYB_LOG_BLOCK_SIZE,		/* a device's blocks are too large for it */
+	HYB_LOG_DISK_TOO_SMALL,		/* dirty data lies past the disk's end */
+	HYB_LOG_NO_RECORDS,		/* superblocks, but no ring behind them */
+	HYB_LOG_FLASH_TOO_SMALL,
+	HYB_LOG_DISK_TOO_LARGE,
+	HYB_LOG_FLASH_UNREADABLE,
+	HYB_LOG_DISK_UNREADABLE,
+	HYB_LOG_NO_MEMORY,
+};
+
+static inline bool hyb_verdict_is_good(enum hyb_verdict verdict)
+{
+	return verdict <= HYB_LOG_BLANK;
+}
+
+static inline bool hyb_verdict_can_be_forced(enum hyb_verdict verdict)
+{
+	return verdict <= HYB_LOG_OVERWRITTEN;
+}
+
+/* The cause and the ways out, in one line that lives for ever. */
+const char *hyb_verdict_text(enum hyb_verdict verdict);
+/* A fixed word for scripts, such as "wrong-disk". */
+const char *hyb_verdict_name(enum hyb_verdict verdict);
+
+/* What hyb_load() found. */
+struct hyb_report {
+	enum hyb_verdict verdict;
+	u8 id[HYB_ID_BYTES];
+	u64 last_start_id;	/* names this state of the log, for the user's word */
+	u32 version, block_bytes, segment_sectors, segments;
+	u64 disk_sectors;	/* as the log remembers it */
+	u64 dirty_bytes;
+	bool stopped_in_order, removable, disk_differs;
+	u32 bad_superblocks;
+	u32 bad_metadata;	/* headers and summaries that could be done without */
+	u32 lost_records;	/* stretches of the dirty log that could not */
+};
+
+/* Returns NULL for lack of memory. Touches no device. */
+struct hyb *hyb_create(const struct hyb_config *config);
+/* Never writes. Orders and requests still out are abandoned, as in a power cut. */
+void hyb_destroy(struct hyb *h);
+
+/* Probes both devices and recovers the log. Only reads. */
+enum hyb_verdict hyb_load(struct hyb *h, struct hyb_report *report);
+
+/* In place of hyb_load(): writes an empty log over whatever the flash holds. */
+int hyb_format(struct hyb *h);
+
+/* Whether the 512 bytes at @sector are a superblock; if so, gives the log's identity. */
+bool hyb_identify(const void *sector, u8 id[HYB_ID_BYTES]);
+/* Where the two superblocks are. */
+u64 hyb_superblock_sector(unsigned int copy);
+
+/*
+ * Does the writing that must come before a writable start: formats blank
+ * flash, mends a superblock, takes the fingerprint. Calling it after a verdict
+ * that is not good is the user's word. It does nothing the second time. If it
+ * fails, hyb_start() still works, into a state that says what is left.
+ *
+ * Pass @disk_was_used if the disk may have been written since hyb_load().
+ */
+int hyb_prepare(struct hyb *h, bool disk_was_used);
+
+/* With @read_only not one sector is written, and hyb_prepare() is left out. */
+void hyb_start(struct hyb *h, bool read_only, u64 now_ns);
+/*
+ * Ends background work, flushes both devices and seals the log. Dirty data
+ * stays in it. No request may be submitted from here to the next start; those
+ * under way are finished. Keep serving orders until hyb_is_stopped().
+ */
+void hyb_stop(struct hyb *h, u64 now_ns);
+bool hyb_is_stopped(const struct hyb *h);
+
+/* Holds back background work that no request needs, as before system sleep. */
+void hyb_pause(struct hyb *h, bool paused, u64 now_ns);
+/* No order and no request is out. */
+bool hyb_is_idle(const struct hyb *h);
+
+void hyb_submit(struct hyb *h, struct hyb_request *request, u64 now_ns);
+struct hyb_request *hyb_next_done(struct hyb *h);
+
+struct hyb_io *hyb_next_io(struct hyb *h);
+/* Copies and checksums. Call it without the lock. A host with no payload skips it. */
+void hyb_io_work(struct hyb *h, struct hyb_io *io);
+void hyb_io_done(struct hyb *h, struct hyb_io *io, int error, u64 now_ns);
+
+/* Valid once hyb_next_io() has returned NULL. An early tick does no harm. */
+u64 hyb_deadline(const struct hyb *h);
+void hyb_tick(struct hyb *h, u64 now_ns);
+
+/* Control: under the lock, started or not. */
+
+const struct hyb_settings *hyb_settings(const struct hyb *h);
+/* @settings must have passed hyb_settings_check(). They take effect at once. */
+void hyb_configure(struct hyb *h, const struct hyb_settings *settings, u64 now_ns);
+/* The disk has grown. */
+void hyb_grow(struct hyb *h, u64 disk_sectors, u64 now_ns);
+
+enum hyb_state hyb_state(const struct hyb *h);
+void hyb_read_stats(const struct hyb *h, struct hyb_stats *stats);
+const struct hyb_latencies *hyb_latencies(const struct hyb *h);
+const u8 *hyb_id(const struct hyb *h);
+u64 hyb_start_id(const struct hyb *h);
+
+/*
+ * Writes everything back, and sends new writes to the disk meanwhile. It ends
+ * by itself when dirty_bytes is 0, or when called with @on false.
+ */
+void hyb_drain(struct hyb *h, bool on, u64 now_ns);
+/* In HYB_STATE_FLASH_LOST only (else -EINVAL): go on without what the flash held. */
+int hyb_abandon_flash(struct hyb *h, u64 *lost_bytes, u64 now_ns);
+/* Lets damaged ranges read as whatever older data the disk has. */
+void hyb_forget_damaged(struct hyb *h, u64 now_ns);
+
+struct hyb_range {
+	u64 sector;
+	u64 sectors;
+};
+
+/*
+ * -EINVAL for a range that is empty or off the disk, -ENOSPC past the cap on
+ * pinned bytes, -E2BIG past HYB_MAX_PINS. Ranges are widened to whole disk
+ * blocks. The change is durable after the next flush request.
+ */
+int hyb_pin(struct hyb *h, struct hyb_range range, u64 now_ns);
+int hyb_unpin(struct hyb *h, struct hyb_range range, u64 now_ns);
+/* The first pin that ends after @sector. */
+bool hyb_next_pin(const struct hyb *h, u64 sector, struct hyb_range *pin);
+
+enum hyb_dirt { HYB_DIRT_PLAIN, HYB_DIRT_REFUSED, HYB_DIRT_DAMAGED };
+
+/* The first extent that ends after @sector and that the disk lacks. */
+bool hyb_next_dirty(struct hyb *h, u64 sector, struct hyb_range *range, enum hyb_dirt *dirt);
+
+#endif
