@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* routing auto: a write goes to the flash when the seek it saves is worth more than it costs. */
+#include "policies.h"
+#include "streams.h"
+
+/* The flash is the bottleneck once it is this many seeks behind. */
+#define BACKLOG_SEEKS 8
+
+/*
+ * The run at which logging stops paying. On fast flash that is where the seek
+ * is under half of the disk's time; on slow flash, where the disk ends first.
+ */
+static u64 break_even_sectors(const struct hyb_costs *costs)
+{
+	u64 sector_ns = costs->disk_sector_ns;
+
+	if (costs->flash_sector_ns > 2 * sector_ns)
+		sector_ns = costs->flash_sector_ns - sector_ns;
+	return div64_u64(costs->disk_seek_ns, sector_ns);
+}
+
+static bool flash_lags(const struct hyb_view *view)
+{
+	return view->backlog_sectors * view->costs.flash_sector_ns >
+	       BACKLOG_SEEKS * view->costs.disk_seek_ns;
+}
+
+static enum hyb_route route(void *state, const struct hyb_view *view,
+			    const struct hyb_access *write)
+{
+	struct hyb_stream *stream = hyb_follow_stream(state, write);
+	u32 threshold_kib = view->settings->size_threshold_kib;
+	u64 limit = break_even_sectors(&view->costs);
+
+	/* Each commit costs the disk a turn, so a journal is many short runs. */
+	if (stream->barriers != view->barriers)
+		stream->run_sectors /= 4;
+	stream->barriers = view->barriers;
+	stream->run_sectors += write->sectors;
+
+	if (threshold_kib != HYB_AUTO && write->sectors > 2 * threshold_kib)
+		return HYB_ROUTE_DISK;
+
+	/* Someone waits for metadata, and nobody for idle-priority work. */
+	if (write->flags & HYB_META)
+		limit *= 2;
+	else if (write->flags & HYB_IDLE_PRIORITY)
+		limit /= 8;
+	if (stream->run_sectors > limit)
+		return HYB_ROUTE_DISK;
+
+	if (!(write->flags & (HYB_FUA | HYB_META)) && flash_lags(view) && !view->forced &&
+	    !view->disk_requests)
+		return HYB_ROUTE_DISK;
+	return HYB_ROUTE_LOG;
+}
+
+const struct hyb_routing hyb_routing_auto = {
+	.policy = { .name = "auto", .state_bytes = sizeof(struct hyb_streams) },
+	.route = route,
+};

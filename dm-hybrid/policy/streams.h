@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Tells interleaved sequential streams apart. */
+#ifndef HYB_STREAMS_H
+#define HYB_STREAMS_H
+
+#include "policy.h"
+
+#define HYB_STREAMS 16
+
+struct hyb_stream {
+	u64 next_sector;
+	u64 run_sectors;	/* before the access at hand; its user adds that */
+	u64 barriers;		/* its user's */
+	u64 used;
+};
+
+struct hyb_streams {
+	struct hyb_stream streams[HYB_STREAMS];
+	u64 clock;
+};
+
+/* The stream that @access continues, or a new one in place of the stalest. */
+struct hyb_stream *hyb_follow_stream(struct hyb_streams *table, const struct hyb_access *access);
+
+#endif
