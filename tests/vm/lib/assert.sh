@@ -32,6 +32,14 @@ expect_failure() {
 	fi
 }
 
+# expect_status STATUS COMMAND...
+expect_status() {
+	local status=0
+
+	"${@:2}" || status=$?
+	[ $status = "$1" ] || fail "'${*:2}' gave $status, expected $1 (line ${BASH_LINENO[0]})"
+}
+
 # expect_refusal REGEX COMMAND...: it must fail, and say REGEX in its output or the kernel's log.
 expect_refusal() {
 	local said logged
