@@ -1,0 +1,362 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Fills blocks: a header, pages in ascending order, then a summary. */
+#include "volume.h"
+
+static u32 page_of_slot(const struct ftl_chip *chip, u32 slot)
+{
+	return slot + 1 + (chip->filler_page && slot + 1 >= chip->filler_page);
+}
+
+u32 ftl_next_slot(struct ftl *ftl, const struct ftl_block *block)
+{
+	const struct ftl_chip *chip = ftl_chip_of(ftl, block);
+	u32 page;
+
+	if (block->state != FTL_BLOCK_OPEN)
+		return chip->slots;
+	page = block->cursor->next_page;
+	return page - 1 - (chip->filler_page && page > chip->filler_page);
+}
+
+bool ftl_block_takes(const struct ftl *ftl, const struct ftl_block *block, u32 logical)
+{
+	const struct ftl_block *home;
+
+	if (block->state != FTL_BLOCK_OPEN)
+		return false;
+	/* A discard page must come after every page that it might kill. */
+	if (ftl_is_discard_page(ftl, logical))
+		return block->sequence == ftl->sequence;
+	home = ftl_home(ftl, ftl_defining_page(ftl, logical));
+	return !home || home->sequence <= block->sequence;
+}
+
+void ftl_drop_cursor(struct ftl *ftl, struct ftl_block *block)
+{
+	if (block->cursor)
+		list_move(&block->cursor->link, &ftl->idle_cursors);
+	block->cursor = NULL;
+}
+
+static int program(struct ftl *ftl, struct ftl_block *block, u64 tag)
+{
+	struct ftl_cursor *cursor = block->cursor;
+	int err = ftl_media_program(ftl, block, cursor->next_page, tag);
+
+	if (err) {
+		ftl_drop_cursor(ftl, block);
+		block->state = FTL_BLOCK_BROKEN;
+		ftl->broken_count++;
+		if (err != -EIO)
+			return err;
+		block->flags |= FTL_FAILING;
+		return -EAGAIN;
+	}
+	block->proven = ftl_chip_of(ftl, block)->exposed_from[cursor->next_page++];
+	if (block->proven >= cursor->data_end)
+		list_del_init(&cursor->link);
+	return 0;
+}
+
+static int program_claim(struct ftl *ftl, struct ftl_block *block, u32 claim)
+{
+	return program(ftl, block, ftl_tag(claim, ftl_data_crc(ftl->page, ftl->page_bytes)));
+}
+
+static int program_filler(struct ftl *ftl, struct ftl_block *block)
+{
+	memset(ftl->page, 0, ftl->page_bytes);
+	return program_claim(ftl, block, FTL_CLAIM_FILLER);
+}
+
+static int program_data(struct ftl *ftl, struct ftl_block *block, const struct ftl_run *run,
+			u32 logical)
+{
+	struct ftl_cursor *cursor = block->cursor;
+	u32 claim;
+	int err = ftl_load(ftl, run, logical, &claim);
+
+	if (err)
+		return err;
+	cursor->owners[cursor->next_page] = logical;
+	cursor->data_end = cursor->next_page + 1;
+	list_move_tail(&cursor->link, &ftl->unproven);
+	return program_claim(ftl, block, claim);
+}
+
+/* Paired pages cannot be left out. */
+static int skip_to(struct ftl *ftl, struct ftl_block *block, u32 page)
+{
+	int err = 0;
+
+	if (!ftl_chip_of(ftl, block)->nand->partner)
+		block->cursor->next_page = page;
+	while (!err && block->cursor->next_page < page)
+		err = program_filler(ftl, block);
+	return err;
+}
+
+static void describe(struct ftl *ftl, const struct ftl_block *block, struct ftl_label *label)
+{
+	const struct ftl_chip *chip = ftl_chip_of(ftl, block);
+
+	*label = (struct ftl_label) {
+		.version = FTL_VERSION,
+		.volume_id = ftl->volume_id,
+		.logical_pages = ftl->logical_pages,
+		.page_bytes = ftl->page_bytes,
+		.pages_per_block = chip->pages_per_block,
+		.data_pages = chip->slots,
+		.blocks = chip->nand->blocks,
+		.chip = block->chip,
+		.chips = ftl->chip_count,
+		.sequence = block->sequence,
+		.chip_erases = chip->erases,
+		.erases = block->erases,
+		.copied_pages = block->cursor->purpose.copied_pages,
+		.flags = block->cursor->purpose.flags,
+	};
+	memcpy(label->algorithm, ftl->algorithm->name, strlen(ftl->algorithm->name) + 1);
+}
+
+int ftl_seal(struct ftl *ftl, struct ftl_block *block)
+{
+	u32 pages = ftl_chip_of(ftl, block)->pages_per_block;
+	struct ftl_label label;
+	int err = skip_to(ftl, block, pages - 1);
+
+	if (err)
+		return err;
+	describe(ftl, block, &label);
+	ftl_label_encode(ftl->page, &label, block->cursor->owners);
+	err = program_claim(ftl, block, FTL_CLAIM_SUMMARY);
+	if (err)
+		return err;
+	ftl_drop_cursor(ftl, block);
+	block->state = FTL_BLOCK_SEALED;
+	block->proven = pages;
+	return 0;
+}
+
+/* Leaves the block with a slot for its next page, or sealed. */
+static int step_to_slot(struct ftl *ftl, struct ftl_block *block)
+{
+	struct ftl_chip *chip = ftl_chip_of(ftl, block);
+	u32 slot = ftl_next_slot(ftl, block);
+
+	if (slot == chip->slots)
+		return ftl_seal(ftl, block);
+	return skip_to(ftl, block, page_of_slot(chip, slot));
+}
+
+static int write_header(struct ftl *ftl, struct ftl_block *block, struct ftl_purpose purpose)
+{
+	struct ftl_chip *chip = ftl_chip_of(ftl, block);
+	struct ftl_cursor *cursor = list_first_entry(&ftl->idle_cursors, struct ftl_cursor, link);
+	struct ftl_label label;
+	int err;
+
+	list_del_init(&cursor->link);
+	memset(cursor->owners, 0xff, chip->pages_per_block * sizeof(*cursor->owners));
+	cursor->block = block;
+	cursor->next_page = 1;
+	cursor->data_end = 0;
+	cursor->purpose = purpose;
+	block->cursor = cursor;
+	block->sequence = ++ftl->sequence;
+	block->proven = 0;
+
+	describe(ftl, block, &label);
+	ftl_label_encode(ftl->page, &label, NULL);
+	err = ftl_media_program(ftl, block, 0, ftl_header_tag(&label));
+	if (err)
+		ftl_drop_cursor(ftl, block);
+	return err;
+}
+
+static int open_first_free(struct ftl *ftl, struct ftl_chip *chip, struct ftl_purpose purpose,
+			   struct ftl_block **result)
+{
+	struct ftl_block *block;
+	int err;
+
+	if (!chip->free_count || ftl->sequence + 1 >= FTL_MAX_SEQUENCE)
+		return -ENOSPC;
+	block = list_first_entry(&chip->free, struct ftl_block, link);
+	err = ftl_media_erase(ftl, block);
+	if (!err)
+		err = write_header(ftl, block, purpose);
+	if (err && err != -EIO)
+		return err;
+	list_del(&block->link);
+	chip->free_count--;
+	if (err)
+		return ftl_media_retire(ftl, block) ?: -EAGAIN;
+
+	block->state = FTL_BLOCK_OPEN;
+	list_add_tail(&block->link, &chip->used);
+	chip->used_count++;
+	ftl_wear_opened(chip, block);
+	*result = block;
+	return 0;
+}
+
+int ftl_block_open(struct ftl *ftl, struct ftl_chip *chip, struct ftl_block **result)
+{
+	int err = ftl_reclaim(ftl, chip);
+
+	if (err)
+		return err;
+	/* Reclaiming may have retired a block, so that room must be made again. */
+	if (ftl->broken_count || chip->free_count <= chip->reserve)
+		return -EAGAIN;
+	return open_first_free(ftl, chip, (struct ftl_purpose) { 0 }, result);
+}
+
+int ftl_write_bare_label(struct ftl *ftl, struct ftl_chip *chip)
+{
+	struct ftl_purpose purpose = { .flags = FTL_LABEL_BARE };
+	struct ftl_block *block;
+	int err = open_first_free(ftl, chip, purpose, &block);
+
+	if (!err)
+		ftl_release(ftl, block);
+	return err;
+}
+
+/*
+ * A discard page also says which pages are not discarded. Were one of those to be torn, a
+ * version from before its discard would come back. One head orders the two by itself.
+ */
+static int prepare_for(struct ftl *ftl, u32 logical)
+{
+	if (!ftl_is_discard_page(ftl, logical) || ftl->algorithm->one_head)
+		return 0;
+	return ftl_prove_all(ftl);
+}
+
+int ftl_append_at(struct ftl *ftl, struct ftl_block *block, u32 slot, const struct ftl_run *run)
+{
+	u32 page = page_of_slot(ftl_chip_of(ftl, block), slot);
+	int err = prepare_for(ftl, run->first);
+
+	if (err)
+		return err;
+	/* Fillers may have taken the slot meanwhile. */
+	if (!ftl_block_takes(ftl, block, run->first) || ftl_next_slot(ftl, block) > slot)
+		return -EAGAIN;
+	err = skip_to(ftl, block, page) ?: program_data(ftl, block, run, run->first);
+	if (err)
+		return err;
+	ftl_map_written(ftl, run, run->first, ftl_physical(ftl, block, page));
+
+	err = step_to_slot(ftl, block);
+	/* ftl_release_merged() relies on discards being proven. */
+	if (!err)
+		err = prepare_for(ftl, run->first);
+	/* The page is written, even if its block broke afterwards. */
+	return err == -EAGAIN ? 0 : err;
+}
+
+int ftl_append(struct ftl *ftl, struct ftl_block *block, const struct ftl_run *run)
+{
+	return ftl_append_at(ftl, block, ftl_next_slot(ftl, block), run);
+}
+
+static int add_filler(struct ftl *ftl, struct ftl_block *block)
+{
+	return program_filler(ftl, block) ?: step_to_slot(ftl, block);
+}
+
+int ftl_prove(struct ftl *ftl, struct ftl_block *block, u32 page)
+{
+	int err = 0;
+
+	while (!err && block->cursor && page >= block->proven)
+		err = add_filler(ftl, block);
+	return err;
+}
+
+int ftl_prove_all(struct ftl *ftl)
+{
+	int err = 0;
+
+	while (!err && !list_empty(&ftl->unproven))
+		err = add_filler(ftl,
+				 list_first_entry(&ftl->unproven, struct ftl_cursor, link)->block);
+	return err;
+}
+
+int ftl_settle_all(struct ftl *ftl)
+{
+	struct ftl_cursor *cursor, *next;
+
+	if (!ftl->chips[0].nand->partner && !ftl->main->nand->partner)
+		return 0;
+	list_for_each_entry_safe(cursor, next, &ftl->unproven, link) {
+		struct ftl_block *block = cursor->block;
+		const u16 *exposed_from = ftl_chip_of(ftl, block)->exposed_from;
+
+		while (block->cursor && exposed_from[cursor->next_page] < cursor->data_end) {
+			int err = add_filler(ftl, block);
+
+			if (err)
+				return err;
+		}
+	}
+	return 0;
+}
+
+static int fill_copy(struct ftl *ftl, struct ftl_block *block, const u32 *list, u32 count,
+		     const struct ftl_run *run)
+{
+	for (u32 slot = 0; slot < count; slot++) {
+		int err;
+
+		if (list[slot] == FTL_NONE)
+			continue;
+		err = skip_to(ftl, block, page_of_slot(ftl_chip_of(ftl, block), slot)) ?:
+		      program_data(ftl, block, run, list[slot]);
+		if (err)
+			return err;
+	}
+	return ftl_seal(ftl, block);
+}
+
+int ftl_copy(struct ftl *ftl, struct ftl_chip *chip, const u32 *list, u32 count,
+	     const struct ftl_run *run, struct ftl_block **result)
+{
+	struct ftl_purpose purpose = { 0 };
+	int err = 0;
+
+	*result = NULL;
+	for (u32 slot = 0; slot < count && !err; slot++) {
+		if (list[slot] == FTL_NONE)
+			continue;
+		purpose.copied_pages++;
+		err = prepare_for(ftl, list[slot]);
+	}
+	if (ftl->broken_count && !ftl->repairing)
+		return err ?: -EAGAIN;
+	if (err || !purpose.copied_pages)
+		return err;
+
+	/*
+	 * An attempt that fails stays broken, and so unerased, until the next has replaced it:
+	 * its summary might read well, and vouch for half-erased pages.
+	 */
+	do {
+		err = ftl_reclaim(ftl, chip) ?: open_first_free(ftl, chip, purpose, result);
+		if (!err)
+			err = fill_copy(ftl, *result, list, count, run);
+	} while (err == -EAGAIN);
+	if (err)
+		return err;
+
+	for (u32 slot = 0; slot < count; slot++) {
+		if (list[slot] != FTL_NONE)
+			ftl_map_written(ftl, run, list[slot],
+					ftl_physical(ftl, *result, page_of_slot(chip, slot)));
+	}
+	return 0;
+}

@@ -1,0 +1,137 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A flash translation layer: 512-byte sectors on one or two raw NAND chips.
+ *
+ * What was written or discarded before a successful ftl_flush() survives a power cut at any
+ * instant. Any other sector then reads as its old or its new content. A read gives the right
+ * bytes or an error.
+ *
+ * Calls on one volume must not overlap. They do their NAND I/O before they return, and
+ * only ftl_open() allocates memory.
+ */
+#ifndef FTL_H
+#define FTL_H
+
+#include "nand.h"
+
+#define FTL_SECTOR_BYTES	512
+#define FTL_MAX_CHIPS		2
+#define FTL_NAME_BYTES		16
+#define FTL_WHY_BYTES		200
+
+struct ftl;
+
+struct ftl_config {
+	/* One chip; or for slc-mlc the SLC chip, then the MLC chip. They outlive the volume. */
+	struct nand *chips[FTL_MAX_CHIPS];
+	/* NULL takes the recorded algorithm, or the default for erased chips. */
+	const char *algorithm;
+	/* Random. It ties the blocks of a new volume together. */
+	u64 new_volume_id;
+	/* Never program or erase. */
+	bool read_only;
+	/* Erase whatever the chips hold, once they are known to be suitable. */
+	bool wipe;
+	/* Out: why ftl_open() failed, for the user. */
+	char why[FTL_WHY_BYTES];
+};
+
+enum ftl_state {
+	FTL_WRITABLE,
+	FTL_READ_ONLY,	/* as asked */
+	FTL_WORN_OUT,	/* too few good blocks; the data is whole */
+	FTL_FAILED,	/* a chip stopped answering; reads are still tried */
+};
+
+/* Counted since ftl_open(). */
+struct ftl_stats {
+	u64 host_bytes_written;
+	u64 nand_bytes_written;
+	u64 pages_read;
+	u64 pages_copied;
+	u64 erases;
+	u64 corrected_reads;
+	u64 uncorrectable_reads;
+	u64 scrubbed_blocks;
+	u64 wear_moves;
+	u64 mount_pages_read;
+	/* Blocks that ftl_open() found unsealed, and rewrote. */
+	u64 recovered_blocks;
+	u64 ram_bytes;
+};
+
+struct ftl_info {
+	const char *algorithm;
+	enum ftl_state state;
+	bool newly_formatted;
+	u64 sectors;
+	u32 page_bytes;
+	/* The host data that one erase block holds. */
+	u32 block_data_bytes;
+	u32 chips;
+	/* Blocks that may still go bad before the volume is worn out. */
+	u32 spare_blocks;
+	struct ftl_stats stats;
+};
+
+struct ftl_block_info {
+	u32 erases;
+	bool bad;
+	bool in_use;
+};
+
+/* A request, whose data need not be contiguous. */
+struct ftl_io {
+	u64 sector;
+	u32 sectors;
+	/* Copies @bytes between @data and the request's memory at @offset. */
+	void (*transfer)(const struct ftl_io *io, size_t offset, void *data, u32 bytes);
+	void *context;
+};
+
+/*
+ * Mounts a volume, or formats chips that are wholly erased. Chips that hold anything else
+ * (-EMEDIUMTYPE), are too small (-ENOSPC) or are unsuitable (-EINVAL) are left untouched.
+ */
+int ftl_open(struct ftl_config *config, struct ftl **result);
+
+/* Makes everything durable and seals the open blocks, so the next mount rewrites nothing. */
+int ftl_shut_down(struct ftl *ftl);
+
+/* Does no I/O. Without ftl_shut_down() first, the chips are as after a power cut. */
+void ftl_free(struct ftl *ftl);
+
+/* Sectors never written, and discarded pages, read as zeros. -EBADMSG: a sector is lost. */
+int ftl_read(struct ftl *ftl, const struct ftl_io *io);
+/* -EROFS unless the state is FTL_WRITABLE. */
+int ftl_write(struct ftl *ftl, const struct ftl_io *io);
+/* The same, for contiguous memory. */
+int ftl_read_buffer(struct ftl *ftl, u64 sector, u32 sectors, void *buffer);
+int ftl_write_buffer(struct ftl *ftl, u64 sector, u32 sectors, const void *buffer);
+
+/* Drops the pages that lie wholly inside the range. */
+int ftl_discard(struct ftl *ftl, u64 sector, u64 sectors);
+int ftl_flush(struct ftl *ftl);
+
+/* One step of scrubbing or garbage collection. Returns 1 after a step, 0 with nothing to do. */
+int ftl_background(struct ftl *ftl);
+/* Whether a block awaits scrubbing, which a busy host should still make time for. */
+bool ftl_wants_scrub(const struct ftl *ftl);
+
+/*
+ * For a long pause: flushes, and writes a filler after the last data so that its decay
+ * could not be mistaken for a torn write.
+ */
+int ftl_rest(struct ftl *ftl);
+
+void ftl_get_info(const struct ftl *ftl, struct ftl_info *info);
+enum ftl_state ftl_get_state(const struct ftl *ftl);
+struct ftl_block_info ftl_get_block(const struct ftl *ftl, u32 chip, u32 block);
+const char *ftl_state_name(enum ftl_state state);
+
+/* The algorithms in turn, the default first; then NULL. */
+const char *ftl_algorithm_name(unsigned int index);
+/* How many chips an algorithm takes, or 0 if there is none of that name. */
+u32 ftl_algorithm_chips(const char *name);
+
+#endif

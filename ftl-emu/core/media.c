@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Page I/O with its accounting, and the two ways to learn what a block holds. */
+#include "volume.h"
+
+static u32 nand_block(struct ftl *ftl, const struct ftl_block *block)
+{
+	return block - ftl_chip_of(ftl, block)->blocks;
+}
+
+/* Keeps a driver's own errors apart from those that steer the core. */
+static int chip_fault(int err)
+{
+	return err == -EAGAIN || err == -ENOSPC || err == -ESTALE ? -ENXIO : err;
+}
+
+void ftl_want_scrub(struct ftl *ftl, struct ftl_block *block)
+{
+	if (!ftl_block_is_used(block) || block->flags & FTL_SCRUB)
+		return;
+	block->flags |= FTL_SCRUB;
+	ftl->scrub_count++;
+}
+
+int ftl_media_read(struct ftl *ftl, struct ftl_block *block, u32 page, u64 *tag)
+{
+	struct ftl_chip *chip = ftl_chip_of(ftl, block);
+	struct nand *nand = chip->nand;
+	int result = 0;
+
+	*tag = U64_MAX;
+	/* Backwards, so that the tag is that of the part programmed first. */
+	for (u32 part = chip->gang; part--;) {
+		__le64 raw_tag = 0;
+		int err = nand->ops->read(nand, nand_block(ftl, block), page * chip->gang + part,
+					  ftl->page + (size_t)part * nand->page_bytes,
+					  (u8 *)&raw_tag);
+
+		ftl->stats.pages_read++;
+		/* Each part has the same tag, unless a cut came between them. */
+		if (part + 1 < chip->gang && !ftl_tags_alike(*tag, le64_to_cpu(raw_tag)))
+			result = -EBADMSG;
+		*tag = le64_to_cpu(raw_tag);
+		if (err == -EUCLEAN) {
+			ftl->stats.corrected_reads++;
+			ftl_want_scrub(ftl, block);
+		} else if (err == -EBADMSG) {
+			result = err;
+		} else if (err) {
+			return chip_fault(err);
+		}
+	}
+	return result;
+}
+
+int ftl_media_program(struct ftl *ftl, struct ftl_block *block, u32 page, u64 tag)
+{
+	struct ftl_chip *chip = ftl_chip_of(ftl, block);
+	struct nand *nand = chip->nand;
+	__le64 raw_tag = cpu_to_le64(tag);
+	int err = 0;
+
+	for (u32 part = 0; part < chip->gang && !err; part++) {
+		ftl->stats.nand_bytes_written += nand->page_bytes;
+		err = nand->ops->program(nand, nand_block(ftl, block), page * chip->gang + part,
+					 ftl->page + (size_t)part * nand->page_bytes,
+					 (u8 *)&raw_tag);
+	}
+	return chip_fault(err);
+}
+
+int ftl_media_erase(struct ftl *ftl, struct ftl_block *block)
+{
+	struct ftl_chip *chip = ftl_chip_of(ftl, block);
+
+	ftl->stats.erases++;
+	block->erases++;
+	chip->erases++;
+	return chip_fault(chip->nand->ops->erase(chip->nand, nand_block(ftl, block)));
+}
+
+int ftl_media_retire(struct ftl *ftl, struct ftl_block *block)
+{
+	struct ftl_chip *chip = ftl_chip_of(ftl, block);
+	int err = chip->nand->ops->mark_bad(chip->nand, nand_block(ftl, block));
+
+	block->state = FTL_BLOCK_BAD;
+	block->flags = 0;
+	chip->good--;
+	chip->erases -= block->erases;
+	/* If the mark is lost, the block comes back as a free one, and fails again. */
+	return err == -EIO ? 0 : chip_fault(err);
+}
+
+int ftl_read_summary(struct ftl *ftl, struct ftl_block *block, u32 *owners)
+{
+	u32 pages = ftl_chip_of(ftl, block)->pages_per_block;
+	struct ftl_label label;
+	u64 tag;
+	int err = ftl_media_read(ftl, block, pages - 1, &tag);
+
+	if (err)
+		return err;
+	if (!ftl_label_decode(ftl->page, &label) || label.sequence != block->sequence ||
+	    !ftl_owners_decode(ftl->page, ftl->page_bytes, pages, owners))
+		return -EBADMSG;
+	for (u32 page = 0; page < pages; page++) {
+		if (owners[page] >= ftl->map_pages)
+			owners[page] = FTL_NONE;
+	}
+	return 0;
+}
+
+int ftl_scan(struct ftl *ftl, struct ftl_block *block, u32 first, u32 *owners,
+	     struct ftl_scan *scan)
+{
+	u32 pages = ftl_chip_of(ftl, block)->pages_per_block;
+
+	memset(scan, 0, sizeof(*scan));
+	memset(owners, 0xff, pages * sizeof(*owners));
+	for (u32 page = max(first, 1U); page < pages; page++) {
+		u32 claim = FTL_NONE, logical;
+		bool verified;
+		u64 tag;
+		int err = ftl_media_read(ftl, block, page, &tag);
+
+		if (err && err != -EBADMSG)
+			return err;
+		scan->ends_blank = ftl_page_is_blank(ftl->page, ftl->page_bytes, tag);
+		if (scan->ends_blank)
+			continue;
+		if (!err)
+			claim = ftl_tag_verified_claim(tag,
+						       ftl_data_crc(ftl->page, ftl->page_bytes));
+		verified = claim != FTL_NONE;
+		if (!verified) {
+			scan->last_damaged = page;
+			claim = ftl_tag_claim(tag);
+		}
+		if (claim == FTL_NONE)
+			continue;
+		scan->last_tagged = page;
+		logical = claim & ~FTL_CLAIM_LOST;
+		if (logical >= ftl->map_pages || page == pages - 1)
+			continue;
+		owners[page] = verified ? logical : logical | FTL_OWNER_UNVERIFIED;
+		scan->verified += verified;
+	}
+	return 0;
+}

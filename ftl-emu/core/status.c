@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What a volume tells its host about itself. */
+#include "volume.h"
+
+const char *ftl_state_name(enum ftl_state state)
+{
+	static const char *const names[] = {
+		[FTL_WRITABLE] = "writable",
+		[FTL_READ_ONLY] = "read-only",
+		[FTL_WORN_OUT] = "worn-out",
+		[FTL_FAILED] = "failed",
+	};
+
+	return names[state];
+}
+
+enum ftl_state ftl_get_state(const struct ftl *ftl)
+{
+	return ftl->state;
+}
+
+void ftl_get_info(const struct ftl *ftl, struct ftl_info *info)
+{
+	*info = (struct ftl_info) {
+		.algorithm = ftl->algorithm->name,
+		.state = ftl->state,
+		.newly_formatted = ftl->newly_formatted,
+		.sectors = (u64)ftl->logical_pages << ftl->sector_shift,
+		.page_bytes = ftl->page_bytes,
+		.block_data_bytes = ftl->main->slots * ftl->page_bytes,
+		.chips = ftl->chip_count,
+		.spare_blocks = max_t(int, ftl_spare_blocks(ftl), 0),
+		.stats = ftl->stats,
+	};
+}
+
+struct ftl_block_info ftl_get_block(const struct ftl *ftl, u32 chip, u32 block)
+{
+	const struct ftl_block *found = &ftl->chips[chip].blocks[block];
+
+	return (struct ftl_block_info) {
+		.erases = found->erases,
+		.bad = found->state == FTL_BLOCK_BAD,
+		.in_use = ftl_block_is_used(found),
+	};
+}
+
+bool ftl_wants_scrub(const struct ftl *ftl)
+{
+	return ftl->scrub_count && ftl->state == FTL_WRITABLE;
+}
