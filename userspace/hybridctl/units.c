@@ -53,6 +53,13 @@ static const struct unit powers[] = {
 	{}
 };
 
+static const struct unit energies[] = {
+	{ 1, { "J" } },
+	{ 1000, { "kJ" } },
+	{ 1000000, { "MJ" } },
+	{}
+};
+
 /* The scale of the unit that is written as the @length bytes at @name, or 0. */
 static u64 find_scale(const struct unit *units, const char *name, size_t length)
 {
@@ -167,6 +174,19 @@ struct unit_text format_rate(u64 bytes_per_s)
 struct unit_text format_power(u64 microwatts)
 {
 	return format_with(powers, (double)microwatts, "");
+}
+
+struct unit_text format_energy(double joules)
+{
+	return format_with(energies, joules, "");
+}
+
+struct unit_text format_percent(double percent)
+{
+	struct unit_text out;
+
+	snprintf(out.text, sizeof(out.text), "%.1f%%", percent);
+	return out;
 }
 
 struct unit_text format_count(u64 count)

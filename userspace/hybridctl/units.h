@@ -33,6 +33,8 @@ struct unit_text format_duration(u64 ns);	/* "80 us", "6.23 ms", "1.5 h" */
 struct unit_text format_seconds(double seconds);	/* the same, past a u64's 584 years */
 struct unit_text format_rate(u64 bytes_per_s);	/* "180 MB/s" */
 struct unit_text format_power(u64 microwatts);	/* "1.85 W" */
+struct unit_text format_energy(double joules);	/* "7.2 kJ" */
+struct unit_text format_percent(double percent);	/* "26.2%" */
 struct unit_text format_count(u64 count);	/* "80,793", not rounded */
 
 #endif

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Hosts the driver's core over two simulated devices. It moves and checksums no payload. */
+#ifndef SIM_HOST_H
+#define SIM_HOST_H
+
+#include "dm-hybrid/core/hybrid.h"
+#include "pool.h"
+#include "queue.h"
+
+struct sim_host {
+	struct block_target target;
+	struct hyb *core;
+	struct sim_loop *loop;
+	struct queue *queues[2];	/* by enum hyb_device */
+
+	struct sim_event tick;
+	u64 tick_ns;
+	bool serving;
+	struct pool pages, nodes, requests, orders;
+};
+
+/* Formats the flash and starts the core, stepping @loop. Returns NULL after printing why. */
+struct sim_host *host_start(struct sim_loop *loop, struct queue *disk, struct queue *flash,
+			    const struct hyb_settings *settings, const struct hyb_sizes *sizes);
+void host_destroy(struct sim_host *host);
+
+/* Call it after calling the core directly. */
+void host_serve(struct sim_host *host);
+
+/* Steps the loop until the disk holds everything. Returns 0, or -1 after printing why. */
+int host_drain(struct sim_host *host);
+
+#endif

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What is reported of a run, listed once for the tables, the JSON and the plots. */
+#ifndef SIM_REPORT_FIGURES_H
+#define SIM_REPORT_FIGURES_H
+
+#include "hybridctl/units.h"
+#include "json.h"
+#include "sim/run.h"
+
+#define MAX_FIGURES 64
+
+enum figure_unit {
+	FIGURE_COUNT,
+	FIGURE_BYTES,
+	FIGURE_MICROSECONDS,
+	FIGURE_SECONDS,
+	FIGURE_DAYS,
+	FIGURE_PERCENT,
+	FIGURE_JOULES,
+};
+
+struct figure {
+	char key[32];
+	char label[32];		/* empty if it is only for scripts */
+	enum figure_unit unit;
+	bool starts_group;
+	double value;		/* NAN where it does not apply */
+};
+
+/* Every run has the same figures, in the same order. */
+struct figures {
+	struct figure items[MAX_FIGURES];
+	unsigned int count;
+	bool group_pending;
+};
+
+void figures_collect(const struct sim_result *result, struct figures *figures);
+/* @key must exist. */
+struct figure figure_of(const struct sim_result *result, const char *key);
+struct unit_text figure_format(struct figure figure);
+
+/* Adds all figures to @object, and for a hybrid the core's own under "core". */
+void figures_put(struct json_object *object, const struct sim_result *result);
+/* A table with a column for each result. @hybrid may be NULL. */
+void figures_print(const struct sim_result *bare, const struct sim_result *hybrid);
+
+#endif

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+#include "gnuplot.h"
+#include "hybridctl/memory.h"
+#include "sim/text/printable.h"
+
+FILE *gnuplot_begin(void)
+{
+	FILE *script = tmpfile();
+
+	if (!script) {
+		warn("cannot make a temporary file for gnuplot");
+		return NULL;
+	}
+	fputs("set encoding utf8\n"
+	      "set terminal svg size 900,520 noenhanced font 'sans-serif,13' background 'white'\n"
+	      "set border 3\nset tics nomirror out\nset grid lc rgb '#d0d0d0' dt solid\n"
+	      "set key below Left reverse\nset datafile missing 'nan'\n", script);
+	return script;
+}
+
+void gnuplot_quote(FILE *script, const char *text)
+{
+	struct printable safe = printable(text);
+
+	/* gnuplot expands backquotes and macros before it parses, but never an octal escape. */
+	fputc('"', script);
+	for (const char *c = safe.text; *c; c++) {
+		if (strchr("\"\\`@'#", *c))
+			fprintf(script, "\\%03o", *c);
+		else
+			fputc(*c, script);
+		/* The SVG driver would pass "&#x" on as a reference. A word joiner parts them. */
+		if (c[0] == '&' && c[1] == '#')
+			fputs("\u2060", script);
+	}
+	fputc('"', script);
+}
+
+static int run_gnuplot(int script_fd, int picture_fd)
+{
+	static char name[] = "gnuplot", no_rc_files[] = "-d", script[] = "/dev/stdin";
+	char *arguments[] = { name, no_rc_files, script, NULL };
+	posix_spawn_file_actions_t actions;
+	int err, status;
+	pid_t pid;
+
+	posix_spawn_file_actions_init(&actions);
+	posix_spawn_file_actions_adddup2(&actions, script_fd, STDIN_FILENO);
+	posix_spawn_file_actions_adddup2(&actions, picture_fd, STDOUT_FILENO);
+	err = posix_spawnp(&pid, name, &actions, NULL, arguments, environ);
+	posix_spawn_file_actions_destroy(&actions);
+	if (err)
+		warnx("cannot run gnuplot, which Debian has in gnuplot-nox: %s", strerror(err));
+	else if (waitpid(pid, &status, 0) < 0 || status)
+		warnx("gnuplot failed");
+	else
+		return 0;
+	return -1;
+}
+
+int gnuplot_finish(FILE *script, const char *directory, const char *file)
+{
+	char *path = must_format("%s/%s", directory, file);
+	int fd = -1, status = -1;
+
+	if (!fflush(script) && (!mkdir(directory, 0777) || errno == EEXIST))
+		fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+	if (fd < 0) {
+		warn("cannot write %s", path);
+	} else {
+		rewind(script);
+		status = run_gnuplot(fileno(script), fd);
+		close(fd);
+		if (status)
+			unlink(path);
+	}
+	fclose(script);
+	free(path);
+	return status;
+}
