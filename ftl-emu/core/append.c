@@ -117,6 +117,8 @@ static void describe(struct ftl *ftl, const struct ftl_block *block, struct ftl_
 		.flags = block->cursor->purpose.flags,
 	};
 	memcpy(label->algorithm, ftl->algorithm->name, strlen(ftl->algorithm->name) + 1);
+	for (u32 i = 0; i < FTL_MAX_UNMARKED; i++)
+		label->unmarked[i] = i < ftl->unmarked_count ? ftl->unmarked[i] : FTL_NONE;
 }
 
 int ftl_seal(struct ftl *ftl, struct ftl_block *block)

@@ -55,6 +55,8 @@ void ftl_label_encode(void *page, const struct ftl_label *label, const u32 *owne
 	raw->erases = cpu_to_le32(label->erases);
 	raw->copied_pages = cpu_to_le16(label->copied_pages);
 	raw->flags = cpu_to_le16(label->flags);
+	for (u32 i = 0; i < FTL_MAX_UNMARKED; i++)
+		raw->unmarked[i] = cpu_to_le32(label->unmarked[i]);
 	raw->owner_count = cpu_to_le32(count);
 	for (u32 i = 0; i < count; i++)
 		raw->owners[i] = cpu_to_le32(owners[i + 1]);
@@ -87,6 +89,8 @@ bool ftl_label_decode(const void *page, struct ftl_label *label)
 		.flags = le16_to_cpu(raw->flags),
 	};
 	memcpy(label->algorithm, raw->algorithm, sizeof(label->algorithm) - 1);
+	for (u32 i = 0; i < FTL_MAX_UNMARKED; i++)
+		label->unmarked[i] = le32_to_cpu(raw->unmarked[i]);
 	return true;
 }
 
@@ -114,7 +118,7 @@ static bool nearly_erased(const u8 *data, u32 bytes)
 	if (!memchr_inv(data, 0xff, bytes))
 		return true;
 	for (u32 i = 0; i < bytes && zeros <= allowed; i++)
-		zeros += hweight64(data[i] ^ 0xff);
+		zeros += hweight64((u64)data[i] ^ 0xff);
 	return zeros <= allowed;
 }
 
@@ -130,7 +134,7 @@ bool ftl_label_is_remnant(const void *page, u32 page_bytes)
 	u32 stray_zeros = 0;
 
 	for (u32 i = 0; i < sizeof(raw->magic); i++)
-		stray_zeros += hweight64(FTL_MAGIC[i] & ~raw->magic[i]);
+		stray_zeros += hweight64((u64)FTL_MAGIC[i] & ~raw->magic[i]);
 	return stray_zeros <= 1 && nearly_erased((const u8 *)(raw + 1), page_bytes - sizeof(*raw));
 }
 
@@ -168,7 +172,7 @@ static u32 claim_crc(u32 seed, u32 claim)
  */
 static u64 checked_claim(u32 claim)
 {
-	u64 zeros = CLAIM_BITS - hweight64(claim);
+	u64 zeros = CLAIM_BITS - hweight64((u64)claim);
 	u64 crc = claim_crc(U32_MAX, claim) & (BIT(CLAIM_CRC_BITS) - 1);
 
 	return claim | zeros << CLAIM_BITS | crc << (CLAIM_BITS + ZEROS_BITS);

@@ -19,6 +19,9 @@
 /* In a label's flags: the block only records the volume, and has no other page. */
 #define FTL_LABEL_BARE		1
 
+/* Labels list this many retired blocks whose bad-block marks did not take. */
+#define FTL_MAX_UNMARKED	8
+
 /* No page, logical or physical. */
 #define FTL_NONE		U32_MAX
 
@@ -43,6 +46,7 @@ struct ftl_label_on_nand {
 	__le32 erases;
 	__le16 copied_pages;
 	__le16 flags;
+	__le32 unmarked[FTL_MAX_UNMARKED];
 	__le32 owner_count;
 	__le32 owners_crc;
 	__le32 owners[];
@@ -66,6 +70,8 @@ struct ftl_label {
 	/* Nonzero in a copy block: how many pages it holds when complete. */
 	u32 copied_pages;
 	u32 flags;
+	/* Numbered across the chips; FTL_NONE where unused. */
+	u32 unmarked[FTL_MAX_UNMARKED];
 };
 
 /* Fills @page. @owners, one for each page of the block, makes it a summary; NULL a header. */

@@ -43,21 +43,25 @@ enum ftl_state {
 	FTL_FAILED,	/* a chip stopped answering; reads are still tried */
 };
 
-/* Counted since ftl_open(). */
+/* Counted since ftl_open(). Documentation/ftl-emu.md explains each. */
+#define FTL_STATS(stat) \
+	stat(host_bytes_written) \
+	stat(nand_bytes_written) \
+	stat(pages_read) \
+	stat(pages_copied) \
+	stat(erases) \
+	stat(corrected_reads) \
+	stat(uncorrectable_reads) \
+	stat(scrubbed_blocks) \
+	stat(wear_moves) \
+	stat(mount_pages_read) \
+	stat(recovered_blocks) \
+	stat(ram_bytes)
+
+#define FTL_STAT_MEMBER(name) u64 name;
+
 struct ftl_stats {
-	u64 host_bytes_written;
-	u64 nand_bytes_written;
-	u64 pages_read;
-	u64 pages_copied;
-	u64 erases;
-	u64 corrected_reads;
-	u64 uncorrectable_reads;
-	u64 scrubbed_blocks;
-	u64 wear_moves;
-	u64 mount_pages_read;
-	/* Blocks that ftl_open() found unsealed, and rewrote. */
-	u64 recovered_blocks;
-	u64 ram_bytes;
+	FTL_STATS(FTL_STAT_MEMBER)
 };
 
 struct ftl_info {
@@ -78,6 +82,13 @@ struct ftl_block_info {
 	u32 erases;
 	bool bad;
 	bool in_use;
+};
+
+/* The erase counts of good blocks. */
+struct ftl_wear {
+	u32 blocks, bad_blocks;
+	u32 least, most;
+	u64 total;
 };
 
 /* A request, whose data need not be contiguous. */
@@ -127,6 +138,8 @@ int ftl_rest(struct ftl *ftl);
 void ftl_get_info(const struct ftl *ftl, struct ftl_info *info);
 enum ftl_state ftl_get_state(const struct ftl *ftl);
 struct ftl_block_info ftl_get_block(const struct ftl *ftl, u32 chip, u32 block);
+/* Over @count chips, from @first. */
+struct ftl_wear ftl_get_wear(const struct ftl *ftl, u32 first, u32 count);
 const char *ftl_state_name(enum ftl_state state);
 
 /* The algorithms in turn, the default first; then NULL. */

@@ -94,6 +94,13 @@ int ftl_read_page(struct ftl *ftl, u32 logical, u32 *claim)
 		memset(ftl->page, 0, ftl->page_bytes);
 		return 0;
 	}
+	for (const struct ftl_kept_page *kept = ftl->kept; kept; kept = kept->next) {
+		if (kept->physical != ftl->map[logical])
+			continue;
+		memcpy(ftl->page, kept->data, ftl->page_bytes);
+		*claim = kept->claim;
+		return 0;
+	}
 	for (u32 attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
 		int err = read_and_check(ftl, block, logical, claim);
 

@@ -78,17 +78,30 @@ int ftl_media_erase(struct ftl *ftl, struct ftl_block *block)
 	return chip_fault(chip->nand->ops->erase(chip->nand, nand_block(ftl, block)));
 }
 
-int ftl_media_retire(struct ftl *ftl, struct ftl_block *block)
+void ftl_count_bad(struct ftl *ftl, struct ftl_block *block)
 {
 	struct ftl_chip *chip = ftl_chip_of(ftl, block);
-	int err = chip->nand->ops->mark_bad(chip->nand, nand_block(ftl, block));
 
 	block->state = FTL_BLOCK_BAD;
 	block->flags = 0;
 	chip->good--;
 	chip->erases -= block->erases;
-	/* If the mark is lost, the block comes back as a free one, and fails again. */
-	return err == -EIO ? 0 : chip_fault(err);
+}
+
+int ftl_media_retire(struct ftl *ftl, struct ftl_block *block)
+{
+	struct ftl_chip *chip = ftl_chip_of(ftl, block);
+	int err = chip->nand->ops->mark_bad(chip->nand, nand_block(ftl, block));
+
+	ftl_count_bad(ftl, block);
+	if (err != -EIO)
+		return chip_fault(err);
+	if (ftl->unmarked_count == FTL_MAX_UNMARKED) {
+		ftl->state = FTL_WORN_OUT;
+		return -ENOSPC;
+	}
+	ftl->unmarked[ftl->unmarked_count++] = block - ftl->blocks;
+	return 0;
 }
 
 int ftl_read_summary(struct ftl *ftl, struct ftl_block *block, u32 *owners)
@@ -132,10 +145,8 @@ int ftl_scan(struct ftl *ftl, struct ftl_block *block, u32 first, u32 *owners,
 			claim = ftl_tag_verified_claim(tag,
 						       ftl_data_crc(ftl->page, ftl->page_bytes));
 		verified = claim != FTL_NONE;
-		if (!verified) {
-			scan->last_damaged = page;
+		if (!verified)
 			claim = ftl_tag_claim(tag);
-		}
 		if (claim == FTL_NONE)
 			continue;
 		scan->last_tagged = page;

@@ -48,14 +48,19 @@ struct nand {
 	const u16 *partner;
 };
 
-/* The commonest pairing, "distance 3": 0 with 2, 1 with 4, 3 with 6, and so on. */
-static inline void nand_pair_pages(u16 *partner, u32 pages_per_block)
+/*
+ * The two common pairings. Distance 3 pairs 0 with 2, 1 with 4, 3 with 6, and so on; distance 6
+ * does the same with two pages at a time. A block has a multiple of four pages, at least eight.
+ */
+static inline void nand_pair_pages(u16 *partner, u32 pages_per_block, u32 distance)
 {
-	u32 last = pages_per_block - 1;
+	u32 width = distance / 3, last = pages_per_block / width - 1;
 
-	for (u32 page = 0; page < last; page++)
-		partner[page] = page & 1 ? page : max_t(int, (int)page - 3, 0);
-	partner[last] = last - 2;
+	for (u32 page = 0; page < pages_per_block; page++) {
+		u32 row = page / width, earlier = row & 1 ? row : max_t(int, (int)row - 3, 0);
+
+		partner[page] = (row == last ? last - 2 : earlier) * width + page % width;
+	}
 }
 
 #endif

@@ -28,8 +28,18 @@ static bool holds_data(struct ftl *ftl, const struct ftl_block *block, u32 page)
 	return ftl->owners[page] != FTL_NONE && page != ftl_chip_of(ftl, block)->filler_page;
 }
 
-/* A copy may have been committed unless its last page is blank, or a page is missing. */
-static int judge_copy(struct ftl *ftl, struct ftl_block *block)
+static void reject_copy(struct ftl *ftl, struct ftl_block *block)
+{
+	ftl->scrub_count -= !!(block->flags & FTL_SCRUB);
+	block->state = FTL_BLOCK_FREE;
+	block->flags = FTL_TORN;
+}
+
+/*
+ * A copy may have been committed unless its last page is blank, or a page is missing.
+ * @digest stands for the set of pages that it holds.
+ */
+static int judge_copy(struct ftl *ftl, struct ftl_block *block, u32 *digest)
 {
 	struct ftl_label label;
 	struct ftl_scan scan;
@@ -40,29 +50,46 @@ static int judge_copy(struct ftl *ftl, struct ftl_block *block)
 	if (err && err != -EBADMSG)
 		return err;
 	if (err || scan.ends_blank || !ftl_label_decode(ftl->page, &label) ||
-	    scan.verified != label.copied_pages) {
-		ftl->scrub_count -= !!(block->flags & FTL_SCRUB);
-		block->state = FTL_BLOCK_FREE;
-		block->flags = FTL_TORN;
-	}
+	    scan.verified != label.copied_pages)
+		reject_copy(ftl, block);
+	*digest = 0;
+	for (u32 page = 0; page < ftl_chip_of(ftl, block)->pages_per_block; page++)
+		*digest += ftl_data_crc(&ftl->owners[page], sizeof(u32));
 	return 0;
 }
 
-/* Only the copies that nothing has followed are in doubt; the others lose FTL_COPY. */
+/*
+ * Only the copies that nothing has followed are in doubt; the others lose FTL_COPY. A cut that
+ * hits the summary at every recovery would pile up equal copies, so the third is dropped.
+ */
 static int judge_copies(struct ftl *ftl, struct ftl_block **by_age)
 {
+	struct ftl_block *newest = NULL;
+	u32 newest_digest = 0, equals = 0;
 	bool followed = false;
-	int err = 0;
 
-	for (u32 i = ftl->block_count; i-- && !err;) {
-		if (!(by_age[i]->flags & FTL_COPY))
-			followed = true;
-		else if (followed)
+	for (u32 i = ftl->block_count; i--;) {
+		u32 digest;
+		int err;
+
+		followed |= !(by_age[i]->flags & FTL_COPY) && by_age[i]->state != FTL_BLOCK_BAD;
+		if (followed || by_age[i]->state == FTL_BLOCK_BAD) {
 			by_age[i]->flags &= ~FTL_COPY;
-		else
-			err = judge_copy(ftl, by_age[i]);
+			continue;
+		}
+		err = judge_copy(ftl, by_age[i], &digest);
+		if (err)
+			return err;
+		if (by_age[i]->state == FTL_BLOCK_FREE)
+			continue;
+		if (!newest) {
+			newest = by_age[i];
+			newest_digest = digest;
+		}
+		if (digest == newest_digest && ++equals == 3)
+			reject_copy(ftl, newest);
 	}
-	return err;
+	return 0;
 }
 
 static int replay_proven(struct ftl *ftl, struct ftl_block *block)
@@ -141,8 +168,7 @@ static int replay_unproven(struct ftl *ftl, struct ftl_block *block)
 
 	if (err)
 		return err;
-	if (scan.last_damaged)
-		block->flags |= FTL_TORN;
+	block->flags |= FTL_TORN;
 	for (u32 page = block->proven; page <= scan.last_tagged; page++) {
 		u32 logical = ftl->owners[page];
 		u32 physical = ftl_physical(ftl, block, page);
@@ -230,8 +256,12 @@ int ftl_replay(struct ftl *ftl)
 	sort(by_age, ftl->block_count, sizeof(struct ftl_block *), compare_age, NULL);
 
 	err = rebuild_map(ftl, by_age);
-	for (u32 i = 0; i < ftl->block_count && !err; i++)
+	for (u32 i = 0; i < ftl->block_count && !err; i++) {
 		err = file_block(ftl, by_age[i]);
+		/* The volume is worn out, but can still be read. */
+		if (err == -ENOSPC)
+			err = 0;
+	}
 	env_free(by_age);
 	return err;
 }
@@ -275,4 +305,26 @@ int ftl_recover(struct ftl *ftl)
 		err = rewrite_broken(ftl, FTL_LAST, 0);
 	ftl->repairing = false;
 	return err ?: ftl_repair(ftl);
+}
+
+/* For a volume that is read-only or worn out, in place of the rewriting. */
+int ftl_keep_unproven(struct ftl *ftl)
+{
+	for (u32 logical = 0; ftl->broken_count && logical < ftl->logical_pages; logical++) {
+		struct ftl_block *block = ftl_home(ftl, logical);
+		struct ftl_kept_page *kept;
+		int err;
+
+		if (!block || ftl_page_in_block(ftl, ftl->map[logical]) < block->proven)
+			continue;
+		kept = ftl_alloc(ftl, 1, sizeof(*kept) + ftl->page_bytes);
+		err = kept ? ftl_read_page(ftl, logical, &kept->claim) : -ENOMEM;
+		if (err)
+			return err;
+		memcpy(kept->data, ftl->page, ftl->page_bytes);
+		kept->physical = ftl->map[logical];
+		kept->next = ftl->kept;
+		ftl->kept = kept;
+	}
+	return 0;
 }

@@ -21,7 +21,7 @@ static struct piece piece_at(const struct ftl *ftl, const struct ftl_io *io, u32
 	};
 }
 
-static bool in_range(const struct ftl *ftl, u64 sector, u64 sectors)
+static bool within_volume(const struct ftl *ftl, u64 sector, u64 sectors)
 {
 	u64 capacity = (u64)ftl->logical_pages << ftl->sector_shift;
 
@@ -52,7 +52,9 @@ static int can_program(const struct ftl *ftl)
 {
 	if (ftl->state == FTL_FAILED)
 		return -EIO;
-	return ftl->state == FTL_READ_ONLY || ftl->broken_count ? -EROFS : 0;
+	if (ftl->state == FTL_READ_ONLY || ftl->broken_count)
+		return -EROFS;
+	return ftl->state == FTL_WORN_OUT && ftl->unmarked_count == FTL_MAX_UNMARKED ? -EROFS : 0;
 }
 
 static int write_run(struct ftl *ftl, struct ftl_run *run)
@@ -135,7 +137,7 @@ static int write_pages(struct ftl *ftl, const struct ftl_io *io, u32 first, u32 
 
 static int check_writable(const struct ftl *ftl, u64 sector, u64 sectors)
 {
-	if (!in_range(ftl, sector, sectors))
+	if (!within_volume(ftl, sector, sectors))
 		return -EINVAL;
 	return ftl->state == FTL_WORN_OUT ? -EROFS : can_program(ftl);
 }
@@ -166,7 +168,7 @@ int ftl_write(struct ftl *ftl, const struct ftl_io *io)
 
 int ftl_read(struct ftl *ftl, const struct ftl_io *io)
 {
-	if (!in_range(ftl, io->sector, io->sectors))
+	if (!within_volume(ftl, io->sector, io->sectors))
 		return -EINVAL;
 	for (u32 done = 0; done < io->sectors;) {
 		struct piece piece = piece_at(ftl, io, done);

@@ -45,6 +45,28 @@ struct ftl_block_info ftl_get_block(const struct ftl *ftl, u32 chip, u32 block)
 	};
 }
 
+struct ftl_wear ftl_get_wear(const struct ftl *ftl, u32 first, u32 count)
+{
+	struct ftl_wear wear = { .least = U32_MAX };
+
+	for (u32 i = 0; i < ftl->block_count; i++) {
+		const struct ftl_block *block = &ftl->blocks[i];
+
+		if (block->chip - first >= count)
+			continue;
+		wear.blocks++;
+		if (block->state == FTL_BLOCK_BAD) {
+			wear.bad_blocks++;
+			continue;
+		}
+		wear.least = min(wear.least, block->erases);
+		wear.most = max(wear.most, block->erases);
+		wear.total += block->erases;
+	}
+	wear.least = min(wear.least, wear.most);
+	return wear;
+}
+
 bool ftl_wants_scrub(const struct ftl *ftl)
 {
 	return ftl->scrub_count && ftl->state == FTL_WRITABLE;

@@ -75,7 +75,8 @@ static int accept_label(struct survey *survey, struct ftl_block *block,
 
 	if (err)
 		return err;
-	*survey->volume = *label;
+	if (label->sequence > survey->volume->sequence)
+		*survey->volume = *label;
 	block->sequence = label->sequence;
 	block->erases = label->erases;
 	block->state = sealed ? FTL_BLOCK_SEALED : FTL_BLOCK_BROKEN;
@@ -220,6 +221,18 @@ static int survey_chip(struct survey *survey)
 	return err;
 }
 
+static void take_out_unmarked(struct ftl *ftl, const struct ftl_label *newest)
+{
+	for (u32 i = 0; i < FTL_MAX_UNMARKED; i++) {
+		u32 number = newest->unmarked[i];
+
+		if (number >= ftl->block_count || ftl->blocks[number].state == FTL_BLOCK_BAD)
+			continue;
+		ftl_count_bad(ftl, &ftl->blocks[number]);
+		ftl->unmarked[ftl->unmarked_count++] = number;
+	}
+}
+
 int ftl_survey(struct ftl *ftl, struct ftl_config *config, struct ftl_label *found)
 {
 	bool has_data = false, one_erased = false;
@@ -236,6 +249,8 @@ int ftl_survey(struct ftl *ftl, struct ftl_config *config, struct ftl_label *fou
 	}
 	for (u32 i = 0; i < ftl->block_count; i++)
 		ftl->sequence = max(ftl->sequence, ftl->blocks[i].sequence);
+	if (found->chips)
+		take_out_unmarked(ftl, found);
 	/* Without data, the format was only cut short between the chips. */
 	if (one_erased && has_data)
 		return ftl_refuse(config, -EMEDIUMTYPE,

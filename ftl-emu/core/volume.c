@@ -326,12 +326,24 @@ static int label_blank_blocks(struct ftl *ftl, struct ftl_chip *chip)
 	return err && err != -EAGAIN ? err : ftl_reclaim(ftl, chip);
 }
 
+/* The label that listed them may be torn, or not yet written. */
+static int record_unmarked(struct ftl *ftl)
+{
+	int err = ftl->unmarked_count ? -EAGAIN : 0;
+
+	while (err == -EAGAIN)
+		err = ftl_write_bare_label(ftl, ftl->main) ?: ftl_reclaim(ftl, ftl->main);
+	return err;
+}
+
 static int start_writing(struct ftl *ftl)
 {
-	int err = ftl_recover(ftl);
+	int err = ftl->state == FTL_WORN_OUT ? -ENOSPC : ftl_recover(ftl);
 
 	for (u32 i = 0; i < ftl->chip_count && !err; i++)
 		err = label_blank_blocks(ftl, &ftl->chips[i]);
+	if (!err)
+		err = record_unmarked(ftl);
 	if (err == -ENOSPC || (!err && ftl_spare_blocks(ftl) < 0)) {
 		ftl->state = FTL_WORN_OUT;
 		return 0;
@@ -349,7 +361,11 @@ static int mount(struct ftl *ftl, struct ftl_config *config)
 				  ftl->algorithm->name);
 	if (!err && !config->read_only)
 		err = start_writing(ftl);
+	if (!err)
+		err = ftl_keep_unproven(ftl);
 	ftl->may_remount = false;
+	/* Formatting and recovery are no part of the host's write amplification. */
+	ftl->stats.nand_bytes_written = 0;
 	ftl->stats.mount_pages_read = ftl->stats.pages_read;
 	return err;
 }

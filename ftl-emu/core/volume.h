@@ -142,6 +142,14 @@ struct ftl_buffer {
 	bool has_lost;
 };
 
+/* An unproven page that recovery could not rewrite. It may not read well a second time. */
+struct ftl_kept_page {
+	struct ftl_kept_page *next;
+	u32 physical;
+	u32 claim;
+	u8 data[];
+};
+
 struct ftl {
 	const struct ftl_algorithm *algorithm;
 	void *context;
@@ -169,6 +177,9 @@ struct ftl {
 	struct list_head idle_cursors;
 	u32 broken_count;
 	u32 scrub_count;
+	/* Retired blocks that the chip takes for good ones. Only our labels keep them dead. */
+	u32 unmarked[FTL_MAX_UNMARKED];
+	u32 unmarked_count;
 	bool repairing;
 	/* While mounting: an unproven page that fails now may be torn, rather than lost. */
 	bool may_remount;
@@ -177,6 +188,7 @@ struct ftl {
 	u32 *owners;		/* scratch, one for each page of a block */
 	u32 *copy_list;		/* likewise, for the caller of ftl_copy() */
 	struct ftl_buffer buffer;
+	struct ftl_kept_page *kept;
 	struct ftl_stats stats;
 	struct ftl_allocation *allocations;
 };
@@ -246,7 +258,8 @@ int ftl_spare_blocks(const struct ftl *ftl);
 int ftl_media_read(struct ftl *ftl, struct ftl_block *block, u32 page, u64 *tag);
 int ftl_media_program(struct ftl *ftl, struct ftl_block *block, u32 page, u64 tag);
 int ftl_media_erase(struct ftl *ftl, struct ftl_block *block);
-/* @block is in no list. */
+/* For these two, @block is in no list. */
+void ftl_count_bad(struct ftl *ftl, struct ftl_block *block);
 int ftl_media_retire(struct ftl *ftl, struct ftl_block *block);
 void ftl_want_scrub(struct ftl *ftl, struct ftl_block *block);
 
@@ -255,7 +268,6 @@ void ftl_want_scrub(struct ftl *ftl, struct ftl_block *block);
 
 struct ftl_scan {
 	u32 last_tagged;	/* the last page with a sound tag, or 0 */
-	u32 last_damaged;	/* the last page that is neither blank nor verified, or 0 */
 	u32 verified;		/* how many data pages are */
 	bool ends_blank;
 };
@@ -337,6 +349,7 @@ int ftl_survey(struct ftl *ftl, struct ftl_config *config, struct ftl_label *fou
 /* Rebuilds the map and the lists. -ESTALE from either: mount again from the start. */
 int ftl_replay(struct ftl *ftl);
 int ftl_recover(struct ftl *ftl);
+int ftl_keep_unproven(struct ftl *ftl);
 
 /* Explains an error of ftl_open(), and yields it. */
 #define ftl_refuse(config, error, ...) \

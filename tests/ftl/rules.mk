@@ -12,3 +12,10 @@ SOAK_TARGETS += soak-ftl
 .PHONY: soak-ftl
 soak-ftl: $(BUILD)/ftl-explorer
 	$< -c 100000
+
+# The VM tests unload their modules, so this is the one reboot with a chip attached and dirty.
+SOAK_TARGETS += soak-ftl-reboot
+.PHONY: soak-ftl-reboot
+soak-ftl-reboot:
+	scripts/vm -t 120 sh -ec 'modprobe nandsim id_bytes=0x20,0x33; modprobe ftl-emu mtd=0; \
+		dd if=/dev/zero of=/dev/ftl0 count=1 oflag=direct'

@@ -265,11 +265,11 @@ void strict_nand_init(struct strict_nand *chip, struct board *board, struct geom
 		.data = calloc(pages, geometry.page_bytes),
 	};
 	assert(chip->blocks && chip->pages && chip->data);
-	if (!geometry.mlc)
+	if (!geometry.pair_distance)
 		return;
 	chip->partner = calloc(geometry.pages_per_block, sizeof(*chip->partner));
 	assert(chip->partner);
-	nand_pair_pages(chip->partner, geometry.pages_per_block);
+	nand_pair_pages(chip->partner, geometry.pages_per_block, geometry.pair_distance);
 	chip->nand.partner = chip->partner;
 }
 

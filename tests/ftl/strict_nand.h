@@ -10,7 +10,7 @@
 
 struct geometry {
 	u32 page_bytes, pages_per_block, blocks;
-	bool mlc;
+	u32 pair_distance;	/* 0 for SLC */
 };
 
 /* What the chips of one volume share. */
