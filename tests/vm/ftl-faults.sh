@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# Chips that decay under the module: bit flips, a lost page, failing blocks, and old age.
+
+write_sample() {
+	dd if=sample of=/dev/ftl0 bs=64K oflag=direct conv=fsync status=none
+}
+
+sample_is_whole() {
+	dd if=/dev/ftl0 bs=64K count=2 iflag=direct status=none | cmp - sample
+}
+
+has_scrubbed() {
+	[ "$(ftl_value scrubbed_blocks)" -gt 0 ]
+}
+
+ones() {
+	head -c "$1" /dev/zero | tr '\0' '\377'
+}
+
+# clear_bits BLOCK PAGE BYTE: programs a page's first byte a second time, without ECC.
+clear_bits() {
+	{ printf '%b' "$3" && ones 527; } |
+		nandwrite -q --noecc --oob --start=$((($1 * 32 + $2) * 512)) /dev/mtd0 -
+}
+
+read_sector() {
+	dd if=/dev/ftl0 of=/dev/null skip="$1" count=1 iflag=direct status=none
+}
+
+# A new volume fills its blocks in order, from page 1.
+{ ones 64K && head -c 64K /dev/urandom; } >sample
+make_nand small 5
+modprobe ftl-emu mtd=0
+write_sample
+clear_bits 1 5 '\xfe'
+sample_is_whole
+wait_until 10 has_scrubbed
+clear_bits 0 3 '\xfc'
+expect_failure read_sector 2
+reload_ftl mtd=0
+expect_failure read_sector 2
+read_sector 1
+read_sector 3
+write_sample
+sample_is_whole
+remove_nand
+
+make_nand small 6 weakblocks=2:1 weakpages=$((4 * 32 + 9)):0
+modprobe ftl-emu mtd=0
+write_sample
+reload_ftl mtd=0
+expect_equal "$(ftl_value bad_blocks) $(ftl_value state)" "2 writable"
+expect_equal "$(grep -n bad /sys/block/ftl0/ftl/erase_counts | tr -d ' \n')" 3:bad5:bad
+sample_is_whole
+remove_nand
+
+make_nand small 5 weakblocks=5:2,9:2,11:2,13:2,20:2,21:2,25:3,27:3
+modprobe ftl-emu mtd=0
+for _ in {1..20}; do
+	write_sample || break
+done
+expect_equal "$(ftl_value state) $(blockdev --getro /dev/ftl0)" "worn-out 1"
+sample_is_whole
+reload_ftl mtd=0
+expect_equal "$(ftl_value state) $(blockdev --getro /dev/ftl0)" "worn-out 1"
+sample_is_whole
