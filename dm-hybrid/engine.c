@@ -1,0 +1,377 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Whoever calls the core also serves it: copies, checksums and the ending of
+ * requests happen on that thread, outside the lock. A small write thus needs no
+ * switch of context, and submitters on many CPUs copy at the same time.
+ * Completions come in interrupts, so they pass to a worker on the same CPU.
+ */
+#include <linux/ioprio.h>
+
+#include "engine.h"
+#include "orders.h"
+
+/* Copies and checksums that one call makes before it leaves the rest to a worker. */
+#define CHORE_BUDGET 16
+
+/* User space is not yet frozen when the pause begins, so the core may never fall idle. */
+#define PAUSE_PATIENCE (2 * HZ)
+
+/* What was taken from the core under the lock, to be dealt with outside it. */
+struct batch {
+	struct list_head chores;	/* HYB_OP_WORK orders */
+	struct list_head orders;	/* the others */
+	struct list_head ended;		/* requests */
+	struct list_head cleared;	/* writes whose own flush has succeeded */
+};
+
+static struct hybrid_request *to_request(struct hyb_request *request)
+{
+	return container_of(request, struct hybrid_request, core);
+}
+
+static enum hyb_op op_of(struct bio *bio)
+{
+	switch (bio_op(bio)) {
+	case REQ_OP_READ:
+		return HYB_OP_READ;
+	case REQ_OP_DISCARD:
+		return HYB_OP_DISCARD;
+	case REQ_OP_WRITE_ZEROES:
+		return HYB_OP_ZERO;
+	default:
+		/* Device-mapper sends the flush of a PREFLUSH write apart from its data. */
+		return bio->bi_opf & REQ_PREFLUSH ? HYB_OP_FLUSH : HYB_OP_WRITE;
+	}
+}
+
+static unsigned int flags_of(struct bio *bio)
+{
+	blk_opf_t opf = bio->bi_opf;
+
+	return (opf & REQ_FUA ? HYB_FUA : 0) | (opf & REQ_SYNC ? HYB_SYNC : 0) |
+	       (opf & (REQ_META | REQ_PRIO) ? HYB_META : 0) |
+	       (opf & REQ_RAHEAD ? HYB_READAHEAD : 0) |
+	       (IOPRIO_PRIO_CLASS(bio_prio(bio)) == IOPRIO_CLASS_IDLE ? HYB_IDLE_PRIORITY : 0);
+}
+
+static void submit_flush(struct hybrid *hybrid, struct hybrid_request *request, u64 now_ns)
+{
+	request->core.op = HYB_OP_FLUSH;
+	request->core.flags = HYB_SYNC;
+	request->core.sector = 0;
+	request->core.sectors = 0;
+	request->failed_flushes = hybrid->failed_flushes;
+	hyb_submit(hybrid->core, &request->core, now_ns);
+}
+
+static void submit_range(struct hybrid *hybrid, struct hybrid_request *request, u64 now_ns)
+{
+	request->core.op = op_of(request->bio);
+	request->core.flags = flags_of(request->bio);
+	request->core.sector = request->bio->bi_iter.bi_sector;
+	request->core.sectors = bio_sectors(request->bio);
+	hyb_submit(hybrid->core, &request->core, now_ns);
+}
+
+/*
+ * Some kernels drop the error from the flush half of a PREFLUSH write, and send
+ * the data half as if all were well. So from a failed flush until a later one
+ * succeeds, each write makes a flush of its own first, and fails if that does.
+ */
+static bool flush_is_owed(const struct hybrid *hybrid)
+{
+	return hybrid->failed_flushes != hybrid->redeemed_flushes;
+}
+
+/* Returns whether a write waits behind this flush, and may now go. */
+static bool note_flush(struct hybrid *hybrid, struct hybrid_request *request)
+{
+	if (request->core.error) {
+		hybrid->failed_flushes++;
+		return false;
+	}
+	if (request->failed_flushes == hybrid->failed_flushes)
+		hybrid->redeemed_flushes = hybrid->failed_flushes;
+	return request->bio && bio_sectors(request->bio);
+}
+
+/* Moving a timer is dear, and an early tick does no harm. */
+static void arm_timer(struct hybrid *hybrid)
+{
+	u64 deadline_ns = hyb_deadline(hybrid->core);
+
+	if (deadline_ns >= hybrid->timer_ns)
+		return;
+	hybrid->timer_ns = deadline_ns;
+	hrtimer_start(&hybrid->timer, min_t(u64, deadline_ns, KTIME_MAX), HRTIMER_MODE_ABS);
+}
+
+static bool needs_another_round(const struct batch *batch)
+{
+	return !list_empty(&batch->chores) || !list_empty(&batch->cleared);
+}
+
+static void collect(struct hybrid *hybrid, struct batch *batch, unsigned int *budget)
+{
+	struct hyb_request *request;
+	struct hyb_io *io;
+
+	INIT_LIST_HEAD(&batch->chores);
+	INIT_LIST_HEAD(&batch->orders);
+	INIT_LIST_HEAD(&batch->ended);
+	INIT_LIST_HEAD(&batch->cleared);
+
+	while ((io = hyb_next_io(hybrid->core))) {
+		bool is_chore = io->op == HYB_OP_WORK && *budget;
+
+		*budget -= is_chore;
+		list_add_tail(&io->link, is_chore ? &batch->chores : &batch->orders);
+	}
+	while ((request = hyb_next_done(hybrid->core))) {
+		bool goes_on = request->op == HYB_OP_FLUSH && note_flush(hybrid, to_request(request));
+
+		list_add_tail(&request->link, goes_on ? &batch->cleared : &batch->ended);
+	}
+	if (needs_another_round(batch))
+		return;
+	arm_timer(hybrid);
+	/* Waiters test their condition under the lock, which orders this. */
+	if (waitqueue_active(&hybrid->progress))
+		wake_up(&hybrid->progress);
+}
+
+static void end_request(struct hybrid_request *request)
+{
+	if (!request->bio) {
+		complete(request->ended);
+		return;
+	}
+	if (request->core.error)
+		request->bio->bi_status = errno_to_blk_status(request->core.error);
+	bio_endio(request->bio);
+}
+
+static void serve(struct hybrid *hybrid, bool in_map)
+	__releases(&hybrid->lock)
+{
+	struct hyb_request *request, *next_request;
+	unsigned int budget = CHORE_BUDGET;
+	struct hyb_io *io, *next_io;
+	struct batch batch;
+	u64 now_ns;
+
+	for (;;) {
+		collect(hybrid, &batch, &budget);
+		spin_unlock(&hybrid->lock);
+
+		list_for_each_entry_safe(io, next_io, &batch.orders, link)
+			hybrid_start_order(hybrid, io, in_map);
+		list_for_each_entry_safe(request, next_request, &batch.ended, link)
+			end_request(to_request(request));
+		if (!needs_another_round(&batch))
+			return;
+		list_for_each_entry(io, &batch.chores, link)
+			hyb_io_work(hybrid->core, io);
+
+		now_ns = hybrid_enter(hybrid);
+		list_for_each_entry_safe(io, next_io, &batch.chores, link)
+			hyb_io_done(hybrid->core, io, 0, now_ns);
+		list_for_each_entry_safe(request, next_request, &batch.cleared, link)
+			submit_range(hybrid, to_request(request), now_ns);
+	}
+}
+
+void hybrid_leave(struct hybrid *hybrid)
+	__releases(&hybrid->lock)
+{
+	serve(hybrid, false);
+}
+
+void hybrid_submit(struct hybrid *hybrid, struct hybrid_request *request, struct bio *bio)
+{
+	enum hyb_op op = op_of(bio);
+	u64 now_ns;
+
+	request->bio = bio;
+	now_ns = hybrid_enter(hybrid);
+	if (unlikely(!hybrid->running)) {
+		spin_unlock(&hybrid->lock);
+		bio_io_error(bio);
+		return;
+	}
+	if (op == HYB_OP_FLUSH || (op == HYB_OP_WRITE && flush_is_owed(hybrid)))
+		submit_flush(hybrid, request, now_ns);
+	else
+		submit_range(hybrid, request, now_ns);
+	serve(hybrid, true);
+}
+
+int hybrid_flush(struct hybrid *hybrid)
+{
+	DECLARE_COMPLETION_ONSTACK(ended);
+	struct hybrid_request request = { .ended = &ended };
+	u64 now_ns = hybrid_enter(hybrid);
+
+	submit_flush(hybrid, &request, now_ns);
+	hybrid_leave(hybrid);
+	wait_for_completion_io(&ended);
+	return request.core.error;
+}
+
+void hybrid_order_ended(struct hyb_io *io, int error)
+{
+	struct hybrid_order *order = hybrid_order_of(io);
+	struct hybrid *hybrid = order->hybrid;
+	struct hybrid_queue *ended = get_cpu_ptr(hybrid->ended);
+
+	order->error = error;
+	if (llist_add(&order->node, &ended->orders))
+		queue_work(hybrid->workqueue, &ended->work);
+	put_cpu_ptr(hybrid->ended);
+}
+
+static void report_ended_orders(struct work_struct *work)
+{
+	struct hybrid_queue *ended = container_of(work, struct hybrid_queue, work);
+	struct llist_node *first = llist_reverse_order(llist_del_all(&ended->orders));
+	struct hybrid *hybrid = ended->hybrid;
+	struct hybrid_order *order, *next;
+	u64 now_ns;
+
+	if (!first)
+		return;
+	/* The chores that were past someone's budget. */
+	llist_for_each_entry(order, first, node) {
+		if (hybrid_io_of(order)->op != HYB_OP_WORK)
+			continue;
+		hyb_io_work(hybrid->core, hybrid_io_of(order));
+		cond_resched();
+	}
+
+	now_ns = hybrid_enter(hybrid);
+	llist_for_each_entry_safe(order, next, first, node)
+		hyb_io_done(hybrid->core, hybrid_io_of(order), order->error, now_ns);
+	hybrid_leave(hybrid);
+}
+
+static enum hrtimer_restart timer_fired(struct hrtimer *timer)
+{
+	struct hybrid *hybrid = container_of(timer, struct hybrid, timer);
+
+	queue_work(hybrid->workqueue, &hybrid->tick);
+	return HRTIMER_NORESTART;
+}
+
+static void tick(struct work_struct *work)
+{
+	struct hybrid *hybrid = container_of(work, struct hybrid, tick);
+	u64 now_ns = hybrid_enter(hybrid);
+
+	if (!hybrid->timer_ns) {
+		spin_unlock(&hybrid->lock);
+		return;
+	}
+	hybrid->timer_ns = HYB_NEVER;
+	hyb_tick(hybrid->core, now_ns);
+	hybrid_leave(hybrid);
+}
+
+void hybrid_start(struct hybrid *hybrid, bool read_only)
+{
+	u64 now_ns;
+	int err;
+
+	lockdep_assert_held(&hybrid->control);
+	hybrid->read_only = read_only;
+	if (!read_only) {
+		err = hyb_prepare(hybrid->core, hybrid->disk_was_used);
+		if (err)
+			DMERR("%s: cannot prepare the log (%pe)", hybrid_name(hybrid), ERR_PTR(err));
+		hybrid->prepared = true;
+	}
+
+	now_ns = hybrid_enter(hybrid);
+	hybrid->running = true;
+	hybrid->timer_ns = HYB_NEVER;
+	hyb_start(hybrid->core, read_only, now_ns);
+	hyb_pause(hybrid->core, hybrid->paused, now_ns);
+	hybrid_leave(hybrid);
+}
+
+static bool has_stopped(struct hybrid *hybrid)
+{
+	bool stopped;
+
+	spin_lock(&hybrid->lock);
+	stopped = hyb_is_stopped(hybrid->core);
+	if (stopped)
+		hybrid->timer_ns = 0;
+	spin_unlock(&hybrid->lock);
+	return stopped;
+}
+
+void hybrid_stop(struct hybrid *hybrid)
+{
+	u64 now_ns;
+
+	lockdep_assert_held(&hybrid->control);
+	if (!hybrid->running)
+		return;
+	now_ns = hybrid_enter(hybrid);
+	hybrid->running = false;
+	hyb_stop(hybrid->core, now_ns);
+	hybrid_leave(hybrid);
+
+	wait_event(hybrid->progress, has_stopped(hybrid));
+	hrtimer_cancel(&hybrid->timer);
+	flush_workqueue(hybrid->workqueue);
+}
+
+static bool is_at_rest(struct hybrid *hybrid)
+{
+	bool at_rest;
+
+	spin_lock(&hybrid->lock);
+	at_rest = !hybrid->running || hyb_is_idle(hybrid->core);
+	spin_unlock(&hybrid->lock);
+	return at_rest;
+}
+
+void hybrid_pause(struct hybrid *hybrid, bool paused)
+{
+	u64 now_ns = hybrid_enter(hybrid);
+
+	hybrid->paused = paused;
+	if (!hybrid->running) {
+		spin_unlock(&hybrid->lock);
+		return;
+	}
+	hyb_pause(hybrid->core, paused, now_ns);
+	hybrid_leave(hybrid);
+	if (paused)
+		wait_event_timeout(hybrid->progress, is_at_rest(hybrid), PAUSE_PATIENCE);
+}
+
+void hybrid_engine_init(struct hybrid *hybrid)
+{
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		struct hybrid_queue *ended = per_cpu_ptr(hybrid->ended, cpu);
+
+		ended->hybrid = hybrid;
+		init_llist_head(&ended->orders);
+		INIT_WORK(&ended->work, report_ended_orders);
+	}
+	hybrid_lanes_init(hybrid);
+	hrtimer_setup(&hybrid->timer, timer_fired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	INIT_WORK(&hybrid->tick, tick);
+	init_waitqueue_head(&hybrid->progress);
+}
+
+void hybrid_engine_exit(struct hybrid *hybrid)
+{
+	/* The last order may have been reported while its hybrid_order_ended() still runs. */
+	if (hybrid->core)
+		synchronize_rcu();
+}

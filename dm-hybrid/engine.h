@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The engine feeds the core with requests, completions and time, and serves what it asks for. */
+#ifndef HYBRID_ENGINE_H
+#define HYBRID_ENGINE_H
+
+#include "instance.h"
+
+/* Device-mapper's data for each bio. */
+struct hybrid_request {
+	struct hyb_request core;
+	struct bio *bio;		/* NULL for the target's own flush, */
+	struct completion *ended;	/* which has this instead */
+	u32 failed_flushes;		/* the instance's count at submission */
+};
+
+void hybrid_engine_init(struct hybrid *hybrid);
+/* The instance must be stopped. */
+void hybrid_engine_exit(struct hybrid *hybrid);
+
+/* Takes @bio over and ends it, perhaps before returning. Never blocks. */
+void hybrid_submit(struct hybrid *hybrid, struct hybrid_request *request, struct bio *bio);
+/* Sends a flush and waits for it. Needs @control, and the instance must be running. */
+int hybrid_flush(struct hybrid *hybrid);
+
+/* Brackets a call that takes the time: the first gives it, the second serves what came of it. */
+static inline u64 hybrid_enter(struct hybrid *hybrid)
+	__acquires(&hybrid->lock)
+{
+	spin_lock(&hybrid->lock);
+	return ktime_get_ns();
+}
+
+void hybrid_leave(struct hybrid *hybrid) __releases(&hybrid->lock);
+
+/* From any context. */
+void hybrid_order_ended(struct hyb_io *io, int error);
+
+/* These two need @control. After a stop nothing runs, and neither device is touched. */
+void hybrid_start(struct hybrid *hybrid, bool read_only);
+void hybrid_stop(struct hybrid *hybrid);
+
+/* Holds back background work, and gives what is under way a moment to end. */
+void hybrid_pause(struct hybrid *hybrid, bool paused);
+
+#endif

@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Memory, payload and blocking I/O for the core. */
+#include <linux/highmem.h>
+#include <linux/vmalloc.h>
+
+#include "engine.h"
+#include "events.h"
+#include "host.h"
+
+static void *alloc_memory(void *host, size_t bytes, bool may_sleep)
+{
+	/* The core has reserves of its own, and must not turn the system's into a cache. */
+	gfp_t gfp = (may_sleep ? GFP_NOIO : GFP_NOWAIT) | __GFP_NOWARN | __GFP_NOMEMALLOC;
+
+	/* kmalloc() aligns a power of two to its size. */
+	return bytes == PAGE_SIZE ? (void *)__get_free_page(gfp) : kmalloc(bytes, gfp);
+}
+
+static void free_memory(void *host, void *memory, size_t bytes)
+{
+	if (bytes == PAGE_SIZE)
+		free_page((unsigned long)memory);
+	else
+		kfree(memory);
+}
+
+static void copy_payload(void *host, struct hyb_request *request, u64 offset_bytes, void *buffer,
+			 u32 bytes, bool to_request)
+{
+	struct bio *bio = container_of(request, struct hybrid_request, core)->bio;
+	struct bvec_iter start = bio->bi_iter, iter;
+	struct bio_vec segment;
+
+	bio_advance_iter(bio, &start, offset_bytes);
+	start.bi_size = bytes;
+	__bio_for_each_segment(segment, bio, iter, start) {
+		if (to_request)
+			memcpy_to_bvec(&segment, buffer);
+		else
+			memcpy_from_bvec(buffer, &segment);
+		buffer += segment.bv_len;
+	}
+}
+
+static void add_buffer(struct bio *bio, void *buffer, size_t bytes)
+{
+	while (bytes) {
+		size_t part = min_t(size_t, bytes, PAGE_SIZE - offset_in_page(buffer));
+		struct page *page = is_vmalloc_addr(buffer) ? vmalloc_to_page(buffer) :
+							      virt_to_page(buffer);
+
+		__bio_add_page(bio, page, part, offset_in_page(buffer));
+		buffer += part;
+		bytes -= part;
+	}
+}
+
+static int transfer_piece(struct hybrid *hybrid, enum hyb_device device, blk_opf_t opf,
+			  sector_t sector, void *buffer, size_t bytes)
+{
+	unsigned int pages = DIV_ROUND_UP(offset_in_page(buffer) + bytes, PAGE_SIZE);
+	struct bio *bio = bio_alloc_bioset(hybrid->devices[device], pages, opf, GFP_NOIO,
+					   &hybrid->bios);
+	int err;
+
+	bio->bi_iter.bi_sector = sector;
+	add_buffer(bio, buffer, bytes);
+	if (is_vmalloc_addr(buffer))
+		flush_kernel_vmap_range(buffer, bytes);
+	err = submit_bio_wait(bio);
+	if (is_vmalloc_addr(buffer))
+		invalidate_kernel_vmap_range(buffer, bytes);
+	bio_put(bio);
+	return err;
+}
+
+static int transfer(void *host, enum hyb_device device, enum hyb_op op, u64 sector, u32 sectors,
+		    void *buffer)
+{
+	/* One page is left over for a buffer that starts within a page. */
+	const u32 piece_sectors = (BIO_MAX_VECS - 1) * PAGE_SECTORS;
+	int err = 0;
+
+	if (op == HYB_OP_FLUSH)
+		return transfer_piece(host, device, REQ_OP_WRITE | REQ_PREFLUSH, 0, NULL, 0);
+	while (sectors && !err) {
+		u32 part = min(sectors, piece_sectors);
+
+		err = transfer_piece(host, device, op == HYB_OP_READ ? REQ_OP_READ : REQ_OP_WRITE,
+				     sector, buffer, part << SECTOR_SHIFT);
+		buffer += part << SECTOR_SHIFT;
+		sector += part;
+		sectors -= part;
+	}
+	return err;
+}
+
+const struct hyb_host_ops hybrid_host_ops = {
+	.alloc = alloc_memory,
+	.free = free_memory,
+	.copy = copy_payload,
+	.transfer = transfer,
+	.notice = hybrid_notice,
+};

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the core calls. Their host is the struct hybrid. */
+#ifndef HYBRID_HOST_H
+#define HYBRID_HOST_H
+
+#include "instance.h"
+
+extern const struct hyb_host_ops hybrid_host_ops;
+
+#endif

@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The list of instances. Its mutex is never held across a load or a stop. */
+#include <linux/suspend.h>
+
+#include "engine.h"
+#include "registry.h"
+
+static DEFINE_MUTEX(registry_mutex);
+static LIST_HEAD(instances);
+static bool sleeping, hibernating;
+
+static const char *find_conflict(const struct hybrid *new, const struct hybrid *other)
+{
+	if (new->devices[HYB_FLASH] == other->devices[HYB_DISK])
+		return "The flash is the disk of a hybrid device";
+	if (new->devices[HYB_DISK] == other->devices[HYB_FLASH])
+		return "The disk is the flash of a hybrid device";
+	if (new->md == other->md)
+		return NULL;
+	if (new->devices[HYB_FLASH] == other->devices[HYB_FLASH])
+		return "The flash already serves another hybrid device";
+	if (new->devices[HYB_DISK] == other->devices[HYB_DISK])
+		return "The disk already serves another hybrid device";
+	return NULL;
+}
+
+const char *hybrid_register(struct hybrid *hybrid)
+{
+	const char *refusal = NULL;
+	struct hybrid *other;
+
+	mutex_lock(&registry_mutex);
+	if (hibernating)
+		refusal = "The system is about to hibernate";
+	list_for_each_entry(other, &instances, link)
+		refusal = refusal ?: find_conflict(hybrid, other);
+	if (!refusal) {
+		hybrid_pause(hybrid, sleeping);
+		list_add(&hybrid->link, &instances);
+	}
+	mutex_unlock(&registry_mutex);
+	return refusal;
+}
+
+const char *hybrid_claim_log(struct hybrid *hybrid, const u8 id[HYB_ID_BYTES])
+{
+	const char *refusal = NULL;
+	struct hybrid *other;
+
+	mutex_lock(&registry_mutex);
+	list_for_each_entry(other, &instances, link)
+		if (other->md != hybrid->md && !memcmp(other->log_id, id, HYB_ID_BYTES))
+			refusal = "Another hybrid device has this log: the flash is a copy or an alias";
+	if (!refusal)
+		memcpy(hybrid->log_id, id, HYB_ID_BYTES);
+	mutex_unlock(&registry_mutex);
+	return refusal;
+}
+
+void hybrid_unregister(struct hybrid *hybrid)
+{
+	mutex_lock(&registry_mutex);
+	list_del(&hybrid->link);
+	mutex_unlock(&registry_mutex);
+}
+
+struct hybrid *hybrid_get_live(struct mapped_device *md)
+{
+	struct hybrid *hybrid, *live = NULL;
+
+	mutex_lock(&registry_mutex);
+	list_for_each_entry(hybrid, &instances, link) {
+		if (hybrid->md == md && READ_ONCE(hybrid->owner) &&
+		    kref_get_unless_zero(&hybrid->tables)) {
+			live = hybrid;
+			break;
+		}
+	}
+	mutex_unlock(&registry_mutex);
+	return live;
+}
+
+static void pause_all(bool paused)
+{
+	struct hybrid *hybrid;
+
+	sleeping = paused;
+	list_for_each_entry(hybrid, &instances, link)
+		hybrid_pause(hybrid, paused);
+}
+
+/*
+ * The image would hold an index of the log. Writing the image through the
+ * device, or assembling the device before the image is read, changes the log
+ * under that index.
+ */
+static int permit_hibernation(void)
+{
+	struct hybrid *hybrid = list_first_entry_or_null(&instances, struct hybrid, link);
+
+	if (hybrid) {
+		DMERR("%s: hibernation is refused; suspend to RAM, or remove the device first",
+		      hybrid_name(hybrid));
+		return -EBUSY;
+	}
+	hibernating = true;
+	return 0;
+}
+
+static int power_event(struct notifier_block *block, unsigned long event, void *unused)
+{
+	int err = 0;
+
+	mutex_lock(&registry_mutex);
+	switch (event) {
+	case PM_HIBERNATION_PREPARE:
+		err = permit_hibernation();
+		break;
+	case PM_POST_HIBERNATION:
+		hibernating = false;
+		break;
+	case PM_SUSPEND_PREPARE:
+	case PM_RESTORE_PREPARE:
+		pause_all(true);
+		break;
+	case PM_POST_SUSPEND:
+	case PM_POST_RESTORE:
+		pause_all(false);
+		break;
+	}
+	mutex_unlock(&registry_mutex);
+	return notifier_from_errno(err);
+}
+
+static struct notifier_block power_notifier = { .notifier_call = power_event };
+
+int hybrid_registry_init(void)
+{
+	return register_pm_notifier(&power_notifier);
+}
+
+void hybrid_registry_exit(void)
+{
+	unregister_pm_notifier(&power_notifier);
+}

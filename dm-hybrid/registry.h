@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * All instances. Every table holds its devices under one claim, so only this
+ * list can tell that two of them want the same flash. It also answers to
+ * system sleep. A refusal is a text for dm_target.error, or NULL.
+ */
+#ifndef HYBRID_REGISTRY_H
+#define HYBRID_REGISTRY_H
+
+#include "instance.h"
+
+int hybrid_registry_init(void);
+void hybrid_registry_exit(void);
+
+/* Claims the instance's devices. */
+const char *hybrid_register(struct hybrid *hybrid);
+/* Claims its log, which catches one flash under two names. */
+const char *hybrid_claim_log(struct hybrid *hybrid, const u8 id[HYB_ID_BYTES]);
+void hybrid_unregister(struct hybrid *hybrid);
+
+/* The instance in the live table of @md, for hybrid_put(); or NULL. */
+struct hybrid *hybrid_get_live(struct mapped_device *md);
+
+#endif

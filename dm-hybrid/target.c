@@ -1,0 +1,241 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The hybrid target: a log on flash in front of a hard disk. */
+#include <linux/kernfs.h>
+#include <linux/module.h>
+
+#include "core/table.h"
+#include "engine.h"
+#include "registry.h"
+#include "succession.h"
+#include "target.h"
+
+/* Each bounds the part of the index that one request can walk under the lock. */
+#define MAX_DISCARD_SECTORS	(SZ_1G >> SECTOR_SHIFT)
+#define MAX_ZERO_SECTORS	(SZ_64M >> SECTOR_SHIFT)
+
+/* A partition table can describe partitions that overlap. */
+static bool share_sectors(struct block_device *a, struct block_device *b)
+{
+	return a->bd_disk == b->bd_disk &&
+	       get_start_sect(a) < get_start_sect(b) + bdev_nr_sectors(b) &&
+	       get_start_sect(b) < get_start_sect(a) + bdev_nr_sectors(a);
+}
+
+static bool is_built_on(struct block_device *upper, struct block_device *lower)
+{
+	struct kernfs_node *link;
+
+	/* The directory lives as long as the device, and this mutex is held while it dies. */
+	mutex_lock(&lower->bd_disk->open_mutex);
+	link = disk_live(lower->bd_disk) ?
+	       sysfs_get_dirent(lower->bd_holder_dir->sd, upper->bd_disk->disk_name) : NULL;
+	mutex_unlock(&lower->bd_disk->open_mutex);
+	sysfs_put(link);
+	return link;
+}
+
+static const char *check_devices(struct dm_target *ti, struct block_device *disk,
+				 struct block_device *flash)
+{
+	if (disk == flash)
+		return "The disk and the flash are the same device";
+	if (share_sectors(disk, flash) || is_built_on(disk, flash) || is_built_on(flash, disk))
+		return "The disk and the flash overlap";
+	if (bdev_is_zoned(disk))
+		return "The disk is zoned, which is not supported";
+	if (bdev_is_zoned(flash))
+		return "The flash is zoned, which is not supported";
+	if (bdev_logical_block_size(disk) > HYB_PAGE_BYTES)
+		return "The disk's logical blocks are larger than 4 KiB";
+	if (bdev_logical_block_size(flash) > HYB_PAGE_BYTES)
+		return "The flash's logical blocks are larger than 4 KiB";
+	if (ti->len > bdev_nr_sectors(disk))
+		return "The table is longer than the disk; are the two devices swapped?";
+	if (!IS_ALIGNED(ti->len, bdev_logical_block_size(disk) >> SECTOR_SHIFT))
+		return "The table's length is not a whole number of the disk's blocks";
+	return NULL;
+}
+
+static int open_devices(struct dm_target *ti, const struct hyb_table *words)
+{
+	struct hybrid_table *table = ti->private;
+	const char *refusal;
+	int err;
+
+	err = dm_get_device(ti, words->disk, dm_table_get_mode(ti->table), &table->disk);
+	if (err) {
+		ti->error = err == -EBUSY ? "The disk is in use" : "Cannot open the disk";
+		return err;
+	}
+	err = dm_get_device(ti, words->flash, dm_table_get_mode(ti->table), &table->flash);
+	if (err) {
+		ti->error = err == -EBUSY ? "The flash is in use, or overlaps the disk" :
+					    "Cannot open the flash";
+		return err;
+	}
+	refusal = check_devices(ti, table->disk->bdev, table->flash->bdev);
+	if (refusal) {
+		ti->error = (char *)refusal;
+		return -EINVAL;
+	}
+	return 0;
+}
+
+static void hybrid_dtr(struct dm_target *ti)
+{
+	struct hybrid_table *table = ti->private;
+
+	hybrid_detach(ti);
+	if (table->flash)
+		dm_put_device(ti, table->flash);
+	if (table->disk)
+		dm_put_device(ti, table->disk);
+	kfree(table);
+}
+
+/* hybrid <disk> <flash> [<#words> <key> <value> ...] */
+static int hybrid_ctr(struct dm_target *ti, unsigned int argc, char **argv)
+{
+	struct hybrid_table *table;
+	struct hyb_table words;
+	const char *refusal;
+	int err;
+
+	refusal = hyb_table_parse(&words, argc, argv);
+	if (refusal) {
+		ti->error = (char *)refusal;
+		return -EINVAL;
+	}
+	table = kzalloc(sizeof(*table), GFP_KERNEL);
+	if (!table) {
+		ti->error = "Cannot allocate the table";
+		return -ENOMEM;
+	}
+	table->settings = words.settings;
+	table->force_replay = words.force_replay;
+	ti->private = table;
+
+	err = open_devices(ti, &words) ?: hybrid_attach(ti);
+	if (err) {
+		hybrid_dtr(ti);
+		return err;
+	}
+
+	/* Writes wait in RAM, so flushes matter even if neither device has a cache. */
+	ti->flush_supported = true;
+	ti->num_flush_bios = 1;
+	ti->discards_supported = true;
+	ti->num_discard_bios = 1;
+	ti->num_write_zeroes_bios = 1;
+	ti->per_io_data_size = sizeof(struct hybrid_request);
+	return 0;
+}
+
+static int hybrid_map(struct dm_target *ti, struct bio *bio)
+{
+	struct hybrid_table *table = ti->private;
+	unsigned int block_bytes = bdev_logical_block_size(table->disk->bdev);
+
+	if (!(bio->bi_opf & REQ_PREFLUSH)) {
+		/* Nothing above checks this for a device that takes bios. */
+		if (!IS_ALIGNED(to_bytes(bio->bi_iter.bi_sector) | bio->bi_iter.bi_size, block_bytes))
+			return DM_MAPIO_KILL;
+		if (!bio_sectors(bio)) {
+			bio_endio(bio);
+			return DM_MAPIO_SUBMITTED;
+		}
+	}
+	hybrid_submit(table->hybrid, dm_per_bio_data(bio, sizeof(struct hybrid_request)), bio);
+	return DM_MAPIO_SUBMITTED;
+}
+
+static void hybrid_postsuspend(struct dm_target *ti)
+{
+	struct hybrid *hybrid = ((struct hybrid_table *)ti->private)->hybrid;
+
+	mutex_lock(&hybrid->control);
+	hybrid_stop(hybrid);
+	mutex_unlock(&hybrid->control);
+}
+
+/* Never fails: that would leave the device suspended, and its filesystem frozen. */
+static int hybrid_preresume(struct dm_target *ti)
+{
+	struct hybrid_table *table = ti->private;
+	struct hybrid *hybrid = table->hybrid;
+	struct gendisk *gendisk = dm_disk(hybrid->md);
+	bool read_only = !(dm_table_get_mode(ti->table) & BLK_OPEN_WRITE) ||
+			 bdev_read_only(table->disk->bdev) || bdev_read_only(table->flash->bdev);
+	/* Reclaim could wait for this very device. */
+	unsigned int noio = memalloc_noio_save();
+
+	if (READ_ONCE(hybrid->owner) != ti)
+		hybrid_take_over(ti);
+	set_disk_ro(gendisk, read_only);
+	/* Device-mapper has just withdrawn this if the disk lacks it, but the log does not. */
+	if (set_max_write_zeroes_sectors(gendisk->queue, MAX_ZERO_SECTORS))
+		DMWARN("%s: cannot offer write-zeroes", hybrid_name(hybrid));
+
+	mutex_lock(&hybrid->control);
+	if (!hybrid->refused)
+		hybrid_start(hybrid, read_only);
+	mutex_unlock(&hybrid->control);
+	memalloc_noio_restore(noio);
+	return 0;
+}
+
+/* The flash sees only the core's own pages, so its limits are no concern of the callers'. */
+static int hybrid_iterate_devices(struct dm_target *ti, iterate_devices_callout_fn callout,
+				  void *data)
+{
+	struct hybrid_table *table = ti->private;
+
+	return callout(ti, table->disk, 0, ti->len, data);
+}
+
+static void hybrid_io_hints(struct dm_target *ti, struct queue_limits *limits)
+{
+	limits->max_hw_discard_sectors = MAX_DISCARD_SECTORS;
+	limits->max_discard_sectors = MAX_DISCARD_SECTORS;
+	limits->discard_granularity = max(limits->discard_granularity, limits->physical_block_size);
+}
+
+static struct target_type hybrid_target = {
+	.name = "hybrid",
+	.version = { 1, 0, 0 },
+	.features = DM_TARGET_SINGLETON,
+	.module = THIS_MODULE,
+	.ctr = hybrid_ctr,
+	.dtr = hybrid_dtr,
+	.map = hybrid_map,
+	.postsuspend = hybrid_postsuspend,
+	.preresume = hybrid_preresume,
+	.status = hybrid_status,
+	.message = hybrid_message,
+	.iterate_devices = hybrid_iterate_devices,
+	.io_hints = hybrid_io_hints,
+};
+
+static int __init hybrid_init(void)
+{
+	int err = hybrid_registry_init();
+
+	if (err)
+		return err;
+	err = dm_register_target(&hybrid_target);
+	if (err)
+		hybrid_registry_exit();
+	return err;
+}
+
+static void __exit hybrid_exit(void)
+{
+	dm_unregister_target(&hybrid_target);
+	hybrid_registry_exit();
+}
+
+module_init(hybrid_init);
+module_exit(hybrid_exit);
+MODULE_DESCRIPTION(DM_NAME " target that logs a hard disk's small writes on flash");
+MODULE_LICENSE("GPL");
+MODULE_SOFTDEP("pre: crc32c");
