@@ -77,7 +77,7 @@ static char *unquote(char *text)
 {
 	char *end = text + strlen(text);
 
-	return end - text >= 2 && *text == '"' && end[-1] == '"' ? trim(text + 1, end - 1) : text;
+	return end - text >= 2 && *text == '"' && end[-1] == '"' ? trim_span(text + 1, end - 1) : text;
 }
 
 /* Cuts up @line in place. Returns false if it holds nothing but a comment. */
@@ -95,8 +95,8 @@ static bool split(char *line, struct entry *entry)
 	key_end = line + strcspn(line, SEPARATORS);
 	value = key_end + strspn(key_end, SEPARATORS);
 	entry->has_equals = key_end > line && memchr(key_end, '=', value - key_end);
-	entry->value = unquote(trim(value, end));
-	entry->key = unquote(trim(line, key_end));
+	entry->value = unquote(trim_span(value, end));
+	entry->key = unquote(trim_span(line, key_end));
 	return true;
 }
 

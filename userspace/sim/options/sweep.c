@@ -7,7 +7,7 @@ static const char *cut(char **rest, const char *separator)
 {
 	char *word = strsep(rest, separator);
 
-	return trim(word, word + strlen(word));
+	return trim_span(word, word + strlen(word));
 }
 
 bool sweep_add(struct sweep *sweep, const char *assignment)

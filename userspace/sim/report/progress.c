@@ -10,7 +10,7 @@
 static u64 shown_ns;
 static bool on_screen;
 
-u64 monotonic_ns(void)
+static u64 wall_clock_ns(void)
 {
 	struct timespec now;
 
@@ -21,7 +21,7 @@ u64 monotonic_ns(void)
 void progress_show(const char *label, u64 done, u64 total)
 {
 	bool terminal = isatty(STDERR_FILENO);
-	u64 now_ns = monotonic_ns();
+	u64 now_ns = wall_clock_ns();
 
 	if (!shown_ns)
 		shown_ns = now_ns;

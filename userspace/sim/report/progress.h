@@ -16,6 +16,4 @@ void progress_show(const char *label, u64 done, u64 total);
 /* Wipes the line off a terminal. Call it before printing anything else. */
 void progress_clear(void);
 
-u64 monotonic_ns(void);
-
 #endif

@@ -127,7 +127,7 @@ static bool is_space(char c)
 	return c == ' ' || (c >= '\t' && c <= '\r') || c == 0x1a;
 }
 
-char *trim(char *start, char *end)
+char *trim_span(char *start, char *end)
 {
 	for (;;) {
 		if (start < end && is_space(*start))
@@ -165,7 +165,7 @@ int lines_next(struct lines *lines, char **line)
 	if (!*end && end < lines->buffer + lines->end)
 		return lines_error(lines, "the line holds a zero byte; the file is damaged, or not text");
 	lines->start = end - lines->buffer + 1 + (end[0] == '\r' && end[1] == '\n');
-	*line = trim(start, end);
+	*line = trim_span(start, end);
 	return 1;
 }
 

@@ -29,6 +29,6 @@ struct lines *lines_sample(struct lines *lines);
 __printf(2, 3) int lines_error(const struct lines *lines, const char *format, ...);
 
 /* Cuts white space, no-break spaces and byte-order marks off both ends of [start, end). */
-char *trim(char *start, char *end);
+char *trim_span(char *start, char *end);
 
 #endif

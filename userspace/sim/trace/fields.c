@@ -27,8 +27,8 @@ static char *cut_field(char **line, char separator)
 	while (*end && !separates(*end, separator))
 		end++;
 	*line = *end ? end + 1 : NULL;
-	start = trim(start, end);
-	return quote && !quote[1] ? trim(start + 1, quote) : start;
+	start = trim_span(start, end);
+	return quote && !quote[1] ? trim_span(start + 1, quote) : start;
 }
 
 void fields_split(struct fields *fields, char *line, char separator)
