@@ -143,14 +143,16 @@ int ftl_chain_grow(struct ftl *ftl, struct ftl_chain *chain,
 		   struct ftl_chain *(*choose)(struct ftl *ftl))
 {
 	struct ftl_block *block;
-	int err;
+	int err = ftl_level_wear(ftl, ftl->main);
 
+	if (err)
+		return err;
 	if (ftl_blocks_available(ftl->main) <= 0) {
 		struct ftl_chain *victim = choose(ftl);
 
 		return victim ? ftl_chain_merge(ftl, victim) : -ENOSPC;
 	}
-	err = ftl_level_wear(ftl, ftl->main) ?: ftl_block_open(ftl, ftl->main, &block);
+	err = ftl_block_open(ftl, ftl->main, &block);
 	if (!err)
 		add_block(ftl, chain, block);
 	return err;

@@ -263,14 +263,20 @@ static int adopt_volume(struct ftl *ftl, struct ftl_config *config, const struct
 	return 0;
 }
 
-static int wipe(struct ftl *ftl)
+static int wipe(struct ftl *ftl, struct ftl_config *config)
 {
+	struct ftl_label label;
+
+	/* Only for the erase counts of an earlier volume, so a refusal is no matter. */
+	ftl_survey(ftl, config, &label);
+	config->why[0] = '\0';
 	for (u32 i = 0; i < ftl->block_count; i++) {
 		struct ftl_block *block = &ftl->blocks[i];
 		int err;
 
 		if (block->state == FTL_BLOCK_BAD)
 			continue;
+		*block = (struct ftl_block) { .erases = block->erases, .chip = block->chip };
 		err = ftl_media_erase(ftl, block);
 		if (err == -EIO)
 			err = ftl_media_retire(ftl, block);
@@ -286,7 +292,7 @@ static int identify(struct ftl *ftl, struct ftl_config *config)
 	int err = 0;
 
 	if (config->wipe)
-		return plan_volume(ftl, config) ?: wipe(ftl) ?: plan_volume(ftl, config);
+		return plan_volume(ftl, config) ?: wipe(ftl, config) ?: plan_volume(ftl, config);
 	/* A misspelt name is an error even where the recorded algorithm would overrule it. */
 	if (config->algorithm && !ftl_find_algorithm(config->algorithm))
 		return set_algorithm(ftl, config, config->algorithm);

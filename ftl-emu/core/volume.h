@@ -92,7 +92,7 @@ struct ftl_chip {
 	u32 reserve;
 
 	u64 erases;		/* summed over the good blocks */
-	u32 wear_trigger;	/* no block with fewer erases can be too far ahead */
+	u32 least_erases;	/* no good block has fewer */
 	bool wear_check_due;
 };
 

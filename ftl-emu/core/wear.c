@@ -6,37 +6,37 @@
  */
 #include "volume.h"
 
-#define SWAP_THRESHOLD		16
-/* A hot block that lags this far turned out to hold cold data, and changes pool. */
-#define DEMOTE_THRESHOLD	24
-
-static void lower_trigger(struct ftl_chip *chip, const struct ftl_block *block)
-{
-	u32 lag = block->flags & FTL_HOT_POOL ? DEMOTE_THRESHOLD : SWAP_THRESHOLD;
-
-	chip->wear_trigger = min(chip->wear_trigger, block->erases + lag);
-}
+#define SWAP_THRESHOLD 16
 
 void ftl_wear_opened(struct ftl_chip *chip, struct ftl_block *block)
 {
 	block->flags |= FTL_HOT_POOL;
-	lower_trigger(chip, block);
 	chip->wear_check_due = true;
 }
 
-static struct ftl_block *least_worn_cold(struct ftl_chip *chip, const struct ftl_block *worn)
+/*
+ * Data that has outlasted a whole round of the chip is cold, whatever the pool. Going by wear
+ * alone would move hot data onto worn blocks, and wear them faster still.
+ */
+static bool turned_cold(const struct ftl *ftl, const struct ftl_chip *chip,
+			const struct ftl_block *block)
+{
+	return ftl->sequence - block->sequence > chip->good;
+}
+
+static struct ftl_block *least_worn_cold(struct ftl *ftl, struct ftl_chip *chip)
 {
 	struct ftl_block *coldest = NULL;
 
-	chip->wear_trigger = U32_MAX;
+	chip->least_erases = U32_MAX;
 	for (u32 i = 0; i < chip->nand->blocks; i++) {
 		struct ftl_block *block = &chip->blocks[i];
 
 		if (block->state == FTL_BLOCK_BAD)
 			continue;
-		if (block->erases + DEMOTE_THRESHOLD <= worn->erases)
+		chip->least_erases = min(chip->least_erases, block->erases);
+		if (turned_cold(ftl, chip, block))
 			block->flags &= ~FTL_HOT_POOL;
-		lower_trigger(chip, block);
 		if (block->flags & FTL_HOT_POOL || block->state == FTL_BLOCK_STALE)
 			continue;
 		if (!coldest || block->erases < coldest->erases)
@@ -57,9 +57,9 @@ int ftl_level_wear(struct ftl *ftl, struct ftl_chip *chip)
 		return err;
 	chip->wear_check_due = false;
 	worn = list_first_entry(&chip->free, struct ftl_block, link);
-	if (worn->erases < chip->wear_trigger)
+	if (worn->erases < chip->least_erases + SWAP_THRESHOLD)
 		return 0;
-	cold = least_worn_cold(chip, worn);
+	cold = least_worn_cold(ftl, chip);
 	if (!cold || cold->erases + SWAP_THRESHOLD > worn->erases)
 		return 0;
 
@@ -77,6 +77,5 @@ int ftl_level_wear(struct ftl *ftl, struct ftl_chip *chip)
 		list_move(&cold->link, &chip->free);
 	worn->flags &= ~FTL_HOT_POOL;
 	cold->flags |= FTL_HOT_POOL;
-	lower_trigger(chip, worn);
 	return 0;
 }
