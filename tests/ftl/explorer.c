@@ -11,7 +11,7 @@
 #include "rig.h"
 
 #define CUTS_PER_LIFE		100
-#define DEFAULT_CUTS		2000
+#define DEFAULT_CUTS		10000
 /* A request that takes this many programs and erases will never end. */
 #define ENDLESS			20000
 

@@ -20,6 +20,18 @@ struct rig *rig_create(const char *algorithm, struct geometry main, struct geome
 	return rig;
 }
 
+struct rig *rig_format(const char *algorithm, struct geometry main, u64 seed)
+{
+	struct geometry slc = { main.page_bytes, main.pages_per_block, 16 };
+	struct rig *rig = rig_create(algorithm, main, slc, seed);
+
+	if (rig_mount(rig)) {
+		fprintf(stderr, "cannot format: %s\n", rig->config.why);
+		abort();
+	}
+	return rig;
+}
+
 void rig_destroy(struct rig *rig)
 {
 	ftl_free(rig->ftl);

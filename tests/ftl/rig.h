@@ -31,6 +31,8 @@ struct rig {
 
 /* @slc is used only by an algorithm that takes two chips. Nothing is mounted yet. */
 struct rig *rig_create(const char *algorithm, struct geometry main, struct geometry slc, u64 seed);
+/* A new, mounted volume; any SLC chip has 16 blocks like those of @main. */
+struct rig *rig_format(const char *algorithm, struct geometry main, u64 seed);
 void rig_destroy(struct rig *rig);
 
 /* Drops the volume as a cut would, and restores the power. */

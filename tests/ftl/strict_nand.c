@@ -280,3 +280,16 @@ void strict_nand_free(struct strict_nand *chip)
 	free(chip->data);
 	free(chip->partner);
 }
+
+u32 strict_nand_wear_spread(const struct strict_nand *chip)
+{
+	u32 least = U32_MAX, most = 0;
+
+	for (u32 i = 0; i < chip->nand.blocks; i++) {
+		if (chip->blocks[i].marked)
+			continue;
+		least = min(least, chip->blocks[i].erases);
+		most = max(most, chip->blocks[i].erases);
+	}
+	return most - least;
+}

@@ -63,6 +63,8 @@ struct strict_nand {
 
 void strict_nand_init(struct strict_nand *chip, struct board *board, struct geometry geometry);
 void strict_nand_free(struct strict_nand *chip);
+/* The most erases of a good block, less the fewest. */
+u32 strict_nand_wear_spread(const struct strict_nand *chip);
 
 static inline struct strict_page *strict_page(struct strict_nand *chip, u32 block, u32 page)
 {
