@@ -97,6 +97,20 @@ struct hyb_io {
 	void (*done)(struct hyb *h, struct hyb_io *io, int error);
 };
 
+/* The core's notes on a request. */
+struct hyb_progress {
+	u64 arrived_ns;
+	u32 started;			/* sectors */
+	/* Of a read. */
+	u32 flash_sectors, disk_sectors, before, after;
+	bool copy, bypass, again;
+	/* Of a write. */
+	bool direct, paced, neighbours, cancels, splits;
+	u64 cutoff;
+	/* What a flush or a FUA write waits for. */
+	u64 disk_ticket, tombstones, log_position;
+};
+
 /*
  * The host fills in the first four fields and owns the memory. A request has
  * any length but zero (a flush has none), is aligned to the disk's block size
@@ -112,13 +126,8 @@ struct hyb_request {
 	struct list_head link;		/* the host's again after hyb_next_done() */
 
 	/* The core's. */
-	u32 started_sectors;
 	u32 parts;
-	u32 around_before, around_after;
-	bool missed, copy, splits, neighbours, paced;
-	u64 arrived_ns;
-	u64 log_position;
-	u64 disk_ticket;
+	struct hyb_progress progress;
 	struct hyb_io io;
 };
 
@@ -350,8 +359,9 @@ struct hyb_range {
 
 /*
  * -EINVAL for a range that is empty or off the disk, -ENOSPC past the cap on
- * pinned bytes, -E2BIG past HYB_MAX_PINS. Ranges are widened to whole disk
- * blocks. The change is durable after the next flush request.
+ * pinned bytes, -E2BIG past HYB_MAX_PINS, -EROFS or -EIO if the log cannot be
+ * written. Ranges are widened to whole disk blocks. The change is durable after
+ * the next flush request.
  */
 int hyb_pin(struct hyb *h, struct hyb_range range, u64 now_ns);
 int hyb_unpin(struct hyb *h, struct hyb_range range, u64 now_ns);

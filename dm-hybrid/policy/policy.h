@@ -41,6 +41,7 @@ struct hyb_view {
 	u64 used_sectors;	/* from the oldest dirty data to the head */
 	u64 dirty_sectors;	/* not yet written back */
 	u64 backlog_sectors;	/* appended, and not yet on the flash */
+	bool clean;		/* the bare disk is complete, and flushed */
 	bool forced;		/* the core is writing back, whatever the plan */
 };
 
@@ -87,7 +88,7 @@ struct hyb_plan {
 
 struct hyb_writeback {
 	struct hyb_policy policy;
-	/* Asked before write-backs start, after each ends, and when the disk wakes. */
+	/* Asked after every event, and at intervals while the log is not clean. */
 	void (*plan)(void *state, const struct hyb_view *view, struct hyb_plan *plan);
 };
 
@@ -95,11 +96,12 @@ struct hyb_writeback {
 struct hyb_copy_advice {
 	bool copy;		/* keep what the disk returns */
 	u32 before, after;	/* and fetch this many sectors on either side */
+	bool bypass;		/* read clean data from the disk, even on a hit */
 };
 
 struct hyb_placement {
 	struct hyb_policy policy;
-	/* Sees every read. The advice counts only after a miss. */
+	/* Sees every read. Copies are made only after a miss. */
 	void (*read)(void *state, const struct hyb_view *view, const struct hyb_access *read,
 		     bool hit, struct hyb_copy_advice *advice);
 	/* Optional. Sees every write with the routing policy's answer, and may change it. */

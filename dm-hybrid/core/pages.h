@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Pages for payload: the reserve that keeps I/O going, and copying between them. */
+#ifndef HYB_PAGES_H
+#define HYB_PAGES_H
+
+#include "hybrid.h"
+
+/*
+ * How deep a user may dig into the reserve. Each level leaves enough for one
+ * step of each level before it, which is what will free its own pages.
+ */
+enum hyb_need {
+	HYB_NEED_FETCH,
+	HYB_NEED_JOB,
+	HYB_NEED_MARK,
+	HYB_NEED_DATA,
+	HYB_NEED_NONE,		/* can do without: never touches the reserve */
+	HYB_NEEDS
+};
+
+struct hyb_pages {
+	void *free;		/* linked through their first bytes */
+	u32 free_count;
+	u32 floors[HYB_NEEDS];
+	u64 count;		/* all that the host has lent */
+};
+
+/* Sectors in an array of pages. */
+struct hyb_span {
+	void **pages;
+	u32 offset;		/* in sectors; it may pass the first page */
+};
+
+int hyb_pages_init(struct hyb *h);
+void hyb_pages_exit(struct hyb *h);
+/* All or none. */
+bool hyb_pages_take(struct hyb *h, void **pages, u32 count, enum hyb_need need);
+void hyb_pages_give(struct hyb *h, void **pages, u32 count);
+/* While loading only: sleeps until @count more pages can be taken. */
+bool hyb_pages_stock(struct hyb *h, u32 count);
+
+static inline u32 hyb_pages_for(u32 sectors)
+{
+	return DIV_ROUND_UP(sectors, HYB_PAGE_SECTORS);
+}
+
+static inline struct hyb_span hyb_span_from(struct hyb_span span, u32 sectors)
+{
+	span.offset += sectors;
+	return span;
+}
+
+/* These touch payload, and are for hyb_io_work(). */
+u32 hyb_span_crc(struct hyb_span span, u32 sectors);
+void hyb_span_zero(struct hyb_span span, u32 sectors);
+void hyb_span_copy(struct hyb_span to, struct hyb_span from, u32 sectors);
+void hyb_span_exchange(struct hyb *h, struct hyb_span span, struct hyb_request *request,
+		       u64 sector, u32 sectors, bool to_request);
+
+#endif

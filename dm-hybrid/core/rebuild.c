@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Rebuilds the map from the segments' summaries, or from their records where a summary is bad. */
+#include "core.h"
+#include "scan.h"
+
+struct rebuild {
+	struct hyb *h;
+	struct hyb_scan *scan;
+	struct hyb_report *report;
+	u64 copies_from;	/* HYB_NEVER if they are not trusted */
+	bool distrust, misaligned, out_of_memory;
+};
+
+/* Returns false for an entry that no longer counts. */
+static bool choose_state(const struct rebuild *rebuild, const struct hyb_entry *entry,
+			 enum hyb_extent_state *state)
+{
+	bool lost = entry->kind == HYB_ENTRY_LOST;
+
+	if (entry->kind == HYB_ENTRY_VOID)
+		return false;
+	if (entry->kind != HYB_ENTRY_COPY && entry->position >= rebuild->h->log.replay) {
+		*state = lost ? HYB_LOST : HYB_DIRTY;
+		return true;
+	}
+	*state = lost ? HYB_HUSK : HYB_COPY;
+	return entry->position >= rebuild->copies_from;
+}
+
+static void apply(struct rebuild *rebuild, const struct hyb_entry *entry)
+{
+	bool tombstone = entry->kind == HYB_ENTRY_TOMBSTONE;
+	struct hyb_extent extent = { .state = HYB_DIRTY };
+	struct hyb *h = rebuild->h;
+
+	if (!tombstone && !choose_state(rebuild, entry, &extent.state))
+		return;
+	if (!hyb_index_promise(&h->map.index, true)) {
+		rebuild->out_of_memory = true;
+		return;
+	}
+	if ((entry->sector | entry->sectors) & (hyb_disk_block_sectors(h) - 1))
+		rebuild->misaligned = true;
+	if (tombstone) {
+		hyb_map_punch(h, entry->sector, entry->sector + entry->sectors, entry->position,
+			      U32_MAX);
+	} else {
+		hyb_extent_from_entry(&extent, entry);
+		hyb_map_put(h, &extent);
+		if (hyb_state_is_dirty(extent.state))
+			h->log.data_end = max(h->log.data_end, entry->position + entry->sectors);
+	}
+	hyb_index_release(&h->map.index);
+}
+
+/* Returns false, having applied none, if one of them is nonsense. */
+static bool apply_all(struct rebuild *rebuild, u64 segment, const struct hyb_flash_entry *entries,
+		      u32 count)
+{
+	const struct hyb_geometry *geometry = &rebuild->h->geometry;
+	struct hyb_entry entry;
+	u32 i;
+
+	for (i = 0; i < count; i++)
+		if (!hyb_entry_decode(geometry, &entries[i], segment, &entry))
+			return false;
+	for (i = 0; i < count && hyb_entry_decode(geometry, &entries[i], segment, &entry); i++)
+		apply(rebuild, &entry);
+	return true;
+}
+
+static bool apply_summary(struct rebuild *rebuild, u64 segment, u32 offset)
+{
+	const struct hyb_geometry *geometry = &rebuild->h->geometry;
+	u32 sectors = geometry->segment_sectors - offset;
+	const struct hyb_flash_header *header;
+	const void *payload;
+
+	if (!offset || offset >= geometry->segment_sectors || sectors > HYB_RECORD_SECTORS ||
+	    (offset & (geometry->block_sectors - 1)))
+		return false;
+	header = hyb_scan_read(rebuild->scan, segment + offset, sectors, false);
+	if (!hyb_header_is_valid(geometry, header, segment + offset) ||
+	    header->type != HYB_RECORD_SUMMARY)
+		return false;
+	payload = hyb_scan_payload(rebuild->scan, header);
+	return payload && apply_all(rebuild, segment, payload, le32_to_cpu(header->payload_bytes) /
+				    sizeof(struct hyb_flash_entry));
+}
+
+static void apply_records(struct rebuild *rebuild, u64 segment, u32 summary_offset)
+{
+	struct hyb_trail trail = { .position = segment, .claim = HYB_NEVER };
+	struct hyb *h = rebuild->h;
+	u64 limit = hyb_segment_end(h, segment);
+	const struct hyb_flash_header *header;
+
+	if (summary_offset)
+		limit = min(limit, segment + summary_offset);
+	while ((header = hyb_scan_next(rebuild->scan, &trail, limit)))
+		apply_all(rebuild, segment, header->entries, le16_to_cpu(header->count));
+
+	rebuild->report->bad_metadata++;
+	/* A tombstone may be among what was lost. */
+	if (trail.damages)
+		rebuild->distrust = true;
+	if (trail.damage_end > h->log.replay) {
+		rebuild->report->lost_records += trail.damages;
+		h->log.data_end = max(h->log.data_end, trail.damage_end);
+	}
+}
+
+enum hyb_verdict hyb_rebuild_map(struct hyb *h, struct hyb_scan *scan, const u32 *summaries,
+				 bool trusted, struct hyb_report *report)
+{
+	struct rebuild rebuild = {
+		.h = h,
+		.scan = scan,
+		.report = report,
+		.copies_from = trusted ? max(h->log.copies_from, h->map.tail) : HYB_NEVER,
+	};
+	u64 segment = hyb_segment_start(h, min(h->log.replay, rebuild.copies_from));
+
+	h->map.dirty_from = h->log.replay;
+	for (; hyb_segment_end(h, segment) <= h->log.head; segment = hyb_segment_end(h, segment)) {
+		u32 offset = summaries[hyb_slot_of(h, segment)];
+
+		if (!apply_summary(&rebuild, segment, offset))
+			apply_records(&rebuild, segment, offset);
+		if (scan->flash_gone || rebuild.out_of_memory)
+			break;
+	}
+	apply_all(&rebuild, hyb_segment_start(h, h->log.head), h->log.summary,
+		  h->log.summary_count);
+	if (rebuild.out_of_memory)
+		return HYB_LOG_NO_MEMORY;
+
+	if (!trusted)
+		h->log.copies_from = h->log.head;
+	else if (rebuild.distrust || rebuild.misaligned)
+		hyb_scrub_distrust(h);
+	h->commit.exposed_end = h->log.data_end;
+	return rebuild.misaligned && h->map.dirty_sectors ? HYB_LOG_BLOCK_SIZE : HYB_LOG_FOUND;
+}
+
+int hyb_rebuild_window(struct hyb *h, struct hyb_scan *scan)
+{
+	u64 head = h->log.head, position = h->log.replay;
+
+	/* Write-back brings a longer log down to size; until then RAM holds its newest part. */
+	position = max(position, head - min(head, hyb_window_sectors(h)));
+	hyb_window_place(h, position);
+	h->loaded_end = head;
+
+	while (position < head) {
+		u64 end = min(round_down(position, scan->capacity) + scan->capacity, head);
+		u32 sectors = end - position;
+
+		if (!hyb_pages_stock(h, hyb_pages_for(sectors) + 2) ||
+		    !hyb_window_extend(h, end, HYB_NEED_NONE))
+			return -ENOMEM;
+		hyb_window_store(h, position, sectors, hyb_scan_read(scan, position, sectors, false),
+				 hyb_bytes(sectors));
+		position = end;
+	}
+	return 0;
+}

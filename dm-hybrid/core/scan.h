@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Reads the log while it is being loaded, record by record and around damage. */
+#ifndef HYB_SCAN_H
+#define HYB_SCAN_H
+
+#include "format.h"
+
+struct hyb_scan {
+	struct hyb *h;
+	u8 *buffer;
+	u32 capacity;		/* in sectors */
+	u64 start, end;		/* what it holds */
+	u64 unreadable_from, unreadable_end;	/* spans those blocks of it that read as zeroes */
+	bool flash_gone;
+};
+
+/* A walk along the chain of records. */
+struct hyb_trail {
+	u64 position;
+	u64 claim;		/* a break before this is damage; after it, the end */
+	u64 damage_end;		/* of the last stretch that was passed over, or 0 */
+	u32 damages;
+	u32 chain;
+	bool chained;
+	bool ends_unreadable;
+};
+
+int hyb_scan_init(struct hyb_scan *scan, struct hyb *h);
+void hyb_scan_exit(struct hyb_scan *scan);
+
+/* The range lies in one segment. What is returned stays valid until the next call. */
+const void *hyb_scan_read(struct hyb_scan *scan, u64 position, u32 sectors, bool ahead);
+/* The header at @position, or NULL. */
+const struct hyb_flash_header *hyb_scan_header(struct hyb_scan *scan, u64 position, bool ahead);
+/* The next whole record that starts before @limit, or NULL. */
+const struct hyb_flash_header *hyb_scan_next(struct hyb_scan *scan, struct hyb_trail *trail,
+					     u64 limit);
+/* For a record that was read whole. NULL if its payload is damaged. */
+const void *hyb_scan_payload(const struct hyb_scan *scan, const struct hyb_flash_header *header);
+
+/* recover.c */
+
+/* Finds the head, and reads the context and the open segment's entries. */
+enum hyb_verdict hyb_recover_head(struct hyb *h, struct hyb_scan *scan, u32 *summaries,
+				  struct hyb_report *report);
+
+/* rebuild.c */
+
+/* Fills the map, with the clean copies too if they are @trusted. */
+enum hyb_verdict hyb_rebuild_map(struct hyb *h, struct hyb_scan *scan, const u32 *summaries,
+				 bool trusted, struct hyb_report *report);
+/* For keep_in_ram all. */
+int hyb_rebuild_window(struct hyb *h, struct hyb_scan *scan);
+
+#endif

@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "core.h"
+
+#define DIRECTORY_PAGES		512U
+#define DIRECTORY_SHIFT		12
+#define DIRECTORY_SECTORS	BIT_ULL(DIRECTORY_SHIFT)
+#define MIN_SECTORS		64U
+
+static void ***directory_of(const struct hyb_window *window, u64 position)
+{
+	return &window->directories[(position >> DIRECTORY_SHIFT) & window->mask];
+}
+
+static void **page_of(const struct hyb_window *window, u64 position)
+{
+	return *directory_of(window, position) + (u32)position / HYB_PAGE_SECTORS % DIRECTORY_PAGES;
+}
+
+int hyb_window_init(struct hyb *h)
+{
+	/* It never spans more than the ring and a segment. */
+	u64 span = h->geometry.ring_sectors + h->geometry.segment_sectors;
+	struct hyb_window *window = &h->window;
+
+	window->mask = (2U << ilog2((span >> DIRECTORY_SHIFT) + 2)) - 1;
+	window->directories = env_alloc(window->mask + 1, sizeof(void **));
+	return window->directories ? 0 : -ENOMEM;
+}
+
+static void free_directory(struct hyb *h, void ***directory)
+{
+	void *page = (void *)*directory;
+
+	*directory = NULL;
+	hyb_pages_give(h, &page, 1);
+}
+
+void hyb_window_exit(struct hyb *h)
+{
+	struct hyb_window *window = &h->window;
+	u64 position = round_down(window->start, HYB_PAGE_SECTORS);
+	u32 i;
+
+	if (!window->directories)
+		return;
+	for (; position < window->end; position += HYB_PAGE_SECTORS)
+		hyb_pages_give(h, page_of(window, position), 1);
+	for (i = 0; i <= window->mask; i++)
+		if (window->directories[i])
+			free_directory(h, &window->directories[i]);
+	env_free((void *)window->directories);
+}
+
+void hyb_window_place(struct hyb *h, u64 position)
+{
+	h->window.start = position;
+	h->window.end = round_down(position, HYB_PAGE_SECTORS);
+}
+
+u64 hyb_window_sectors(const struct hyb *h)
+{
+	u64 sectors = h->config.sizes.ram_sectors ?: (u64)h->config.settings.ram_mib << 11;
+
+	return clamp_t(u64, sectors, MIN_SECTORS, h->geometry.ring_sectors);
+}
+
+bool hyb_window_keeps_dirt(const struct hyb *h)
+{
+	return (h->config.settings.keep_in_ram == HYB_KEEP_ALL || !hyb_flash_works(h)) &&
+	       h->log.data_end > h->log.replay;
+}
+
+static u64 needed_from(const struct hyb *h)
+{
+	u64 position = h->commit.written;
+
+	/* With no flash to write to, only the copies under way and the dirty data count. */
+	if (!hyb_flash_works(h) && !h->commit.writing)
+		position = h->log.closed;
+	if (hyb_window_keeps_dirt(h))
+		position = min(position, h->log.replay);
+	return min(position, hyb_fetch_oldest_in_ram(h));
+}
+
+bool hyb_window_shed(struct hyb *h)
+{
+	struct hyb_window *window = &h->window;
+	u64 position = window->start, next = round_down(position, HYB_PAGE_SECTORS) + HYB_PAGE_SECTORS;
+
+	if (next > window->end || next > needed_from(h))
+		return false;
+	hyb_pages_give(h, page_of(window, position), 1);
+	if (!(next & (DIRECTORY_SECTORS - 1)))
+		free_directory(h, directory_of(window, position));
+	window->start = next;
+	return true;
+}
+
+static bool is_too_long(const struct hyb *h, u64 end)
+{
+	return end > h->window.start + hyb_window_sectors(h);
+}
+
+bool hyb_window_extend(struct hyb *h, u64 end, enum hyb_need need)
+{
+	struct hyb_window *window = &h->window;
+
+	for (; window->end < end; window->end += HYB_PAGE_SECTORS) {
+		void ***directory = directory_of(window, window->end);
+		void *page;
+
+		if (is_too_long(h, window->end + HYB_PAGE_SECTORS))
+			hyb_window_shed(h);
+		if (!*directory) {
+			if (!hyb_pages_take(h, &page, 1, need))
+				return false;
+			*directory = (void **)page;
+		}
+		if (!hyb_pages_take(h, page_of(window, window->end), 1, need))
+			return false;
+	}
+	return true;
+}
+
+void hyb_window_pump(struct hyb *h)
+{
+	u32 budget = HYB_WALK_BUDGET;
+
+	while ((is_too_long(h, h->window.end) || !hyb_flash_works(h)) && hyb_window_shed(h)) {
+		if (!--budget) {
+			hyb_wake_soon(h);
+			return;
+		}
+	}
+}
+
+void *hyb_window_at(const struct hyb *h, u64 position)
+{
+	return (u8 *)*page_of(&h->window, position) +
+	       (size_t)((u32)position % HYB_PAGE_SECTORS) * HYB_SECTOR_BYTES;
+}
+
+struct hyb_span hyb_window_span(const struct hyb *h, u64 position, u32 sectors, void **pages)
+{
+	struct hyb_span span = { .pages = pages, .offset = (u32)position % HYB_PAGE_SECTORS };
+	u32 i;
+
+	for (i = 0; i < hyb_pages_for(span.offset + sectors); i++)
+		pages[i] = *page_of(&h->window, position + (u64)i * HYB_PAGE_SECTORS);
+	return span;
+}
+
+void hyb_window_store(struct hyb *h, u64 position, u32 sectors, const void *data, u32 bytes)
+{
+	const u8 *from = data;
+	u32 run;
+
+	for (; sectors; sectors -= run, position += run) {
+		u8 *to = hyb_window_at(h, position);
+		u32 copied;
+
+		run = min(sectors, HYB_PAGE_SECTORS - (u32)position % HYB_PAGE_SECTORS);
+		copied = min(bytes, run << HYB_SECTOR_SHIFT);
+		if (copied) {
+			memcpy(to, from, copied);
+			from += copied;
+			bytes -= copied;
+		}
+		memset(to + copied, 0, (run << HYB_SECTOR_SHIFT) - copied);
+	}
+}

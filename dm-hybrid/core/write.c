@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Routes a write, and feeds the logged ones to the log in the order they came. */
+#include "core.h"
+
+static bool log_takes_writes(const struct hyb *h)
+{
+	return hyb_log_is_writable(h) && !h->draining;
+}
+
+/* Remembers this write, and tells whether it follows another to the same page. */
+static bool is_rewrite(struct hyb *h, const struct hyb_request *request)
+{
+	u64 hash = (request->sector / HYB_PAGE_SECTORS + 1) * 0x9e3779b97f4a7c15ULL;
+	u16 *slot = &h->requests.recent_writes[(u32)(hash >> 48) % HYB_RECENT_WRITES];
+	u16 tag = hash >> 32;
+	bool seen = *slot == tag;
+
+	*slot = tag;
+	return seen;
+}
+
+static enum hyb_route choose_route(struct hyb *h, const struct hyb_request *request)
+{
+	const struct hyb_placement *placement = hyb_placement_policy(h);
+	struct hyb_access access = hyb_request_access(h, request);
+	const struct hyb_view *view = hyb_view(h);
+	enum hyb_route route;
+
+	route = hyb_routing_policy(h)->route(h->policies.routing, view, &access);
+	if (placement->write)
+		route = placement->write(h->policies.placement, view, &access, route);
+
+	if (!log_takes_writes(h) || h->plan.through)
+		return HYB_ROUTE_DISK;
+	if (hyb_wear_throttle(h) == HYB_WEAR_HOT_WRITES_ONLY && !is_rewrite(h, request))
+		return HYB_ROUTE_DISK;
+	if (h->plan.resting || hyb_pins_cover(h, request->sector, request->sectors))
+		return HYB_ROUTE_LOG;
+	return route;
+}
+
+void hyb_write_submit(struct hyb *h, struct hyb_request *request)
+{
+	enum hyb_route route = choose_route(h, request);
+
+	hyb_notify(h, HYB_NOTICE_ROUTE, request->sector, request->sectors,
+		   route == HYB_ROUTE_LOG, 0);
+	request->parts = 0;
+	request->progress.neighbours = route == HYB_ROUTE_DISK_WITH_NEIGHBOURS;
+	if (route == HYB_ROUTE_LOG)
+		list_add_tail(&request->link, &h->requests.writes);
+	else
+		hyb_direct_submit(h, request);
+}
+
+void hyb_write_piece_done(struct hyb *h, struct hyb_request *request)
+{
+	if (--request->parts || request->progress.started < request->sectors)
+		return;
+	if (request->flags & HYB_FUA)
+		hyb_barrier_submit(h, request, 0, h->appends.written_end);
+	else
+		hyb_finish(h, request, 0);
+}
+
+/* Sends all of @request to the disk after all, once its pieces in the log are complete. */
+static bool divert(struct hyb *h, struct hyb_request *request)
+{
+	if (request->parts)
+		return false;
+	list_del(&request->link);
+	hyb_direct_submit(h, request);
+	return true;
+}
+
+/* Returns whether it got anywhere. */
+static bool feed(struct hyb *h, struct hyb_request *request)
+{
+	struct hyb_progress *progress = &request->progress;
+	int sectors;
+
+	if (!log_takes_writes(h))
+		return divert(h, request);
+	if (!hyb_pacing_admits(h)) {
+		progress->paced = true;
+		return false;
+	}
+
+	sectors = hyb_append_request(h, request, request->sector + progress->started);
+	if (sectors == -ENOSPC) {
+		progress->paced = true;
+		return !hyb_wait_for_writeback(h) && divert(h, request);
+	}
+	if (sectors < 0)
+		return false;
+	request->parts++;
+	progress->started += sectors;
+	if (progress->started == request->sectors)
+		list_del(&request->link);
+	return true;
+}
+
+void hyb_writes_pump(struct hyb *h)
+{
+	struct list_head *writes = &h->requests.writes;
+
+	while (!list_empty(writes) && feed(h, list_first_entry(writes, struct hyb_request, link)))
+		;
+}
