@@ -7,11 +7,18 @@
 #include "pool.h"
 #include "queue.h"
 
+/* Gives the devices content, for a log that is to be recovered. Every request writes zeros. */
+struct host_contents {
+	void (*move)(struct host_contents *contents, enum hyb_device device, enum hyb_op op,
+		     u64 sector, u32 sectors, void *buffer);
+};
+
 struct sim_host {
 	struct block_target target;
 	struct hyb *core;
 	struct sim_loop *loop;
 	struct queue *queues[2];	/* by enum hyb_device */
+	struct host_contents *contents;
 
 	struct sim_event tick;
 	u64 tick_ns;
@@ -19,9 +26,13 @@ struct sim_host {
 	struct pool pages, nodes, requests, orders;
 };
 
-/* Formats the flash and starts the core, stepping @loop. Returns NULL after printing why. */
+/*
+ * Loads or formats the log and starts the core, stepping @loop. Without @contents
+ * the devices read as zeros. Returns NULL after printing why.
+ */
 struct sim_host *host_start(struct sim_loop *loop, struct queue *disk, struct queue *flash,
-			    const struct hyb_settings *settings, const struct hyb_sizes *sizes);
+			    const struct hyb_settings *settings, const struct hyb_sizes *sizes,
+			    struct host_contents *contents);
 void host_destroy(struct sim_host *host);
 
 /* Call it after calling the core directly. */

@@ -6,7 +6,6 @@
 #include "text/lines.h"
 #include "text/printable.h"
 
-#define MAX_KEYS		64
 #define MAX_TRANSFER_SECTORS	65536
 #define USUAL_TRANSFER_SECTORS	2048
 #define SEPARATORS		" \t=:,;|"
@@ -39,7 +38,7 @@ struct model_reader {
 	struct input *input;
 	struct lines *lines;
 	struct device_model *model;
-	bool seen[MAX_KEYS];
+	bool seen[MODEL_MAX_KEYS];
 	bool seen_any;
 };
 
@@ -48,7 +47,7 @@ const struct model_key *model_key_at(const struct device_kind *kind, unsigned in
 	const struct model_key *key = number < ARRAY_SIZE(common_keys) ?
 		&common_keys[number] : &kind->keys[number - ARRAY_SIZE(common_keys)];
 
-	assert(number < MAX_KEYS);
+	assert(number < MODEL_MAX_KEYS);
 	return key->name ? key : NULL;
 }
 

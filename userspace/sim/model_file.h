@@ -6,6 +6,9 @@
 #include "device.h"
 #include "text/input.h"
 
+/* Of one kind, the common ones included. */
+#define MODEL_MAX_KEYS 64
+
 /* Reads a model that is built in, or else the file of that name. In builtin_models.c. */
 int model_load(const char *name, struct device_model *model);
 /* The text of a model that is built in, or NULL. */

@@ -177,6 +177,6 @@ int lines_error(const struct lines *lines, const char *format, ...)
 	va_start(arguments, format);
 	vsnprintf(message, sizeof(message), format, arguments);
 	va_end(arguments);
-	warnx("%s:%llu: %s", input_name(lines->input), lines->number, message);
+	warnx("%s:%llu: %s", input_name(lines->input), max(lines->number, 1), message);
 	return -1;
 }

@@ -26,8 +26,9 @@ static enum line_kind parse_simple(struct fields *fields, struct format_state *s
 				   struct trace_event *event)
 {
 	/* Digit groups would read as a fraction, and this format has none. */
-	field_integer(fields, 0, "a time in whole microseconds");
-	event->time_ns = field_time_ns(fields, 0, MICROSECONDS, "a time in microseconds");
+	if (__builtin_mul_overflow(field_integer(fields, 0, "a time in whole microseconds"),
+				   NSEC_PER_USEC, &event->time_ns))
+		field_fail(fields, 0, "a time in microseconds");
 	if (field_is(fields, 1, "f"))
 		event->op = TIMING_FLUSH;
 	else if (field_is(fields, 1, "d"))
@@ -129,6 +130,7 @@ static enum line_kind parse_blkreplay(struct fields *fields, struct format_state
 	event->offset_bytes = field_sector(fields, 1);
 	event->bytes = field_sectors(fields, 2);
 	event->op = field_direction(fields, 3);
+	state->seen_fraction |= !fields->expected && strpbrk(fields->text[0], ".,");
 	if (fields->count > 4)
 		field_time_ns(fields, 5, SECONDS, "a replay duration");
 	field_last(fields, 6);

@@ -19,6 +19,9 @@ struct candidate {
 	char separator;
 	struct format_state state;
 	unsigned int records;
+	/* Of the last line that had as many fields as the format, and yet failed. */
+	const char *expected;
+	unsigned int failed;
 };
 
 static void try_line(struct candidate *candidate, const char *line)
@@ -32,6 +35,25 @@ static void try_line(struct candidate *candidate, const char *line)
 	fields_split(&fields, copy, candidate->separator);
 	kind = candidate->format->parse(&fields, &candidate->state, &event);
 	candidate->records += !fields.expected && kind != LINE_SUMMARY;
+	if (fields.expected && fields.count && fields.count == strlen(candidate->format->columns)) {
+		candidate->expected = fields.expected;
+		candidate->failed = fields.failed;
+	}
+}
+
+static void report_no_format(struct lines *sample, const struct candidate *candidates, size_t count,
+			     const char *last_line)
+{
+	if (!*last_line) {
+		lines_error(sample, "the trace is empty");
+		return;
+	}
+	lines_error(sample, "no line so far is a request in a known format, such as '%.80s'; 'hybridctl trace-info --help' lists the formats",
+		    last_line);
+	for (size_t i = 0; i < count; i++)
+		if (candidates[i].expected)
+			fprintf(stderr, "  for %s, field %u should be %s\n", candidates[i].format->name,
+				candidates[i].failed + 1, candidates[i].expected);
 }
 
 static size_t list_candidates(struct candidate *candidates, const char *name)
@@ -77,11 +99,11 @@ static const struct candidate *best_candidate(struct lines *sample, struct candi
 	if (named)
 		return best;
 	if (!best->records) {
-		if (*last.text)
-			lines_error(sample, "no line so far is a request in a known format, such as '%.80s'; 'hybridctl trace-info --help' lists the formats, and --format tells what one expects",
-				    last.text);
-		else
-			lines_error(sample, "the trace is empty");
+		report_no_format(sample, candidates, count, last.text);
+		return NULL;
+	}
+	if (best->format == &format_blkreplay && !best->state.seen_fraction) {
+		lines_error(sample, "the lines so far could be blkreplay in whole seconds, or spc that has lost its times; if the first, say --format blkreplay");
 		return NULL;
 	}
 	for (size_t i = 0; i < count; i++) {

@@ -34,6 +34,8 @@ int device_names_number(struct device_names *names, const struct trace_event *ev
 {
 	struct device_name key, *name, **found;
 
+	if (!event->device && names->count)
+		return 0;
 	key.device = event->device ?: "0";
 	key.unit = event->unit ?: "";
 	found = tfind(&key, &names->tree, compare_names);

@@ -14,6 +14,12 @@ static bool separates(char c, char separator)
 	return c == separator || (separator == ' ' && c == '\t');
 }
 
+/* No separator, quote or blank. */
+static bool is_plain(char c)
+{
+	return c > ',' && c < '|' && c != ';';
+}
+
 /* Ends the field that starts at *@line, and moves that on; to NULL after the last. */
 static char *cut_field(char **line, char separator)
 {
@@ -21,6 +27,14 @@ static char *cut_field(char **line, char separator)
 
 	while (*start == ' ' || *start == '\t')
 		start++;
+	for (end = start; is_plain(*end);)
+		end++;
+	/* Nearly every field is just that, and needs no trimming. */
+	if (!*end || *end == separator) {
+		*line = *end ? end + 1 : NULL;
+		*end = '\0';
+		return start;
+	}
 	if (*start == '"')
 		quote = strchr(start + 1, '"');
 	end = quote ? quote + 1 : start;
@@ -35,8 +49,10 @@ void fields_split(struct fields *fields, char *line, char separator)
 {
 	fields->count = 0;
 	fields->expected = NULL;
-	for (unsigned int i = 0; i < MAX_FIELDS; i++) {
-		fields->text[i] = line ? cut_field(&line, separator) : "";
+	for (unsigned int i = 0; i < MAX_FIELDS; i++)
+		fields->text[i] = "";
+	for (unsigned int i = 0; line && i < MAX_FIELDS; i++) {
+		fields->text[i] = cut_field(&line, separator);
 		if (*fields->text[i])
 			fields->count = i + 1;
 	}
@@ -128,7 +144,8 @@ u64 field_time_ns(struct fields *fields, unsigned int i, int exponent, const cha
 
 bool field_is(const struct fields *fields, unsigned int i, const char *word)
 {
-	return !strcasecmp(fields->text[i], word);
+	/* The bit tells an ASCII letter's case. Most words differ at once, with no call. */
+	return !((*fields->text[i] ^ *word) & ~0x20) && !strcasecmp(fields->text[i], word);
 }
 
 enum timing_op field_direction(struct fields *fields, unsigned int i)

@@ -15,6 +15,7 @@ enum line_kind {
 /* What a format remembers from line to line. Starts as zeros. */
 struct format_state {
 	bool started;
+	bool seen_fraction;	/* in a time */
 	u64 first_ticks;
 	u64 clock_ns;
 };

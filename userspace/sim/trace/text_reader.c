@@ -73,7 +73,16 @@ static bool looks_like_record(const struct fields *fields)
 
 static bool is_comment(const struct fields *fields)
 {
-	return *fields->text[0] == '#' || !strncmp(fields->text[0], "//", 2);
+	static const char *const spreadsheet_errors[] = {
+		"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!",
+	};
+
+	if (*fields->text[0] != '#')
+		return !strncmp(fields->text[0], "//", 2);
+	for (size_t i = 0; i < ARRAY_SIZE(spreadsheet_errors); i++)
+		if (field_is(fields, 0, spreadsheet_errors[i]))
+			return false;
+	return true;
 }
 
 /* Deals with a line that the format could not read. Returns 0 to skip it, or -1. */

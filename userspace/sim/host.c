@@ -1,0 +1,298 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "host.h"
+#include "hybridctl/memory.h"
+
+/* A drain that writes nothing back for this long is stuck. */
+#define DRAIN_CHECK_NS (600ULL * NSEC_PER_SEC)
+
+struct host_request {
+	struct hyb_request request;
+	struct block_io *io;
+};
+
+/* Without an order, it is a transfer that the core waits for. */
+struct host_order {
+	struct block_io io;
+	struct sim_host *host;
+	struct hyb_io *order;
+	bool done;
+};
+
+static const enum timing_op device_ops[] = {
+	[HYB_OP_READ] = TIMING_READ,
+	[HYB_OP_WRITE] = TIMING_WRITE,
+	[HYB_OP_ZERO] = TIMING_WRITE,
+	[HYB_OP_DISCARD] = TIMING_DISCARD,
+	[HYB_OP_FLUSH] = TIMING_FLUSH,
+};
+
+static const enum hyb_op core_ops[] = {
+	[TIMING_READ] = HYB_OP_READ,
+	[TIMING_WRITE] = HYB_OP_WRITE,
+	[TIMING_FLUSH] = HYB_OP_FLUSH,
+	[TIMING_DISCARD] = HYB_OP_DISCARD,
+};
+
+static void end_order(struct block_io *io)
+{
+	struct host_order *order = container_of(io, struct host_order, io);
+	struct sim_host *host = order->host;
+
+	hyb_io_done(host->core, order->order, 0, host->loop->now_ns);
+	pool_give(&host->orders, order);
+	host_serve(host);
+}
+
+static void carry_payload(struct sim_host *host, struct hyb_io *order)
+{
+	u32 offset = order->page_offset;
+	void **page = order->pages;
+
+	if (order->op == HYB_OP_WORK)
+		hyb_io_work(host->core, order);
+	if (order->op > HYB_OP_WRITE || order->request)
+		return;
+	for (u32 done = 0, sectors; done < order->sectors; done += sectors, offset = 0) {
+		sectors = min(order->sectors - done, (HYB_PAGE_BYTES - offset) / SECTOR_BYTES);
+		host->contents->move(host->contents, order->device, order->op, order->sector + done,
+				     sectors, (char *)*page++ + offset);
+	}
+}
+
+static void start_order(struct sim_host *host, struct hyb_io *from_core)
+{
+	struct host_order *order;
+
+	if (host->contents)
+		carry_payload(host, from_core);
+	if (from_core->op == HYB_OP_WORK) {
+		hyb_io_done(host->core, from_core, 0, host->loop->now_ns);
+		return;
+	}
+	order = pool_take(&host->orders);
+	order->host = host;
+	order->order = from_core;
+	order->io.op = device_ops[from_core->op];
+	order->io.flags = from_core->fua ? REQUEST_FUA : 0;
+	order->io.unmerged = from_core->background && from_core->op == HYB_OP_READ;
+	order->io.sector = from_core->op == HYB_OP_FLUSH ? 0 : from_core->sector;
+	order->io.sectors = from_core->op == HYB_OP_FLUSH ? 0 : from_core->sectors;
+	order->io.end = end_order;
+	queue_add(host->queues[from_core->device], &order->io);
+}
+
+static void end_request(struct sim_host *host, struct hyb_request *from_core)
+{
+	struct host_request *request = container_of(from_core, struct host_request, request);
+	struct block_io *io = request->io;
+
+	/* No simulated device fails. */
+	assert(!from_core->error);
+	pool_give(&host->requests, request);
+	io->end(io);
+}
+
+static void start_orders(struct sim_host *host)
+{
+	struct hyb_io *order;
+
+	while ((order = hyb_next_io(host->core)))
+		start_order(host, order);
+}
+
+/* Ending a request may submit the next, which the loop here then serves. */
+void host_serve(struct sim_host *host)
+{
+	struct hyb_request *request;
+
+	if (host->serving)
+		return;
+	host->serving = true;
+	start_orders(host);
+	while ((request = hyb_next_done(host->core))) {
+		end_request(host, request);
+		start_orders(host);
+	}
+	queue_kick(host->queues[HYB_FLASH]);
+	queue_kick(host->queues[HYB_DISK]);
+	host->tick_ns = hyb_deadline(host->core);
+	host->serving = false;
+}
+
+static void tick(struct sim_event *event)
+{
+	struct sim_host *host = container_of(event, struct sim_host, tick);
+
+	hyb_tick(host->core, host->loop->now_ns);
+	host_serve(host);
+}
+
+static unsigned int core_flags(unsigned int flags)
+{
+	return (flags & REQUEST_FUA ? HYB_FUA : 0) | (flags & REQUEST_SYNC ? HYB_SYNC : 0) |
+	       (flags & REQUEST_META ? HYB_META : 0) |
+	       (flags & REQUEST_READ_AHEAD ? HYB_READAHEAD : 0);
+}
+
+static void submit(struct block_target *target, struct block_io *io)
+{
+	struct sim_host *host = container_of(target, struct sim_host, target);
+	struct host_request *request = pool_take(&host->requests);
+
+	request->io = io;
+	request->request.op = core_ops[io->op];
+	request->request.flags = core_flags(io->flags);
+	request->request.sector = io->sector;
+	request->request.sectors = io->sectors;
+	hyb_submit(host->core, &request->request, host->loop->now_ns);
+	host_serve(host);
+}
+
+static struct pool *pool_for(struct sim_host *host, size_t bytes)
+{
+	return bytes == HYB_PAGE_BYTES ? &host->pages : &host->nodes;
+}
+
+static void *take_memory(void *host, size_t bytes, bool may_sleep)
+{
+	return pool_take(pool_for(host, bytes));
+}
+
+static void give_memory(void *host, void *memory, size_t bytes)
+{
+	pool_give(pool_for(host, bytes), memory);
+}
+
+static void copy_zeros(void *host, struct hyb_request *request, u64 offset_bytes, void *buffer,
+		       u32 bytes, bool to_request)
+{
+	if (!to_request)
+		memset(buffer, 0, bytes);
+}
+
+static void end_transfer(struct block_io *io)
+{
+	container_of(io, struct host_order, io)->done = true;
+}
+
+static int transfer(void *context, enum hyb_device device, enum hyb_op op, u64 sector, u32 sectors,
+		    void *buffer)
+{
+	struct host_order order = {
+		.io = { .op = device_ops[op], .sector = sector, .sectors = sectors, .end = end_transfer },
+	};
+	struct sim_host *host = context;
+
+	if (host->contents && op != HYB_OP_FLUSH)
+		host->contents->move(host->contents, device, op, sector, sectors, buffer);
+	else if (op == HYB_OP_READ)
+		memset(buffer, 0, (size_t)sectors * SECTOR_BYTES);
+	queue_add(host->queues[device], &order.io);
+	queue_kick(host->queues[device]);
+	while (!order.done)
+		loop_step(host->loop);
+	return 0;
+}
+
+static const struct hyb_host_ops host_ops = {
+	.alloc = take_memory,
+	.free = give_memory,
+	.copy = copy_zeros,
+	.transfer = transfer,
+};
+
+static struct hyb_device_info describe(const struct queue *queue)
+{
+	const struct device_model *model = queue->device->model;
+
+	return (struct hyb_device_info){
+		.sectors = model->timing.sectors,
+		.block_bytes = model->block_sectors * SECTOR_BYTES,
+		.can_discard = model->timing.discard,
+	};
+}
+
+static int start_core(struct sim_host *host)
+{
+	struct hyb_report report;
+	int err;
+
+	if (!hyb_verdict_is_good(hyb_load(host->core, &report))) {
+		warnx("the target refuses these devices: %s", hyb_verdict_text(report.verdict));
+		return -1;
+	}
+	err = hyb_prepare(host->core, false);
+	if (err) {
+		warnx("the target cannot format the flash: %s", strerror(-err));
+		return -1;
+	}
+	hyb_start(host->core, false, host->loop->now_ns);
+	host_serve(host);
+	while (!hyb_is_idle(host->core) && loop_step(host->loop))
+		continue;
+	return 0;
+}
+
+struct sim_host *host_start(struct sim_loop *loop, struct queue *disk, struct queue *flash,
+			    const struct hyb_settings *settings, const struct hyb_sizes *sizes,
+			    struct host_contents *contents)
+{
+	struct sim_host *host = must_alloc(1, sizeof(*host));
+	/* The identities follow from the clock, so that runs repeat. */
+	struct hyb_config config = {
+		&host_ops, host, describe(disk), describe(flash), *settings, *sizes, { 1 },
+		loop->now_ns + 1
+	};
+
+	*host = (struct sim_host){
+		.target = { submit, disk->target.block_sectors },
+		.loop = loop,
+		.queues = { [HYB_DISK] = disk, [HYB_FLASH] = flash },
+		.contents = contents,
+		.tick = { tick },
+		.tick_ns = HYB_NEVER,
+		.pages = { HYB_PAGE_BYTES },
+		.nodes = { HYB_NODE_BYTES },
+		.requests = { sizeof(struct host_request) },
+		.orders = { sizeof(struct host_order) },
+	};
+	loop_watch(loop, &host->tick, &host->tick_ns);
+	host->core = must_have(hyb_create(&config));
+	if (!start_core(host))
+		return host;
+	host_destroy(host);
+	return NULL;
+}
+
+int host_drain(struct sim_host *host)
+{
+	struct sim_loop *loop = host->loop;
+	u64 checked_ns = loop->now_ns, written_bytes = U64_MAX;
+	struct hyb_stats stats;
+
+	hyb_drain(host->core, true, loop->now_ns);
+	host_serve(host);
+	do {
+		hyb_read_stats(host->core, &stats);
+		if (!stats.dirty_bytes)
+			return 0;
+		if (stats.writeback_bytes != written_bytes)
+			checked_ns = loop->now_ns;
+		written_bytes = stats.writeback_bytes;
+	} while (loop->now_ns - checked_ns < DRAIN_CHECK_NS && loop_step(loop));
+	warnx("the drain is stuck with %llu bytes left; please report this", stats.dirty_bytes);
+	return -1;
+}
+
+void host_destroy(struct sim_host *host)
+{
+	if (!host)
+		return;
+	loop_unwatch_last(host->loop);
+	hyb_destroy(host->core);
+	pool_free(&host->pages);
+	pool_free(&host->nodes);
+	pool_free(&host->requests);
+	pool_free(&host->orders);
+	free(host);
+}
