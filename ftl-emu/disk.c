@@ -11,10 +11,8 @@
 /* Only one request is served at a time. The rest wait where they can still merge. */
 #define QUEUE_DEPTH		4
 #define MAX_REQUEST_SECTORS	1024
-/* Longer than the gaps within a burst. */
-#define PAUSE			(HZ / 4)
-/* Resting costs a page, so it waits for more than a pause. */
-#define LONG_PAUSE		(5 * HZ)
+#define PAUSE			msecs_to_jiffies(FTL_PAUSE_MS)
+#define LONG_PAUSE		msecs_to_jiffies(FTL_LONG_PAUSE_MS)
 /* A busy device scrubs one block in this time. */
 #define SCRUB_INTERVAL		HZ
 

@@ -19,6 +19,11 @@
 #define FTL_NAME_BYTES		16
 #define FTL_WHY_BYTES		200
 
+/* A host calls ftl_background() after a pause longer than the gaps within a burst. */
+#define FTL_PAUSE_MS		250
+/* ftl_rest() costs a page, so it waits for longer. */
+#define FTL_LONG_PAUSE_MS	5000
+
 struct ftl;
 
 struct ftl_config {
@@ -105,6 +110,9 @@ struct ftl_io {
  * (-EMEDIUMTYPE), are too small (-ENOSPC) or are unsuitable (-EINVAL) are left untouched.
  */
 int ftl_open(struct ftl_config *config, struct ftl **result);
+
+/* The sectors that ftl_open() would offer on erased chips. It only asks which blocks are bad. */
+int ftl_plan(struct ftl_config *config, u64 *sectors);
 
 /* Makes everything durable and seals the open blocks, so the next mount rewrites nothing. */
 int ftl_shut_down(struct ftl *ftl);

@@ -376,6 +376,17 @@ static int mount(struct ftl *ftl, struct ftl_config *config)
 	return err;
 }
 
+int ftl_plan(struct ftl_config *config, u64 *sectors)
+{
+	struct ftl *ftl = env_alloc(1, sizeof(*ftl));
+	int err = ftl ? set_up_chips(ftl, config) ?: plan_volume(ftl, config) : -ENOMEM;
+
+	if (!err)
+		*sectors = (u64)ftl->logical_pages << ftl->sector_shift;
+	ftl_free(ftl);
+	return err == -ENOMEM ? ftl_refuse(config, err, "out of memory") : err;
+}
+
 int ftl_open(struct ftl_config *config, struct ftl **result)
 {
 	int err = -ESTALE;

@@ -21,8 +21,6 @@ struct blow {
 	u32 value;
 } __packed;
 
-int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
-
 static void use(struct rig *rig, u32 requests, u64 dice)
 {
 	u32 sectors = rig_info(rig).sectors;
@@ -116,6 +114,8 @@ static struct rig *sound_volume(u8 kind, u8 age)
 		ftl_shut_down(rig->ftl);
 	return rig;
 }
+
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {

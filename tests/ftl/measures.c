@@ -6,7 +6,7 @@
 
 #define PAGE_BYTES	2048
 #define BLOCK_PAGES	64
-#define PAGE_SECTORS	(PAGE_BYTES / FTL_SECTOR_BYTES)
+#define PAGE_SECTORS	4
 #define WRITE_SECTORS	8
 
 static struct rig *new_volume(u32 blocks, u64 seed)

@@ -9,6 +9,10 @@ $(BUILD)/ftl-explorer-san: $(call san_objects,tests/ftl/explorer.c)
 $(FTL_TESTS): $(call san_objects,$(FTL_RIG_SOURCES))
 	$(CC) $(SANITIZE) $(LDFLAGS) -o $@ $^ -lcmocka $(BASE_LIBS)
 
+TEST_PROGRAMS += $(BUILD)/test-ftl-simulated
+$(BUILD)/test-ftl-simulated: $(call san_objects,tests/ftl/simulated.c) $(BUILD)/sim-san.a
+	$(CC) $(SANITIZE) $(LDFLAGS) -o $@ $^ -lcmocka $(HYBRIDCTL_LIBS)
+
 $(BUILD)/ftl-explorer: $(call objects,tests/ftl/explorer.c)
 $(BUILD)/ftl-bench: $(call objects,tests/ftl/bench.c tests/ftl/measures.c)
 $(BUILD)/ftl-explorer $(BUILD)/ftl-bench: $(call objects,$(FTL_RIG_SOURCES))

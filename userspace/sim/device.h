@@ -9,6 +9,7 @@
 #define SIM_DEVICE_H
 
 #include "model_key.h"
+#include "nand_model.h"
 #include "timing/timing.h"
 
 struct power_model {
@@ -29,11 +30,13 @@ struct device_model {
 	u64 max_transfer_sectors;	/* longer requests are split */
 	struct power_model power;
 	u64 endurance_cycles;		/* writes of the whole device that it lasts; 0: unknown */
+	struct nand_model nand;
 };
 
 struct device_usage {
 	struct timing_counters counters;	/* standby_ns includes a sleep that still lasts */
 	double worn;				/* the share of its life that is used up */
+	struct nand_wear nand[NAND_MODEL_CHIPS];
 };
 
 struct sim_device;
@@ -74,5 +77,6 @@ struct device_kind {
 extern const struct device_kind device_kind_disk;
 extern const struct device_kind device_kind_ssd;
 extern const struct device_kind device_kind_stick;
+extern const struct device_kind device_kind_nand;
 
 #endif

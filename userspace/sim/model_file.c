@@ -14,6 +14,7 @@ static const struct device_kind *const device_kinds[] = {
 	&device_kind_disk,
 	&device_kind_ssd,
 	&device_kind_stick,
+	&device_kind_nand,
 };
 
 static const struct model_key common_keys[] = {
