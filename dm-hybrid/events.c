@@ -41,7 +41,7 @@ static void state_changed(struct hybrid *hybrid, enum hyb_state state)
 	/* Only these two can alternate without bound. */
 	bool may_repeat = state == HYB_STATE_OK || state == HYB_STATE_DISK_ERRORS;
 
-	if (state == HYB_STATE_DISK_ONLY)
+	if (state == HYB_STATE_RESCUING || state == HYB_STATE_DISK_ONLY)
 		hybrid->left_flash = true;
 	if (!may_repeat || __ratelimit(&hybrid->log_limit))
 		DMWARN("%s: state %s: %s", hybrid_name(hybrid), hyb_state_name(state),

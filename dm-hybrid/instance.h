@@ -50,6 +50,16 @@ struct hybrid_load {
 	u64 recovery_us;
 };
 
+/* The live instance, as far as a successor cares. All false if there is none. */
+struct hybrid_predecessor {
+	bool exists;
+	bool shareable;		/* it is healthy, and has the successor's devices */
+	bool has_other_flash;	/* it still works on a flash that is not the successor's */
+	bool left_flash;
+	bool dirty;
+	u8 log_id[HYB_ID_BYTES];
+};
+
 struct hybrid {
 	/* Guards the core and the rest of this group. */
 	spinlock_t lock;
@@ -72,6 +82,7 @@ struct hybrid {
 	bool prepared;			/* it has been started for writing */
 	bool read_only;			/* as of the last start */
 	bool refused;			/* it could not take over, and never starts */
+	struct hybrid_predecessor inherited;	/* if so, the next table answers to this */
 
 	/* The registry's. */
 	struct list_head link;

@@ -12,16 +12,6 @@
 /* Long enough for a disk to spin up, and for one command to time out. */
 #define DRAIN_STALL_MS	45000
 
-/* The live instance, as far as a successor cares. All false if there is none. */
-struct predecessor {
-	bool exists;
-	bool shareable;		/* it is healthy, and has the successor's devices */
-	bool has_other_flash;	/* it still works on a flash that is not the successor's */
-	bool left_flash;
-	bool dirty;
-	u8 log_id[HYB_ID_BYTES];
-};
-
 static bool has_given_up(enum hyb_state state)
 {
 	return state == HYB_STATE_DISK_ONLY || state == HYB_STATE_FLASH_LOST ||
@@ -35,17 +25,21 @@ static bool lacks_word_to_write(struct hybrid *live, struct dm_target *ti)
 	       (dm_table_get_mode(ti->table) & BLK_OPEN_WRITE);
 }
 
-static void examine(struct hybrid *live, struct dm_target *ti, struct predecessor *found)
+static void examine(struct hybrid *live, struct dm_target *ti, struct hybrid_predecessor *found)
 {
 	struct hybrid_table *table = ti->private;
 	struct block_device *disk = table->disk->bdev, *flash = table->flash->bdev;
 	struct hybrid_figures figures;
 
-	*found = (struct predecessor) { };
+	*found = (struct hybrid_predecessor) { };
 	if (!live)
 		return;
 	mutex_lock(&live->control);
-	if (live->owner && !live->refused) {
+	if (live->owner && live->refused) {
+		*found = live->inherited;
+		found->has_other_flash = false;
+		found->shareable = false;
+	} else if (live->owner) {
 		struct block_device *live_flash = live->devices[HYB_FLASH];
 		bool works;
 
@@ -64,13 +58,13 @@ static void examine(struct hybrid *live, struct dm_target *ti, struct predecesso
 	mutex_unlock(&live->control);
 }
 
-static bool has_same_log(const struct predecessor *live, const struct hybrid *hybrid)
+static bool has_same_log(const struct hybrid_predecessor *live, const struct hybrid *hybrid)
 {
 	return live->exists && !memcmp(live->log_id, hybrid->log_id, HYB_ID_BYTES);
 }
 
 /* Why the log may start only on the user's word, or NULL. */
-static const char *find_doubt(const struct hybrid *hybrid, const struct predecessor *live)
+static const char *find_doubt(const struct hybrid *hybrid, const struct hybrid_predecessor *live)
 {
 	if (!hyb_verdict_is_good(hybrid->report.verdict))
 		return hyb_verdict_text(hybrid->report.verdict);
@@ -80,7 +74,7 @@ static const char *find_doubt(const struct hybrid *hybrid, const struct predeces
 	return NULL;
 }
 
-static const char *vet(const struct hybrid_table *table, const struct predecessor *live)
+static const char *vet(const struct hybrid_table *table, const struct hybrid_predecessor *live)
 {
 	const struct hybrid *hybrid = table->hybrid;
 	const char *doubt = find_doubt(hybrid, live);
@@ -128,7 +122,7 @@ static int load_log(struct hybrid_table *table, const char **refusal)
 	return *refusal ? -EBUSY : 0;
 }
 
-static int load_afresh(struct dm_target *ti, const struct predecessor *live, const char **refusal)
+static int load_afresh(struct dm_target *ti, const struct hybrid_predecessor *live, const char **refusal)
 {
 	struct mapped_device *md = dm_table_get_md(ti->table);
 	struct hybrid_table *table = ti->private;
@@ -157,7 +151,7 @@ int hybrid_attach(struct dm_target *ti)
 {
 	struct hybrid *live = hybrid_get_live(dm_table_get_md(ti->table));
 	struct hybrid_table *table = ti->private;
-	struct predecessor predecessor;
+	struct hybrid_predecessor predecessor;
 	const char *refusal;
 	int err;
 
@@ -198,7 +192,7 @@ static void drain_leftovers(struct hybrid *hybrid)
 	u64 now_ns;
 
 	mutex_lock(&hybrid->control);
-	if (hybrid->owner && !hybrid->read_only) {
+	if (hybrid->owner && !hybrid->refused && !hybrid->read_only) {
 		hybrid_start(hybrid, false);
 		now_ns = hybrid_enter(hybrid);
 		hyb_drain(hybrid->core, true, now_ns);
@@ -214,7 +208,7 @@ static const char *succeed(struct dm_target *ti, struct hybrid *live)
 {
 	struct hybrid_table *table = ti->private;
 	struct hybrid *hybrid = table->hybrid;
-	struct predecessor predecessor;
+	struct hybrid_predecessor predecessor;
 	const char *refusal;
 
 	examine(live, ti, &predecessor);
@@ -223,6 +217,7 @@ static const char *succeed(struct dm_target *ti, struct hybrid *live)
 		examine(live, ti, &predecessor);
 	}
 	hybrid->disk_was_used |= predecessor.exists;
+	hybrid->inherited = predecessor;
 	if ((hybrid->outdated || has_same_log(&predecessor, hybrid)) && load_log(table, &refusal))
 		return refusal;
 	return vet(table, &predecessor);

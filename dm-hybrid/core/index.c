@@ -288,13 +288,13 @@ static void cut_slots(struct hyb_index *index, struct hyb_node *node, u32 at, u3
 	}
 }
 
-static void shift_left(struct hyb_index *index, struct hyb_node *node, u32 count)
+static void give_to_previous(struct hyb_index *index, struct hyb_node *node, u32 count)
 {
 	put_slots(node->previous, node->previous->count, node->slots, count);
 	cut_slots(index, node, 0, count);
 }
 
-static void shift_right(struct hyb_index *index, struct hyb_node *node, u32 count)
+static void give_to_next(struct hyb_index *index, struct hyb_node *node, u32 count)
 {
 	put_slots(node->next, 0, node->slots + node->count - count, count);
 	cut_slots(index, node, node->count - count, count);
@@ -335,10 +335,10 @@ static void insert_slot(struct hyb_index *index, struct hyb_node *node, u32 at, 
 
 		if (node->count == FANOUT && has_room_to_share(left)) {
 			at += left->count;
-			shift_left(index, node, (FANOUT - left->count) / 2);
+			give_to_previous(index, node, (FANOUT - left->count) / 2);
 			node = left;
 		} else if (node->count == FANOUT && has_room_to_share(node->next)) {
-			shift_right(index, node, (FANOUT - node->next->count) / 2);
+			give_to_next(index, node, (FANOUT - node->next->count) / 2);
 		} else if (node->count == FANOUT) {
 			right = split(index, node);
 		}
@@ -472,5 +472,5 @@ void hyb_index_tidy(struct hyb_index *index, const struct hyb_cursor *cursor)
 	struct hyb_node *behind = cursor->leaf->previous;
 
 	if (!cursor->slot && behind && behind->previous && behind->previous->count < PACKED)
-		shift_left(index, behind, min_t(u32, behind->count, PACKED - behind->previous->count));
+		give_to_previous(index, behind, min_t(u32, behind->count, PACKED - behind->previous->count));
 }

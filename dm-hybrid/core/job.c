@@ -51,7 +51,8 @@ struct hyb_job *hyb_job_start(struct hyb *h, struct hyb_job_pool *pool, u64 sect
 	if (pool->count == pool->limit)
 		return NULL;
 	job = list_first_entry(&h->jobs.free, struct hyb_job, link);
-	memset(&job->sector, 0, offsetof(struct hyb_job, io) - offsetof(struct hyb_job, sector));
+	memset((u8 *)job + offsetof(struct hyb_job, sector), 0,
+	       offsetof(struct hyb_job, io) - offsetof(struct hyb_job, sector));
 	if (!hyb_pages_take(h, job->pages, hyb_pages_for(sectors), need))
 		return NULL;
 
