@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <err.h>
+#include <getopt.h>
+#include "command.h"
+#include "members.h"
+#include "offline.h"
+#include "pair.h"
+#include "terminal.h"
+
+static bool forget(const char *name)
+{
+	struct record record;
+
+	if (!record_read(name, &record))
+		return true;
+	return record_forget(&record) && update_boot_support(record.in_initramfs);
+}
+
+static int detach_running(struct running *hybrid, bool next_boot)
+{
+	struct hyb_settings before = hybrid->settings;
+	enum drain_outcome outcome;
+	bool forgotten;
+
+	if (!lock_pair(hybrid->name, false) || (!next_boot && !pair_is_unused(hybrid)))
+		return EXIT_FAILED;
+	if (hybrid->read_only && !record_exists(hybrid->name) && !next_boot) {
+		if (hybrid->stats.dirty_bytes)
+			warnx("%s is read-only, so its dirty data stays on the flash", hybrid->name);
+		return pair_stop(hybrid) ? EXIT_OK : EXIT_FAILED;
+	}
+	/* In bypass, a write between the drain and the removal leaves nothing on the flash. */
+	outcome = enter_bypass(hybrid);
+	if (outcome != DRAIN_DONE) {
+		warnx("%s is still attached", hybrid->name);
+		return drain_exit_code(outcome);
+	}
+	if (next_boot) {
+		if (!forget(hybrid->name))
+			return EXIT_FAILED;
+		printf("%s is complete, and %s passes everything to it until the next boot.\n",
+		       blockdev_path(hybrid->disk).text, hybrid->name);
+		return EXIT_OK;
+	}
+	if (!pair_stop(hybrid)) {
+		running_configure(hybrid, &before);
+		return EXIT_FAILED;
+	}
+	forgotten = forget(hybrid->name);
+	pair_expose_disk(hybrid->name, hybrid->disk);
+	printf("%s is complete, and an ordinary disk again.\n", blockdev_path(hybrid->disk).text);
+	return forgotten ? EXIT_OK : EXIT_FAILED;
+}
+
+static int detach_stopped(const struct record *record)
+{
+	struct members members = find_members(record);
+	bool bare = record->abandoned || pair_is_marked(record->name, MARK_BARE);
+	enum drain_outcome outcome = DRAIN_DONE;
+
+	if (!lock_pair(record->name, false))
+		return EXIT_FAILED;
+	if (!bare && (!members.disk || !members.flash)) {
+		report_missing(record, &members);
+		return EXIT_FAILED;
+	}
+	if (!bare)
+		outcome = offline_drain(blockdev_path(members.disk).text,
+					blockdev_path(members.flash).text, 0, false);
+	if (outcome != DRAIN_DONE)
+		return drain_exit_code(outcome);
+	if (!forget(record->name))
+		return EXIT_FAILED;
+	mark_pair(record->name, MARK_BARE, false);
+	pair_expose_disk(record->name, members.disk);
+	printf("%s is detached.\n", record->name);
+	return EXIT_OK;
+}
+
+static int run(int argc, char **argv)
+{
+	static const struct option options[] = { { "next-boot", no_argument, NULL, 'b' }, {} };
+	bool next_boot = false;
+	struct running hybrid;
+	struct record record;
+	int option;
+
+	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
+		if (option == '?')
+			return wrong_usage("detach", NULL);
+		next_boot = true;
+	}
+	if (argc - optind != 1)
+		return wrong_usage("detach", "detach needs the name of one hybrid device");
+	if (record_read(argv[optind], &record) && !is_running(record.name))
+		return detach_stopped(&record);
+	if (!running_find(argv[optind], &hybrid))
+		return EXIT_FAILED;
+	return detach_running(&hybrid, next_boot);
+}
+
+const struct command cmd_detach = {
+	.name = "detach",
+	.summary = "Write everything back, and make the disk an ordinary disk again",
+	.help =
+	"Usage: hybridctl detach NAME [--next-boot]\n"
+	"\n"
+	"Drains the device, removes it and forgets the pair. It is safe to interrupt.\n"
+	"\n"
+	"  --next-boot  for a device in use, such as the root: drain it and forget the pair,\n"
+	"               and pass everything to the disk until the next boot\n"
+	"\n"
+	"Example: hybridctl detach data\n",
+	.run = run,
+};

@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <err.h>
+#include <getopt.h>
+#include "command.h"
+#include "members.h"
+#include "offline.h"
+#include "terminal.h"
+#include "text.h"
+#include "units.h"
+
+struct replacement {
+	struct running hybrid;
+	const char *path;
+	dev_t device;
+	struct hyb_settings settings;	/* as they were before the bypass */
+	struct range_list pins;
+	char log_id[LOG_ID_TEXT_BYTES];
+};
+
+static bool belongs_elsewhere(const struct replacement *job)
+{
+	struct record_list list = record_read_all();
+	bool taken = false;
+
+	for (struct record *record = list.records; record < list.records + list.count; record++) {
+		if (record->abandoned || !strcmp(record->name, job->hybrid.name) ||
+		    (!is_flash_of(record, job->device) && !may_be_disk_of(record, job->device)))
+			continue;
+		warnx("%s belongs to %s; detach that first", job->path, record->name);
+		taken = true;
+	}
+	free(list.records);
+	return taken;
+}
+
+/* Blank, or a log with nothing dirty. */
+static bool is_spare(const struct store *flash)
+{
+	struct offline log;
+
+	if (!flash_is_ours_to_take(NULL, flash))
+		return false;
+	offline_load(&log, NULL, flash);
+	offline_close(&log);
+	if (log.report.dirty_bytes)
+		warnx("%s holds a log with %s of dirty data; if that may go, run 'hybridctl format %s'",
+		      flash->path, format_size(log.report.dirty_bytes).text, flash->path);
+	else if (!hyb_verdict_is_good(log.report.verdict))
+		warnx("%s: %s", flash->path, hyb_verdict_text(log.report.verdict));
+	return !log.report.dirty_bytes && hyb_verdict_is_good(log.report.verdict);
+}
+
+static bool format_flash(struct replacement *job, bool only_if_spare)
+{
+	struct blockdev_text disk_path = blockdev_path(job->hybrid.disk);
+	struct store disk, flash;
+	bool formatted;
+
+	if (!store_open_pair(&disk, disk_path.text, STORE_PEEK, &flash, job->path, STORE_WRITE))
+		return false;
+	formatted = (!only_if_spare || is_spare(&flash)) &&
+		    offline_format(&disk, &flash, job->log_id);
+	store_close(&flash);
+	store_close(&disk);
+	return formatted;
+}
+
+/* The old log must let go of the device before a new one can be written there. */
+static bool reformat_in_place(struct replacement *job)
+{
+	struct running *hybrid = &job->hybrid;
+	struct mapping linear = { "linear", hybrid->sectors };
+
+	print_to(linear.parameters, "%u:%u 0", major(hybrid->disk), minor(hybrid->disk));
+	if (!mapper_reload(hybrid->name, &linear)) {
+		warnx("%s cannot let go of its flash: %s", hybrid->name, mapper_error());
+		return false;
+	}
+	if (format_flash(job, false))
+		return true;
+	warnx("%s goes on from its disk alone, which is complete", hybrid->name);
+	return false;
+}
+
+static void restore_pins(const struct replacement *job)
+{
+	for (size_t i = 0; i < job->pins.count; i++) {
+		const struct hyb_range *pin = &job->pins.ranges[i];
+
+		if (!mapper_message(job->hybrid.name, NULL, "pin %llu %llu", pin->sector,
+				    pin->sectors))
+			warnx("the %llu sectors from sector %llu are no longer pinned: %s",
+			      pin->sectors, pin->sector, mapper_error());
+	}
+}
+
+static bool record_new_flash(const struct replacement *job)
+{
+	struct record record;
+
+	if (!record_read(job->hybrid.name, &record))
+		return true;
+	print_to(record.log_id, "%s", job->log_id);
+	note_flash(&record, job->device);
+	return record_write(&record) && update_boot_support(record.in_initramfs);
+}
+
+/*
+ * The bypass lasts until the record names the new log. So whichever log a boot
+ * finds on record after a crash, no other holds dirty data.
+ */
+static int replace(struct replacement *job)
+{
+	struct running *hybrid = &job->hybrid;
+	struct hyb_settings bypass = bypass_settings(&job->settings);
+	bool in_place = job->device == hybrid->flash;
+	enum drain_outcome outcome;
+
+	if (!in_place && (belongs_elsewhere(job) || !format_flash(job, true)))
+		return EXIT_FAILED;
+	outcome = enter_bypass(hybrid);
+	if (outcome != DRAIN_DONE) {
+		warnx("%s keeps its old flash", hybrid->name);
+		return drain_exit_code(outcome);
+	}
+	if ((in_place && !reformat_in_place(job)) ||
+	    !running_reload(hybrid, job->device, &bypass, 0)) {
+		if (is_hybrid(hybrid->device))
+			running_configure(hybrid, &job->settings);
+		return EXIT_FAILED;
+	}
+	if (!record_new_flash(job)) {
+		warnx("%s passes everything to its disk; run replace-flash again", hybrid->name);
+		return EXIT_FAILED;
+	}
+	if (!running_configure(hybrid, &job->settings))
+		return EXIT_FAILED;
+	restore_pins(job);
+	printf("%s now has %s of log on %s.\n", hybrid->name,
+	       format_size(hybrid->stats.log_bytes).text, job->path);
+	return EXIT_OK;
+}
+
+static int run(int argc, char **argv)
+{
+	static const struct option options[] = { {} };
+	struct replacement job = {};
+	int result;
+
+	if (getopt_long(argc, argv, "", options, NULL) != -1)
+		return wrong_usage("replace-flash", NULL);
+	if (argc - optind != 2)
+		return wrong_usage("replace-flash", "replace-flash needs a name and a flash");
+	job.path = argv[optind + 1];
+	job.device = blockdev_at(job.path);
+	if (!running_find(argv[optind], &job.hybrid) || !lock_pair(job.hybrid.name, false) ||
+	    !running_refresh(&job.hybrid))
+		return EXIT_FAILED;
+	if (!job.device || job.hybrid.read_only) {
+		warnx(job.device ? "%s is read-only" : "%s is not a block device",
+		      job.device ? job.hybrid.name : job.path);
+		return EXIT_FAILED;
+	}
+	if (!running_pins(&job.hybrid, &job.pins))
+		return EXIT_FAILED;
+	job.settings = job.hybrid.settings;
+	result = replace(&job);
+	free(job.pins.ranges);
+	return result;
+}
+
+const struct command cmd_replace_flash = {
+	.name = "replace-flash",
+	.summary = "Swap or resize the flash while the device stays in use",
+	.help =
+	"Usage: hybridctl replace-flash NAME FLASH\n"
+	"\n"
+	"Drains the device and moves it to a new log on FLASH, with its settings and pins.\n"
+	"FLASH must be blank or hold a clean log. Name the present flash after it has grown.\n"
+	"\n"
+	"Example: hybridctl replace-flash data /dev/sdd\n",
+	.run = run,
+};

@@ -1,0 +1,304 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <ctype.h>
+#include <err.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <libgen.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include "program.h"
+#include "record.h"
+#include "terminal.h"
+#include "text.h"
+
+#define SUFFIX		".conf"
+#define LOCK_POLL_NS	(100ULL * NSEC_PER_MSEC)
+#define LOCK_POLLS	50
+#define BYTE_ORDER_MARK	"\xef\xbb\xbf"
+
+struct path {
+	char text[PATH_MAX];
+};
+
+#define TEXT(name) { #name, offsetof(struct record, name), sizeof(((struct record *)0)->name) }
+#define FLAG(name) { #name, offsetof(struct record, name) }
+
+static const struct field {
+	const char *key;
+	size_t offset;
+	size_t bytes;	/* 0 for a flag */
+} fields[] = {
+	TEXT(disk), TEXT(disk_tag), TEXT(flash), TEXT(log_id),
+	FLAG(abandoned), FLAG(early), FLAG(in_initramfs),
+};
+
+static int lock = -1;
+
+static const char *record_directory(void)
+{
+	return getenv("HYBRIDCTL_CONFIG_DIR") ?: "/etc/dm-hybrid";
+}
+
+static struct path record_path(const char *name, const char *suffix)
+{
+	struct path path;
+
+	print_to(path.text, "%s/%s%s", record_directory(), name, suffix);
+	return path;
+}
+
+static struct path run_path(const char *name, const char *suffix)
+{
+	struct path path;
+
+	print_to(path.text, "/run/dm-hybrid/%s.%s", name, suffix);
+	return path;
+}
+
+bool is_pair_name(const char *name)
+{
+	for (const char *next = name; *next; next++)
+		if (!isalnum((unsigned char)*next) && (next == name || !strchr("_.+-", *next)))
+			return false;
+	return name[0] && strlen(name) < PAIR_NAME_BYTES;
+}
+
+static bool assign(struct record *record, const char *key, const char *value,
+		   struct settings_text *refusal)
+{
+	for (const struct field *field = fields; field < fields + ARRAY_SIZE(fields); field++) {
+		void *place = (void *)record + field->offset;
+
+		if (strcmp(key, field->key) != 0)
+			continue;
+		print_to(refusal->text, "%s cannot be '%s'", key, value);
+		if (field->bytes)
+			return print_sized(place, field->bytes, "%s", value);
+		*(bool *)place = !strcmp(value, "yes");
+		return *(bool *)place || !strcmp(value, "no");
+	}
+	return settings_assign(&record->settings, key, value, refusal);
+}
+
+/* A slip in a setting must not keep a system from booting, so bad lines are only reported. */
+static void parse_lines(FILE *file, const char *path, struct record *record)
+{
+	struct settings_text refusal;
+	char *line = NULL, *equals;
+	size_t room = 0;
+
+	for (int number = 1; getline(&line, &room, file) >= 0; number++) {
+		char *text = line + (starts_with(line, BYTE_ORDER_MARK) ? 3 : 0);
+
+		if (!*trim(text) || *text == '#')
+			continue;
+		equals = strchr(text, '=');
+		print_to(refusal.text, "it is not KEY = VALUE in UTF-8");
+		if (equals)
+			*equals = '\0';
+		if (!equals || !assign(record, trim(text), trim(equals + 1), &refusal))
+			warnx("%s: line %d is ignored: %s", path, number, refusal.text);
+	}
+	free(line);
+}
+
+bool record_exists(const char *name)
+{
+	return is_pair_name(name) && !access(record_path(name, SUFFIX).text, F_OK);
+}
+
+bool record_read(const char *name, struct record *record)
+{
+	struct path path = record_path(name, SUFFIX);
+	const char *broken_rule;
+	FILE *file;
+
+	if (!record_exists(name))
+		return false;
+	file = fopen(path.text, "re");
+	if (!file) {
+		warn("cannot read %s", path.text);
+		return false;
+	}
+	*record = (struct record){};
+	print_to(record->name, "%s", name);
+	hyb_settings_default(&record->settings.tunables);
+	parse_lines(file, path.text, record);
+	fclose(file);
+	broken_rule = hyb_settings_check(&record->settings.tunables);
+	if (broken_rule) {
+		warnx("%s: the tunables are ignored: %s", path.text, broken_rule);
+		hyb_settings_default(&record->settings.tunables);
+	}
+	if (record->log_id[0] && (record->disk[0] || record->disk_tag[0]))
+		return true;
+	warnx("%s lacks its disk or its log_id; remove it, and attach the pair again", path.text);
+	return false;
+}
+
+struct record_list record_read_all(void)
+{
+	struct record_list list = {};
+	glob_t found;
+
+	if (glob(record_path("*", SUFFIX).text, 0, NULL, &found))
+		return list;
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		char *name = strrchr(found.gl_pathv[i], '/') + 1;
+
+		name[strlen(name) - strlen(SUFFIX)] = '\0';
+		list.records = make_room(list.records, list.count, sizeof(*list.records));
+		if (record_read(name, &list.records[list.count]))
+			list.count++;
+		else
+			list.incomplete = true;
+	}
+	globfree(&found);
+	return list;
+}
+
+static void print_record(FILE *file, const struct record *record)
+{
+	const struct hyb_settings *tunables = &record->settings.tunables;
+
+	fputs("# Written by hybridctl; see dm-hybrid.conf(5).\n", file);
+	for (const struct field *field = fields; field < fields + ARRAY_SIZE(fields); field++) {
+		const void *place = (const void *)record + field->offset;
+
+		if (field->bytes ? *(const char *)place : *(const bool *)place)
+			fprintf(file, "%s = %s\n", field->key,
+				field->bytes ? (const char *)place : "yes");
+	}
+	if (record->settings.drain_at_shutdown)
+		fputs(DRAIN_AT_SHUTDOWN " = yes\n", file);
+	for (size_t i = 0; i < HYB_TUNABLE_COUNT; i++)
+		if (!hyb_tunable_is_default(&hyb_tunables[i], tunables))
+			fprintf(file, "%s = %s\n", hyb_tunables[i].name,
+				setting_value(&hyb_tunables[i], tunables).text);
+}
+
+static bool sync_directory(void)
+{
+	int fd = open(record_directory(), O_RDONLY | O_CLOEXEC);
+	bool synced = fd >= 0 && (!fsync(fd) || errno == EINVAL);
+
+	if (fd >= 0)
+		close(fd);
+	return synced;
+}
+
+bool record_write(const struct record *record)
+{
+	struct path draft = record_path(record->name, ".new");
+	struct path path = record_path(record->name, SUFFIX);
+	bool written = false;
+	FILE *file;
+
+	mkdir(record_directory(), 0755);
+	file = fopen(draft.text, "we");
+	if (file) {
+		print_record(file, record);
+		written = !fflush(file) && !fsync(fileno(file));
+		fclose(file);
+	}
+	if (written && !rename(draft.text, path.text) && sync_directory())
+		return true;
+	warn("cannot write %s", path.text);
+	unlink(draft.text);
+	return false;
+}
+
+bool record_forget(const struct record *record)
+{
+	struct path path = record_path(record->name, SUFFIX);
+
+	if (unlink(path.text) || !sync_directory()) {
+		warn("cannot remove %s", path.text);
+		return false;
+	}
+	/* While it exists, udev asks about every block device. */
+	if (!getenv("HYBRIDCTL_CONFIG_DIR"))
+		rmdir(record_directory());
+	return true;
+}
+
+static int open_in_run(const char *name, const char *suffix)
+{
+	struct path path = run_path(name, suffix), directory = path;
+	int fd;
+
+	mkdir(dirname(directory.text), 0755);
+	fd = open(path.text, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+	if (fd < 0 && geteuid())
+		warnx("only root may change %s", name);
+	else if (fd < 0)
+		warn("cannot create %s", path.text);
+	return fd;
+}
+
+void unlock_pair(void)
+{
+	if (lock >= 0)
+		close(lock);
+	lock = -1;
+}
+
+bool lock_pair(const char *name, bool wait)
+{
+	unlock_pair();
+	lock = open_in_run(name, "lock");
+	if (lock < 0)
+		return false;
+	/* An assembly that udev started holds it only briefly. */
+	for (int i = 0; wait || i < LOCK_POLLS; i++) {
+		if (!flock(lock, LOCK_EX | (wait ? 0 : LOCK_NB)))
+			return true;
+		if (wait || interrupted())
+			break;
+		pause_ns(LOCK_POLL_NS);
+	}
+	warnx("another hybridctl is working on %s; try again when it has ended", name);
+	return false;
+}
+
+bool pair_is_marked(const char *name, const char *mark)
+{
+	return !access(run_path(name, mark).text, F_OK);
+}
+
+bool mark_pair(const char *name, const char *mark, bool on)
+{
+	int fd;
+
+	if (!on)
+		return !unlink(run_path(name, mark).text) || errno == ENOENT;
+	fd = open_in_run(name, mark);
+	return fd >= 0 && !close(fd);
+}
+
+static struct path boot_script(void)
+{
+	struct path program = {}, script = {};
+
+	if (readlink("/proc/self/exe", program.text, sizeof(program.text) - 1) > 0)
+		print_to(script.text, "%s/../libexec/dm-hybrid/update-boot", dirname(program.text));
+	return script;
+}
+
+bool boot_support_is_installed(void)
+{
+	return !access(boot_script().text, X_OK);
+}
+
+bool update_boot_support(bool initramfs)
+{
+	struct path script = boot_script();
+
+	if (!boot_support_is_installed() ||
+	    program_run((const char *[]){ script.text, initramfs ? "--initramfs" : NULL, NULL }))
+		return true;
+	warnx("the next boot would not know of this change; mend the error above and run '%s%s'",
+	      script.text, initramfs ? " --initramfs" : "");
+	return false;
+}
