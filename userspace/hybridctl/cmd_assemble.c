@@ -138,8 +138,13 @@ static enum result tend(const struct assembly *job, struct record *record)
 
 static enum result assemble(const struct assembly *job, const char *name)
 {
+	struct running hybrid;
 	struct record record;
 
+	/* Another command may hold a healthy pair's lock for minutes. */
+	if (!job->name && !job->boot && is_running(name) && running_find(name, &hybrid) &&
+	    running_is_healthy(&hybrid))
+		return UP;
 	/* Whoever held the lock may have changed the record. */
 	if (!lock_pair(name, true))
 		return REFUSED;

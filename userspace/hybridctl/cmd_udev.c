@@ -12,11 +12,11 @@ static bool names_contents(const char *link)
 	       starts_with(link, "disk/by-partuuid/") || starts_with(link, "disk/by-partlabel/");
 }
 
-static void describe_bare_disk(const struct record *record, dev_t device)
+static void describe_bare_disk(const struct record *record, dev_t device, const char *member)
 {
 	char *links = strdupa(getenv("DEVLINKS") ?: ""), *link;
 
-	printf("DM_HYBRID_MEMBER=disk\nDM_HYBRID_NAME=%s\n", record->name);
+	printf("DM_HYBRID_MEMBER=%s\nDM_HYBRID_NAME=%s\n", member, record->name);
 	/* LVM's filter rejects a device that has this link. */
 	printf("DM_HYBRID_LINKS=disk/hybrid-member/%s", blockdev_kernel_name(device).text);
 	while ((link = strsep(&links, " ")))
@@ -40,8 +40,10 @@ static bool describe(const struct record *record, dev_t device)
 	if (record->abandoned || pair_is_marked(record->name, MARK_BARE) ||
 	    pair_is_marked(record->name, MARK_ABANDONED))
 		return false;
-	if (may_be_disk_of(record, device) || (parent && may_be_disk_of(record, parent)))
-		describe_bare_disk(record, device);
+	if (may_be_disk_of(record, device))
+		describe_bare_disk(record, device, "disk");
+	else if (parent && may_be_disk_of(record, parent))
+		describe_bare_disk(record, device, "partition");
 	else if (is_flash_of(record, device))
 		printf("DM_HYBRID_MEMBER=flash\nDM_HYBRID_NAME=%s\n", record->name);
 	else

@@ -41,16 +41,36 @@ static int run(int argc, char **argv)
 	return EXIT_USAGE;
 }
 
-int main(int argc, char **argv)
+static int dispatch(int argc, char **argv)
 {
-	static char status[] = "status";
-	char *bare[] = { status, NULL };
+	static char status[] = "status", help[] = "--help";
 
 	if (argc < 2)
-		return run(1, bare);
+		return run(1, (char *[]){ status, NULL });
+	if (!strcmp(argv[1], "--version")) {
+		puts("hybridctl " VERSION);
+		return EXIT_OK;
+	}
+	if (!strcmp(argv[1], "help") && argc > 2)
+		return run(2, (char *[]){ argv[2], help, NULL });
 	if (asks_for_help(argv[1]) || !strcmp(argv[1], "help")) {
 		list_commands();
 		return EXIT_OK;
 	}
+	/* Options alone go to the default command. */
+	if (argv[1][0] == '-') {
+		argv[0] = status;
+		return run(argc, argv);
+	}
 	return run(argc - 1, argv + 1);
+}
+
+int main(int argc, char **argv)
+{
+	int result = dispatch(argc, argv);
+
+	if (!fflush(stdout) && !ferror(stdout))
+		return result;
+	warnx("cannot write the output");
+	return result ?: EXIT_FAILED;
 }

@@ -6,9 +6,12 @@ HYBRIDCTL_SOURCES := $(shell find userspace/hybridctl userspace/sim -name '*.c' 
 COMMAND_SOURCES := $(sort $(wildcard userspace/hybridctl/cmd_*.c))
 COMMAND_LIST := '-DCOMMANDS=$(patsubst userspace/hybridctl/cmd_%.c,COMMAND(%),$(COMMAND_SOURCES))'
 MAIN_OBJECTS := $(BUILD)/obj/userspace/hybridctl/main.o $(BUILD)/san/userspace/hybridctl/main.o
+VERSION_FILE := userspace/packaging/debian/changelog
+VERSION := $(shell sed -n '1s/.*(\(.*\)).*/\1/p' $(VERSION_FILE))
+VERSION_FLAG := '-DVERSION="$(VERSION)"'
 
-$(MAIN_OBJECTS): BASE_CFLAGS += $(COMMAND_LIST)
-$(MAIN_OBJECTS): $(COMMAND_SOURCES)
+$(MAIN_OBJECTS): BASE_CFLAGS += $(COMMAND_LIST) $(VERSION_FLAG)
+$(MAIN_OBJECTS): $(COMMAND_SOURCES) $(VERSION_FILE)
 
 $(BUILD)/hybridctl: $(call objects,$(HYBRIDCTL_SOURCES))
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(HYBRIDCTL_LIBS)
@@ -16,3 +19,28 @@ $(BUILD)/hybridctl: $(call objects,$(HYBRIDCTL_SOURCES))
 # The same tool under the sanitizers, for the tests.
 $(BUILD)/hybridctl-san: $(call san_objects,$(HYBRIDCTL_SOURCES))
 	$(CC) $(SANITIZE) $(LDFLAGS) -o $@ $^ $(HYBRIDCTL_LIBS)
+
+# The jobs of `hybridctl compare`, as C strings. Reads go first, while the flash is cold.
+FIO_JOBS := $(patsubst %,scripts/fio/%.fio,reads commit writers mixed stream)
+FIO_OBJECTS := $(patsubst %,$(BUILD)/%/userspace/hybridctl/compare/fio.o,obj san)
+
+$(FIO_OBJECTS): BASE_CFLAGS += -I$(BUILD)/generated
+$(FIO_OBJECTS): $(BUILD)/generated/fio_jobs.inc
+$(BUILD)/generated/fio_jobs.inc: $(FIO_JOBS)
+	@mkdir -p $(@D)
+	@for job in $^; do \
+		echo "{ \"$$(basename $$job .fio)\","; sed 's/.*/"&\\n"/' $$job; echo '},'; \
+	done >$@
+
+# For the initramfs: without the simulator, whose libraries would add 40 MB.
+BOOT_COMMANDS := abandon_flash assemble attach check drain status udev
+BOOT_MAIN := $(BUILD)/obj/userspace/hybridctl/main-boot.o
+
+$(BOOT_MAIN): userspace/hybridctl/main.c $(VERSION_FILE)
+	@mkdir -p $(@D)
+	$(CC) $(BASE_CFLAGS) '-DCOMMANDS=$(BOOT_COMMANDS:%=COMMAND(%))' $(VERSION_FLAG) $(CPPFLAGS) \
+		$(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/hybridctl-boot: $(BOOT_MAIN) $(filter-out %/main.o,$(call objects,$(HYBRIDCTL_SOURCES)))
+	@rm -f $@.a && $(AR) qcsT $@.a $(filter-out $<,$^)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $< $@.a -Wl,--as-needed $(HYBRIDCTL_LIBS)
