@@ -38,7 +38,7 @@ static struct dm_task *new_task(int type, const char *name)
 static void read_explanation(int kernel_log)
 {
 	static const char mark[] = " hybrid: ";
-	char entry[8192], *text;
+	char entry[8192], *text, *key;
 	ssize_t length;
 
 	while ((length = read(kernel_log, entry, sizeof(entry) - 1)) > 0) {
@@ -48,8 +48,15 @@ static void read_explanation(int kernel_log)
 		if (!text || !strstr(entry, "device-mapper: "))
 			continue;
 		text += strlen(mark);
-		if (!strstr(reason, text))
+		/* The table's key has another spelling on the command line. */
+		key = strstr(text, " force_replay ");
+		if (key) {
+			*key = '\0';
+			append_to(reason, "%s%s --force-replay", reason[0] ? "\n  " : "", text);
+			append_to(reason, "%s", key + strlen(" force_replay"));
+		} else if (!strstr(reason, text)) {
 			append_to(reason, "%s%s", reason[0] ? "\n  " : "", text);
+		}
 	}
 }
 

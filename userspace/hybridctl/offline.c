@@ -1,175 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <sys/random.h>
 #include "contents.h"
 #include "memory.h"
 #include "offline.h"
 #include "terminal.h"
 #include "units.h"
 
-#define VERIFY_SECTORS 2048U
-
-struct offline_read {
-	struct hyb_request request;
-	u8 payload[VERIFY_SECTORS << HYB_SECTOR_SHIFT];
-};
-
-static u8 *payload_of(struct hyb_request *request)
-{
-	return container_of(request, struct offline_read, request)->payload;
-}
-
-static void *host_alloc(void *host, size_t bytes, bool may_sleep)
-{
-	return aligned_alloc(bytes, bytes);
-}
-
-static void host_free(void *host, void *memory, size_t bytes)
-{
-	free(memory);
-}
-
-static void host_copy(void *host, struct hyb_request *request, u64 offset_bytes, void *buffer,
-		      u32 bytes, bool to_request)
-{
-	u8 *payload = payload_of(request) + offset_bytes;
-
-	memcpy(to_request ? payload : buffer, to_request ? buffer : payload, bytes);
-}
-
-static int host_transfer(void *host, enum hyb_device device, enum hyb_op op, u64 sector,
-			 u32 sectors, void *buffer)
-{
-	const struct offline *log = host;
-	const struct store *store = device == HYB_DISK ? log->disk : log->flash;
-
-	return store ? store_transfer(store, op, sector, sectors, buffer) : -ENODEV;
-}
-
-static const struct hyb_host_ops host_ops = {
-	.alloc = host_alloc,
-	.free = host_free,
-	.copy = host_copy,
-	.transfer = host_transfer,
-};
-
-static void create(struct offline *log, const struct store *disk, const struct store *flash)
-{
-	struct hyb_config config = {
-		.ops = &host_ops,
-		.host = log,
-		.disk = { .sectors = HYB_MAX_DISK_SECTORS, .block_bytes = HYB_SECTOR_BYTES },
-		.flash = flash->info,
-		.no_disk = !disk,
-	};
-
-	if (disk)
-		config.disk = disk->info;
-	hyb_settings_default(&config.settings);
-	config.settings = bypass_settings(&config.settings);
-	if (getrandom(config.new_id, sizeof(config.new_id), 0) < 0 ||
-	    getrandom(&config.start_id, sizeof(config.start_id), 0) < 0)
-		err(EXIT_FAILED, "cannot get random numbers");
-	config.start_id |= 1;
-	*log = (struct offline){ disk, flash, must_have(hyb_create(&config)) };
-}
-
-void offline_load(struct offline *log, const struct store *disk, const struct store *flash)
-{
-	create(log, disk, flash);
-	log->report.verdict = hyb_load(log->core, &log->report);
-}
-
-void offline_close(struct offline *log)
-{
-	hyb_destroy(log->core);
-}
-
-static u64 now(const struct offline *log)
-{
-	return monotonic_ns() + log->skipped_ns;
-}
-
-static void copy_pages(const struct hyb_io *io, u8 *flat, bool to_pages)
-{
-	size_t total = (size_t)io->sectors << HYB_SECTOR_SHIFT;
-
-	for (size_t done = 0, bytes; done < total; done += bytes) {
-		size_t offset = io->page_offset + done, within = offset % HYB_PAGE_BYTES;
-		u8 *paged = (u8 *)io->pages[offset / HYB_PAGE_BYTES] + within;
-
-		bytes = min_t(size_t, total - done, HYB_PAGE_BYTES - within);
-		memcpy(to_pages ? paged : flat + done, to_pages ? flat + done : paged, bytes);
-	}
-}
-
-static int carry_out(struct offline *log, struct hyb_io *io)
-{
-	static u8 flat[HYB_MAX_IO_PAGES * HYB_PAGE_BYTES];
-	u8 *data = flat;
-	int error;
-
-	if (io->op == HYB_OP_WORK)
-		hyb_io_work(log->core, io);
-	if (io->op == HYB_OP_WORK || io->op == HYB_OP_DISCARD)
-		return 0;
-	if (io->request)
-		data = payload_of(io->request) + ((size_t)io->request_sectors << HYB_SECTOR_SHIFT);
-	else if (io->op == HYB_OP_WRITE)
-		copy_pages(io, flat, false);
-	error = host_transfer(log, io->device, io->op, io->sector, io->sectors, data);
-	if (!error && io->op == HYB_OP_READ && !io->request)
-		copy_pages(io, flat, true);
-	if (!error && io->fua)
-		error = host_transfer(log, io->device, HYB_OP_FLUSH, 0, 0, NULL);
-	return error;
-}
-
-/* Carries out one order. With none, skips ahead to the core's next deadline. */
-static void step(struct offline *log)
-{
-	struct hyb_io *io = hyb_next_io(log->core);
-	u64 before = now(log);
-
-	if (io) {
-		int error = carry_out(log, io);
-
-		hyb_io_done(log->core, io, error, now(log));
-		return;
-	}
-	log->skipped_ns += min(max(hyb_deadline(log->core), before) - before, DRAIN_POLL_NS);
-	hyb_tick(log->core, now(log));
-}
-
-static void stop(struct offline *log)
-{
-	hyb_stop(log->core, now(log));
-	while (!hyb_is_stopped(log->core))
-		step(log);
-}
-
-static bool can_read(struct offline *log, struct offline_read *read, struct hyb_range range)
+static bool can_read(struct offline *log, struct offline_request *read, struct hyb_range range)
 {
 	read->request = (struct hyb_request){ HYB_OP_READ, 0, range.sector, range.sectors };
-	hyb_submit(log->core, &read->request, now(log));
-	while (!hyb_next_done(log->core))
-		step(log);
-	return !read->request.error;
+	return !offline_submit(log, read);
 }
 
 void offline_verify(struct offline *log, struct range_list *damaged)
 {
-	struct offline_read *read = must_alloc(1, sizeof(*read));
+	struct offline_request *read = must_alloc(1, sizeof(*read));
 	u64 sector = 0, checked_bytes = 0, shown_ns = 0;
 	struct hyb_range range;
 	enum hyb_dirt dirt;
 
 	*damaged = (struct range_list){};
-	hyb_start(log->core, true, now(log));
+	hyb_start(log->core, true, offline_now(log));
 	while (hyb_next_dirty(log->core, sector, &range, &dirt)) {
 		u64 end = range.sector + range.sectors;
 
 		range.sector = max(range.sector, sector);
-		range.sectors = min_t(u64, end - range.sector, VERIFY_SECTORS);
+		range.sectors = min_t(u64, end - range.sector, OFFLINE_REQUEST_SECTORS);
 		if (dirt == HYB_DIRT_DAMAGED || !can_read(log, read, range))
 			range_list_add(damaged, range.sector, range.sectors);
 		sector = range.sector + range.sectors;
@@ -181,7 +36,7 @@ void offline_verify(struct offline *log, struct range_list *damaged)
 			      "%s read", format_size(checked_bytes).text);
 	}
 	end_progress();
-	stop(log);
+	offline_stop(log);
 	free(read);
 }
 
@@ -231,23 +86,23 @@ static enum drain_outcome drain(struct offline *log, bool forget_damaged)
 	if (error)
 		warnx("cannot prepare the log on %s: %s", log->flash->path, strerror(-error));
 	catch_interruptions();
-	hyb_start(log->core, false, now(log));
-	hyb_drain(log->core, true, now(log));
+	hyb_start(log->core, false, offline_now(log));
+	hyb_drain(log->core, true, offline_now(log));
 	do {
-		observed_ns = now(log);
-		while (now(log) - observed_ns < DRAIN_POLL_NS)
-			step(log);
+		observed_ns = offline_now(log);
+		while (offline_now(log) - observed_ns < DRAIN_POLL_NS)
+			offline_step(log);
 		hyb_read_stats(log->core, &stats);
 		if (forget_damaged && stats.damaged_bytes) {
 			end_progress();
 			warnx("%s of damaged data is given up", format_size(stats.damaged_bytes).text);
-			hyb_forget_damaged(log->core, now(log));
+			hyb_forget_damaged(log->core, offline_now(log));
 		}
 		outcome = drain_observe(&watch, hyb_state(log->core), &stats, DRAIN_POLL_NS);
 	} while (outcome == DRAIN_GOING);
 	if (outcome == DRAIN_BLOCKED)
 		list_blocked(log);
-	stop(log);
+	offline_stop(log);
 	return outcome;
 }
 
@@ -278,7 +133,7 @@ bool offline_format(const struct store *disk, const struct store *flash,
 	struct offline log;
 	int error;
 
-	create(&log, disk, flash);
+	offline_create(&log, disk, flash);
 	error = hyb_format(log.core);
 	if (error)
 		warnx("cannot write a log on %s: %s", flash->path, strerror(-error));

@@ -1,21 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The core, hosted in this program on devices or image files. */
+/* Checking, draining and formatting a log without the module. */
 #ifndef HYBRIDCTL_OFFLINE_H
 #define HYBRIDCTL_OFFLINE_H
 
 #include "drain.h"
-#include "store.h"
-
-struct offline {
-	const struct store *disk, *flash;	/* the disk may be NULL */
-	struct hyb *core;
-	struct hyb_report report;
-	u64 skipped_ns;				/* time in which the core only waited */
-};
-
-/* Only reads. The verdict is in the report, and offline_close() must follow whatever it is. */
-void offline_load(struct offline *log, const struct store *disk, const struct store *flash);
-void offline_close(struct offline *log);
+#include "offline_host.h"
 
 /* Reads all dirty data, and lists what the flash cannot give. Writes nothing. */
 void offline_verify(struct offline *log, struct range_list *damaged);

@@ -34,12 +34,12 @@ $(BUILD)/generated/fio_jobs.inc: $(FIO_JOBS)
 
 # For the initramfs: without the simulator, whose libraries would add 40 MB.
 BOOT_COMMANDS := abandon_flash assemble attach check drain status udev
+BOOT_LIST := '-DCOMMANDS=$(patsubst %,COMMAND(%),$(BOOT_COMMANDS))'
 BOOT_MAIN := $(BUILD)/obj/userspace/hybridctl/main-boot.o
 
 $(BOOT_MAIN): userspace/hybridctl/main.c $(VERSION_FILE)
 	@mkdir -p $(@D)
-	$(CC) $(BASE_CFLAGS) '-DCOMMANDS=$(BOOT_COMMANDS:%=COMMAND(%))' $(VERSION_FLAG) $(CPPFLAGS) \
-		$(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(BASE_CFLAGS) $(BOOT_LIST) $(VERSION_FLAG) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
 $(BUILD)/hybridctl-boot: $(BOOT_MAIN) $(filter-out %/main.o,$(call objects,$(HYBRIDCTL_SOURCES)))
 	@rm -f $@.a && $(AR) qcsT $@.a $(filter-out $<,$^)

@@ -1,10 +1,12 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
-# dracut sources this about twice a second, until it succeeds or the boot times out.
+# dracut sources this several times in each round of its main loop, which takes half a second,
+# until it succeeds or the boot times out. Every twentieth round says what is wrong.
 
-dm_hybrid_tries=$((${dm_hybrid_tries:-0} + 1))
-if [ $((dm_hybrid_tries % 20)) = 0 ]; then
-	@SBINDIR@/hybridctl assemble --early >/dev/console 2>&1
-else
+told=/tmp/dm-hybrid-told.$((${main_loop:-0} / 20))
+if [ "${main_loop:-0}" -lt 20 ] || [ -e "$told" ]; then
 	@SBINDIR@/hybridctl assemble --early --quiet
+else
+	: >"$told"
+	@SBINDIR@/hybridctl assemble --early >/dev/console 2>&1
 fi
