@@ -72,9 +72,9 @@ static struct hyb_fetch *take(struct hyb *h, enum hyb_source source, struct hyb_
 	fetch->tries = 0;
 	fetch->must_check = false;
 	fetch->bad = false;
-	if (request) {
+	if (request)
 		request->parts++;
-	} else {
+	if (job) {
 		job->parts++;
 		h->fetches.for_jobs++;
 	}

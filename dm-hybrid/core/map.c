@@ -11,7 +11,7 @@ int hyb_map_init(struct hyb *h)
 	struct hyb_map *map = &h->map;
 	u32 nodes = max_t(u32, div_u64(h->geometry.ring_sectors, SECTORS_PER_NODE), MIN_NODES);
 
-	map->tally_mask = (2U << ilog2(h->geometry.segments)) - 1;
+	map->tally_mask = BIT_ULL(fls64(h->geometry.segments)) - 1;
 	map->tallies = env_alloc(map->tally_mask + 1, sizeof(*map->tallies));
 	if (!map->tallies)
 		return -ENOMEM;

@@ -64,7 +64,7 @@
 	X(flash_mib_s, "Measured rate of large writes to the flash")			\
 	X(flash_commit_us, "Measured time to make the log durable")
 
-#define HYB_STAT_FIELD(name, help) u64 name;
+#define HYB_STAT_FIELD(name, ...) u64 name;
 
 struct hyb_stats {
 	HYB_COUNTERS(HYB_STAT_FIELD)

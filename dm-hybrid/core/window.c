@@ -22,7 +22,7 @@ int hyb_window_init(struct hyb *h)
 	u64 span = h->geometry.ring_sectors + h->geometry.segment_sectors;
 	struct hyb_window *window = &h->window;
 
-	window->mask = (2U << ilog2((span >> DIRECTORY_SHIFT) + 2)) - 1;
+	window->mask = BIT_ULL(fls64((span >> DIRECTORY_SHIFT) + 2)) - 1;
 	window->directories = env_alloc(window->mask + 1, sizeof(void **));
 	return window->directories ? 0 : -ENOMEM;
 }
