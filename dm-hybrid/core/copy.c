@@ -105,9 +105,9 @@ static u64 first_taken(const struct hyb *h, u64 sector, u64 end, u64 *after)
 
 struct hyb_job *hyb_fill_for_read(struct hyb *h, u64 sector, u32 sectors, u32 before)
 {
-	u64 after, end = first_taken(h, sector, sector + min(sectors, h->sizes.job_sectors), &after);
-	u64 start = sector - min_t(u64, sector, min_t(u64, before,
-						      h->sizes.job_sectors - (end - sector)));
+	u32 most = h->sizes.job_sectors;
+	u64 after, end = first_taken(h, sector, sector + min(sectors, most), &after);
+	u64 start = sector - min_t(u64, sector, min_t(u64, before, most - (end - sector)));
 	struct hyb_job *job;
 
 	if (end == sector)
@@ -127,8 +127,8 @@ u64 hyb_fill_range(struct hyb *h, u64 sector, u64 end, bool around_miss)
 
 	end = round_down(min(end, h->config.disk.sectors), hyb_disk_block_sectors(h));
 	for (budget = HYB_WALK_BUDGET; sector < end && budget; budget--) {
-		u64 after, hole_end = first_taken(h, sector, min(end, sector + h->sizes.job_sectors),
-						  &after);
+		u64 limit = min(end, sector + h->sizes.job_sectors);
+		u64 after, hole_end = first_taken(h, sector, limit, &after);
 
 		if (hole_end == sector) {
 			sector = after;

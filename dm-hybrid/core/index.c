@@ -472,5 +472,6 @@ void hyb_index_tidy(struct hyb_index *index, const struct hyb_cursor *cursor)
 	struct hyb_node *behind = cursor->leaf->previous;
 
 	if (!cursor->slot && behind && behind->previous && behind->previous->count < PACKED)
-		give_to_previous(index, behind, min_t(u32, behind->count, PACKED - behind->previous->count));
+		give_to_previous(index, behind,
+				 min_t(u32, behind->count, PACKED - behind->previous->count));
 }

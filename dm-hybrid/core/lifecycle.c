@@ -94,7 +94,8 @@ static bool flush_disk(struct hyb *h)
 
 static bool bid_farewell(struct hyb *h)
 {
-	bool orderly = h->disk.flushed == h->disk.tickets && !hyb_tombstones_waiting(&h->tombstones);
+	bool orderly = h->disk.flushed == h->disk.tickets &&
+		       !hyb_tombstones_waiting(&h->tombstones);
 
 	if (!all_is_durable(h))
 		return false;

@@ -69,7 +69,7 @@ static enum hyb_verdict recover(struct hyb *h, struct hyb_scan *scan, u32 *summa
 	const struct hyb_config *config = &h->config;
 	enum hyb_verdict verdict = hyb_recover_head(h, scan, summaries, report);
 	u32 differing[HYB_MAX_SPOTS] = {};
-	bool shrank, changed;
+	bool shrank, changed, trusted;
 
 	if (verdict != HYB_LOG_FOUND)
 		return verdict;
@@ -79,11 +79,12 @@ static enum hyb_verdict recover(struct hyb *h, struct hyb_scan *scan, u32 *summa
 	shrank = !config->no_disk && config->disk.sectors < report->disk_sectors;
 	changed = memchr_inv(differing, 0, sizeof(differing));
 
-	verdict = hyb_rebuild_map(h, scan, summaries, h->log.copies_trusted && !shrank && !changed &&
-				  config->settings.keep_clean, report);
+	trusted = h->log.copies_trusted && config->settings.keep_clean && !shrank && !changed;
+	verdict = hyb_rebuild_map(h, scan, summaries, trusted, report);
 	if (verdict != HYB_LOG_FOUND)
 		return verdict;
-	report->disk_differs = shrank || (changed && !hyb_disk_changes_are_ours(h, scan, differing));
+	report->disk_differs = shrank ||
+			       (changed && !hyb_disk_changes_are_ours(h, scan, differing));
 	if (dirt_lies_past_the_disk(h))
 		return HYB_LOG_DISK_TOO_SMALL;
 	if (hyb_window_keeps_dirt(h) && hyb_rebuild_window(h, scan))
@@ -139,8 +140,10 @@ static enum hyb_verdict load(struct hyb *h, struct hyb_report *report)
 
 	h->geometry = probe.geometries[probe.supers[0] != HYB_LOG_FOUND];
 	for (copy = 0; copy < 2; copy++) {
+		const u8 *id = probe.geometries[copy].id;
+
 		h->mend_super[copy] = probe.supers[copy] != HYB_LOG_FOUND ||
-				      memcmp(probe.geometries[copy].id, h->geometry.id, HYB_ID_BYTES);
+				      memcmp(id, h->geometry.id, HYB_ID_BYTES);
 		report->bad_superblocks += h->mend_super[copy];
 	}
 	verdict = load_log(h, report);

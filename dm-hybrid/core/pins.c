@@ -11,6 +11,11 @@ static u64 end_of(const struct hyb_range *range)
 	return range->sector + range->sectors;
 }
 
+static struct hyb_range between(u64 sector, u64 end)
+{
+	return (struct hyb_range){ .sector = sector, .sectors = end - sector };
+}
+
 u64 hyb_pin_limit(const struct hyb *h)
 {
 	return h->geometry.ring_sectors / PINNED_SHARE;
@@ -135,9 +140,9 @@ int hyb_unpin(struct hyb *h, struct hyb_range range, u64 now_ns)
 		const struct hyb_range *pin = &pins->ranges[end];
 
 		if (pin->sector < range.sector)
-			rests[count++] = (struct hyb_range){ pin->sector, range.sector - pin->sector };
+			rests[count++] = between(pin->sector, range.sector);
 		if (end_of(pin) > last)
-			rests[count++] = (struct hyb_range){ last, end_of(pin) - last };
+			rests[count++] = between(last, end_of(pin));
 	}
 	return end == first ? 0 : replace(h, first, end, rests, count);
 }

@@ -119,7 +119,8 @@ static bool start_parts(struct hyb *h, struct hyb_request *request)
 		request->error = -EIO;
 	while (progress->started < request->sectors && !request->error) {
 		u64 sector = request->sector + progress->started;
-		u64 gap_end = next_from_log(h, request, sector, &cursor) ? cursor.extent.sector : end;
+		bool found = next_from_log(h, request, sector, &cursor);
+		u64 gap_end = found ? cursor.extent.sector : end;
 		u32 sectors = gap_end > sector ? read_gap(h, request, sector, gap_end - sector) :
 						 read_extent(h, request, &cursor, sector);
 
@@ -169,7 +170,7 @@ void hyb_read_part_done(struct hyb *h, struct hyb_request *request, int error)
 		return;
 	}
 
-	/* What failed is now marked in the map, and the disk is asked for no more than is needed. */
+	/* What failed is now marked in the map, and the disk is asked only for what is needed. */
 	*progress = (struct hyb_progress){ .arrived_ns = progress->arrived_ns, .bypass = true };
 	request->parts = 1;
 	list_add_tail(&request->link, &h->requests.reads);

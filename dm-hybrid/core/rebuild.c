@@ -159,8 +159,8 @@ int hyb_rebuild_window(struct hyb *h, struct hyb_scan *scan)
 		if (!hyb_pages_stock(h, hyb_pages_for(sectors) + 2) ||
 		    !hyb_window_extend(h, end, HYB_NEED_NONE))
 			return -ENOMEM;
-		hyb_window_store(h, position, sectors, hyb_scan_read(scan, position, sectors, false),
-				 hyb_bytes(sectors));
+		hyb_window_store(h, position, sectors,
+				 hyb_scan_read(scan, position, sectors, false), hyb_bytes(sectors));
 		position = end;
 	}
 	return 0;

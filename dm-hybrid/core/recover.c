@@ -51,8 +51,9 @@ static u64 highest_claim(struct search *search, u64 segment)
 
 	while (position < hyb_segment_end(search->h, claim) + geometry->segment_sectors &&
 	       position < segment + geometry->ring_sectors && !search->scan->flash_gone) {
-		const struct hyb_flash_header *header = hyb_scan_header(search->scan, position, true);
+		const struct hyb_flash_header *header;
 
+		header = hyb_scan_header(search->scan, position, true);
 		if (header) {
 			claim = max(claim, hyb_segment_start(search->h, position));
 			claim = max_t(u64, claim, le64_to_cpu(header->durable));
@@ -64,8 +65,11 @@ static u64 highest_claim(struct search *search, u64 segment)
 
 static void take_context(struct search *search, const struct hyb_flash_header *header)
 {
-	const void *payload = hyb_scan_payload(search->scan, header);
+	const void *payload;
 
+	if (header->type != HYB_RECORD_OPENING && header->type != HYB_RECORD_CONTEXT)
+		return;
+	payload = hyb_scan_payload(search->scan, header);
 	if (payload && hyb_context_decode(search->h, payload, le32_to_cpu(header->payload_bytes)))
 		search->found_context = true;
 	else
@@ -84,8 +88,7 @@ static bool take_record(struct search *search, const struct hyb_flash_header *he
 		return false;
 	memcpy(log->summary + log->summary_count, header->entries, count * sizeof(*log->summary));
 	log->summary_count += count;
-	if (header->type == HYB_RECORD_OPENING || header->type == HYB_RECORD_CONTEXT)
-		take_context(search, header);
+	take_context(search, header);
 	if (header->type == HYB_RECORD_SUMMARY) {
 		log->last_summary = position - hyb_segment_start(h, position);
 		search->summaries[hyb_slot_of(h, position)] = log->last_summary;
@@ -133,8 +136,7 @@ static void find_older_context(struct search *search, u64 segment)
 		segment -= h->geometry.segment_sectors;
 		trail.position = segment;
 		while ((header = hyb_scan_next(search->scan, &trail, hyb_segment_end(h, segment))))
-			if (header->type == HYB_RECORD_OPENING || header->type == HYB_RECORD_CONTEXT)
-				take_context(search, header);
+			take_context(search, header);
 	}
 }
 

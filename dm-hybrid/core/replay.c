@@ -112,7 +112,8 @@ static bool is_worth_a_mark(const struct hyb *h, u64 safe)
 static void add_mark(struct hyb *h)
 {
 	struct hyb_disk *disk = &h->disk;
-	bool frees = h->log.replay >= hyb_segment_end(h, max(disk->marked, h->commit.durable_replay));
+	u64 known = max(disk->marked, h->commit.durable_replay);
+	bool frees = h->log.replay >= hyb_segment_end(h, known);
 
 	if (hyb_log_mark(h, frees ? HYB_CLAIM_ADVANCE : HYB_CLAIM_MARK))
 		return;

@@ -83,10 +83,9 @@ const struct hyb_flash_header *hyb_scan_header(struct hyb_scan *scan, u64 positi
 const void *hyb_scan_payload(const struct hyb_scan *scan, const struct hyb_flash_header *header)
 {
 	const u8 *payload = (const u8 *)header + hyb_bytes(scan->h->geometry.block_sectors);
+	u32 crc = hyb_crc(payload, le32_to_cpu(header->payload_bytes));
 
-	if (hyb_crc(payload, le32_to_cpu(header->payload_bytes)) != le32_to_cpu(header->payload_crc))
-		return NULL;
-	return payload;
+	return crc == le32_to_cpu(header->payload_crc) ? payload : NULL;
 }
 
 /* Data that is known to have been durable is checked later, when it is read. */

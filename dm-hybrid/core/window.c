@@ -85,7 +85,8 @@ static u64 needed_from(const struct hyb *h)
 bool hyb_window_shed(struct hyb *h)
 {
 	struct hyb_window *window = &h->window;
-	u64 position = window->start, next = round_down(position, HYB_PAGE_SECTORS) + HYB_PAGE_SECTORS;
+	u64 position = window->start;
+	u64 next = round_down(position, HYB_PAGE_SECTORS) + HYB_PAGE_SECTORS;
 
 	if (next > window->end || next > needed_from(h))
 		return false;

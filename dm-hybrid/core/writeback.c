@@ -135,7 +135,8 @@ static bool has_work(const struct hyb *h, u64 before)
 		return false;
 	if (before == HYB_NEVER)
 		return true;
-	for (position = map->dirty_from; position < min(before, h->log.head) && sectors <= in_flight;
+	before = min(before, h->log.head);
+	for (position = map->dirty_from; position < before && sectors <= in_flight;
 	     position = hyb_segment_end(h, position))
 		sectors += hyb_tally(h, position)->dirty - hyb_tally(h, position)->stuck;
 	return sectors > in_flight;
