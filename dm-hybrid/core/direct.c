@@ -11,7 +11,8 @@ static bool any_overlaps(const struct list_head *list, u64 sector, u32 sectors)
 	const struct hyb_request *request;
 
 	list_for_each_entry(request, list, link)
-		if (hyb_overlaps(request->sector, request->sectors, sector, sectors))
+		if (!request->progress.starved &&
+		    hyb_overlaps(request->sector, request->sectors, sector, sectors))
 			return true;
 	return false;
 }
@@ -125,6 +126,8 @@ static void try_to_start(struct hyb *h, struct hyb_request *request)
 	struct hyb_io *io = &request->io;
 	int error = hyb_writes_must_fail(h) ? -EIO : acquire(h, request);
 
+	/* The write-back that it waits for may be of its own range. */
+	request->progress.starved = error == -ENOSPC;
 	if (error == -EAGAIN || (error == -ENOSPC && hyb_wait_for_writeback(h)))
 		return;
 	if (error) {
@@ -135,6 +138,7 @@ static void try_to_start(struct hyb *h, struct hyb_request *request)
 
 	/* Whatever enters the map from now on was not complete before this began. */
 	request->progress.cutoff = h->log.committed;
+	hyb_jobs_spoil(h, request->sector, request->sectors);
 	list_move_tail(&request->link, &h->directs.active);
 	if (request->op == HYB_OP_DISCARD && !h->config.disk.can_discard) {
 		reached_disk(h, request, 0);
@@ -150,7 +154,6 @@ static void try_to_start(struct hyb *h, struct hyb_request *request)
 void hyb_direct_submit(struct hyb *h, struct hyb_request *request)
 {
 	request->progress.direct = true;
-	hyb_jobs_spoil(h, request->sector, request->sectors);
 	list_add_tail(&request->link, &h->directs.waiting);
 	h->stirred = true;
 }

@@ -105,7 +105,7 @@ struct hyb_progress {
 	u32 flash_sectors, disk_sectors, before, after;
 	bool copy, bypass, again;
 	/* Of a write. */
-	bool direct, paced, neighbours, cancels, splits;
+	bool direct, paced, neighbours, cancels, splits, starved;
 	u64 cutoff;
 	/* What a flush or a FUA write waits for. */
 	u64 disk_ticket, tombstones, log_position;

@@ -57,7 +57,7 @@ void hyb_writes_pump(struct hyb *h);
 
 void hyb_direct_submit(struct hyb *h, struct hyb_request *request);
 void hyb_directs_pump(struct hyb *h);
-/* Whether a direct request that has not ended overlaps the range. */
+/* Whether a direct request that has not ended, nor waits for write-back, overlaps the range. */
 bool hyb_directs_overlap(const struct hyb *h, u64 sector, u32 sectors);
 
 /* Ends @request once the disk is durable to @disk_ticket, and the log to @log_position. */
