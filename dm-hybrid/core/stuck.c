@@ -180,7 +180,8 @@ void hyb_stuck_pump(struct hyb *h)
 	retry_when_due(h);
 	/* Before the ring is full, while there is still room to move them to. */
 	if (oldest_is_stuck(h) && can_move(h) && hyb_log_is_writable(h) &&
-	    (h->starved || (h->phase == HYB_RUNNING && !h->paused &&
-			    hyb_ring_room(h, h->map.dirty_from) < hyb_ring_capacity(h) / 3)))
+	    (h->starved || !hyb_pacing_admits(h) ||
+	     (h->phase == HYB_RUNNING && !h->paused &&
+	      hyb_ring_room(h, h->map.dirty_from) < hyb_ring_capacity(h) / 3)))
 		move_next(h);
 }
