@@ -228,8 +228,6 @@ static int start_core(struct sim_host *host)
 	}
 	hyb_start(host->core, false, host->loop->now_ns);
 	host_serve(host);
-	while (!hyb_is_idle(host->core) && loop_step(host->loop))
-		continue;
 	return 0;
 }
 

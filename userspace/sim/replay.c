@@ -68,7 +68,7 @@ static void end_request(struct replayer *replayer, struct slot *slot)
 	else if (slot->request.op == TIMING_FLUSH)
 		histogram_add(&result->flushes, ns);
 	if (result->all.count % PROGRESS_STRIDE == 0 && replayer->config->label)
-		progress_show(replayer->config->label, result->all.count, replayer->source->count);
+		report_progress(replayer->config->label, result->all.count, replayer->source->count);
 	slot->next_free = replayer->free_slots;
 	replayer->free_slots = slot;
 	replayer->out--;
@@ -151,7 +151,7 @@ int replay(struct sim_loop *loop, struct block_target *target, struct request_so
 	loop_watch(loop, &replayer.issue, &replayer.issue_ns);
 	status = play(&replayer);
 	loop_unwatch_last(loop);
-	progress_clear();
+	end_progress();
 	result->elapsed_ns = loop->now_ns - start_ns;
 	free(slots);
 	return status;

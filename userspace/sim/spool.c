@@ -73,7 +73,7 @@ static int add_request(struct spool_state *state, const struct sim_request *requ
 		spool->written_sectors += request->sectors;
 	}
 	if (++spool->source.count % PROGRESS_STRIDE == 0)
-		progress_show("Reading", spool->source.count, 0);
+		report_progress("Reading", spool->source.count, 0);
 	return 0;
 }
 
@@ -132,7 +132,7 @@ struct spool *spool_trace(struct trace *trace)
 		if (status > 0 && add_request(state, &record.request))
 			status = -1;
 	} while (status > 0);
-	progress_clear();
+	end_progress();
 	if (status || (state->file && write_batch(state))) {
 		spool_free(&state->spool);
 		return NULL;

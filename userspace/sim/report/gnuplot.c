@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <fcntl.h>
-#include <spawn.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <unistd.h>
 #include "gnuplot.h"
 #include "hybridctl/memory.h"
+#include "hybridctl/program.h"
 #include "sim/text/printable.h"
 
 FILE *gnuplot_begin(void)
@@ -43,23 +42,12 @@ void gnuplot_quote(FILE *script, const char *text)
 
 static int run_gnuplot(int script_fd, int picture_fd)
 {
-	static char name[] = "gnuplot", no_rc_files[] = "-d", script[] = "/dev/stdin";
-	char *arguments[] = { name, no_rc_files, script, NULL };
-	posix_spawn_file_actions_t actions;
-	int err, status;
-	pid_t pid;
+	/* -d shuts out the user's start-up file. */
+	static const char *const command[] = { "gnuplot", "-d", "/dev/stdin", NULL };
 
-	posix_spawn_file_actions_init(&actions);
-	posix_spawn_file_actions_adddup2(&actions, script_fd, STDIN_FILENO);
-	posix_spawn_file_actions_adddup2(&actions, picture_fd, STDOUT_FILENO);
-	err = posix_spawnp(&pid, name, &actions, NULL, arguments, environ);
-	posix_spawn_file_actions_destroy(&actions);
-	if (err)
-		warnx("cannot run gnuplot, which Debian has in gnuplot-nox: %s", strerror(err));
-	else if (waitpid(pid, &status, 0) < 0 || status)
-		warnx("gnuplot failed");
-	else
+	if (program_wait(program_start(command, script_fd, picture_fd)))
 		return 0;
+	warnx("gnuplot drew nothing; on Debian it comes in gnuplot-nox");
 	return -1;
 }
 

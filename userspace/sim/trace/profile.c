@@ -64,9 +64,9 @@ struct profile *profile_trace(struct trace *trace)
 	for (u64 count = 1; (status = trace_next(trace, &record)) > 0; count++) {
 		add_record(profile, &record);
 		if (count % PROGRESS_STRIDE == 0)
-			progress_show("Reading", count, 0);
+			report_progress("Reading", count, 0);
 	}
-	progress_clear();
+	end_progress();
 	if (status) {
 		profile_free(profile);
 		return NULL;

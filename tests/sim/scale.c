@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * sim-scale FLASH_SIZE DISK_SIZE WRITE_SIZE: fills a simulated SSD's log with
+ * random writes, stops the target, and starts it again. Prints its RAM and how
+ * long the start took. With keep_clean, that start has all the log to index.
+ */
+#include <malloc.h>
+#include <time.h>
+#include "generator.h"
+#include "hybridctl/memory.h"
+#include "hybridctl/units.h"
+#include "sim/host.h"
+#include "sim/model_file.h"
+#include "sim/replay.h"
+
+#define CHUNK_SECTORS	64
+#define DEPTH		32
+
+/* The payload is zeros, so only the flash's other sectors are kept: the log's own. */
+struct chunk {
+	u64 present;
+	char *sectors;
+};
+
+static struct chunk *chunks;
+
+static void move_sector(enum hyb_op op, struct chunk *chunk, unsigned int number, char *buffer)
+{
+	size_t at = hweight64(chunk->present & (BIT_ULL(number) - 1)) * SECTOR_BYTES;
+
+	if (!(chunk->present & BIT_ULL(number))) {
+		size_t bytes = hweight64(chunk->present) * SECTOR_BYTES;
+
+		if (op == HYB_OP_READ)
+			memset(buffer, 0, SECTOR_BYTES);
+		if (op == HYB_OP_READ || !memchr_inv(buffer, 0, SECTOR_BYTES))
+			return;
+		chunk->sectors = must_have(realloc(chunk->sectors, bytes + SECTOR_BYTES));
+		memmove(chunk->sectors + at + SECTOR_BYTES, chunk->sectors + at, bytes - at);
+		chunk->present |= BIT_ULL(number);
+	}
+	if (op == HYB_OP_READ)
+		memcpy(buffer, chunk->sectors + at, SECTOR_BYTES);
+	else
+		memcpy(chunk->sectors + at, buffer, SECTOR_BYTES);
+}
+
+static void move(struct host_contents *contents, enum hyb_device device, enum hyb_op op, u64 sector,
+		 u32 sectors, void *buffer)
+{
+	if (device == HYB_DISK && op == HYB_OP_READ)
+		memset(buffer, 0, (size_t)sectors * SECTOR_BYTES);
+	for (u32 i = 0; device == HYB_FLASH && i < sectors; i++)
+		move_sector(op, &chunks[(sector + i) / CHUNK_SECTORS], (sector + i) % CHUNK_SECTORS,
+			    (char *)buffer + i * SECTOR_BYTES);
+}
+
+static u64 sectors_of(const char *text)
+{
+	u64 bytes;
+
+	if (parse_size(text, &bytes) || !bytes || bytes % HYB_PAGE_BYTES)
+		errx(EXIT_USAGE, "'%s' is not a size in whole pages", text);
+	return bytes / SECTOR_BYTES;
+}
+
+static u64 allocated_bytes(void)
+{
+	struct mallinfo2 info = mallinfo2();
+
+	return info.uordblks + info.hblkhd;
+}
+
+static void print_index(const char *when, struct sim_host *host)
+{
+	struct hyb_stats stats;
+
+	hyb_read_stats(host->core, &stats);
+	printf("  %-8s %s cached, %s dirty; index %s, or %.1f bytes for each 4 KiB\n", when,
+	       format_size(stats.cached_bytes).text, format_size(stats.dirty_bytes).text,
+	       format_size(stats.index_bytes).text,
+	       (double)stats.index_bytes * HYB_PAGE_BYTES / (double)stats.cached_bytes);
+}
+
+static struct sim_host *start(const char *when, struct sim_loop *loop, struct queue *disk,
+			      struct queue *flash)
+{
+	static struct host_contents contents = { move };
+	u64 start_ns = loop->now_ns, bytes = allocated_bytes();
+	clock_t start_clock = clock();
+	struct hyb_settings settings;
+	struct sim_host *host;
+
+	hyb_settings_default(&settings);
+	settings.keep_clean = true;
+	host = host_start(loop, disk, flash, &settings, &(struct hyb_sizes){}, &contents);
+	if (!host)
+		exit(EXIT_FAILED);
+	printf("  %-8s %s of the devices' time and %s of CPU; %s of RAM in all\n", when,
+	       format_duration(loop->now_ns - start_ns).text,
+	       format_seconds((double)(clock() - start_clock) / CLOCKS_PER_SEC).text,
+	       format_size(allocated_bytes() - bytes).text);
+	return host;
+}
+
+static void fill_and_stop(struct sim_host *host, struct workload workload)
+{
+	struct replay_config config = { DEPTH, .label = "Filling" };
+	static struct replay_result result;
+	struct generator generator;
+
+	if (replay(host->loop, &host->target, generate(&generator, workload), &config, &result))
+		exit(EXIT_FAILED);
+	print_index("filled", host);
+	hyb_stop(host->core, host->loop->now_ns);
+	host_serve(host);
+	while (!hyb_is_stopped(host->core))
+		if (!loop_step(host->loop))
+			errx(EXIT_FAILED, "the stop is stuck");
+	host_destroy(host);
+}
+
+int main(int argc, char **argv)
+{
+	static struct device_model disk_model, flash_model;
+	static struct queue *disk, *flash;
+	static struct sim_loop loop;
+	struct sim_host *host;
+	u64 write_sectors;
+
+	if (argc != 4)
+		errx(EXIT_USAGE, "usage: sim-scale FLASH_SIZE DISK_SIZE WRITE_SIZE");
+	if (model_load("desktop", &disk_model) || model_load("ssd", &flash_model))
+		return EXIT_FAILED;
+	flash_model.timing.sectors = sectors_of(argv[1]);
+	disk_model.timing.sectors = sectors_of(argv[2]);
+	write_sectors = sectors_of(argv[3]);
+	chunks = must_alloc(flash_model.timing.sectors / CHUNK_SECTORS + 1, sizeof(*chunks));
+	disk = queue_create(&loop, &disk_model);
+	flash = queue_create(&loop, &flash_model);
+
+	printf("%s of flash over %s, in writes of %s\n", argv[1], argv[2], argv[3]);
+	fill_and_stop(start("blank", &loop, disk, flash),
+		      (struct workload){ flash_model.timing.sectors / write_sectors, write_sectors,
+					 disk_model.timing.sectors });
+	host = start("restart", &loop, disk, flash);
+	print_index("loaded", host);
+	host_destroy(host);
+	return EXIT_OK;
+}
