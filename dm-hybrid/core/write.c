@@ -27,7 +27,7 @@ static enum hyb_route choose_route(struct hyb *h, const struct hyb_request *requ
 	enum hyb_route route;
 
 	route = hyb_routing_policy(h)->route(h->policies.routing, view, &access);
-	if (placement->write)
+	if (placement->write && !hyb_routing_policy(h)->binding)
 		route = placement->write(h->policies.placement, view, &access, route);
 
 	if (!log_takes_writes(h) || h->plan.through)

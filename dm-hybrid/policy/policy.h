@@ -38,6 +38,7 @@ struct hyb_view {
 	u64 barriers;		/* flushes and FUA writes that have arrived */
 
 	u64 log_sectors;	/* how much of the log may be in use */
+	u32 segment_sectors;	/* the log is freed, and spared, in these */
 	u64 used_sectors;	/* from the oldest dirty data to the head */
 	u64 dirty_sectors;	/* not yet written back */
 	u64 backlog_sectors;	/* appended, and not yet on the flash */
@@ -72,6 +73,7 @@ struct hyb_routing {
 	/* Sees every write. */
 	enum hyb_route (*route)(void *state, const struct hyb_view *view,
 				const struct hyb_access *write);
+	bool binding;	/* the placement policy may not change the answer */
 };
 
 /* It arrives zeroed, and stands until the next one. */
