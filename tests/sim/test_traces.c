@@ -92,8 +92,8 @@ static void separators_quotes_and_headers_change_nothing(void **state)
 		"0\tR\t2048\t8\n# a comment\n1500\tW\t4096\t16\n4000\tW\t4112\t1\n",
 		"\"0\",\"R\",\"2048\",\"8\",,\n,,,\n1500,W,4096.0,16\n4000,W,4112,1\n",
 		"0;2048;4096;R;0,0\n0;4096;8192;W;0,0015\n0;4112;512;W;4E-03\n",
-		"fio version 2 iolog\nf add\nf read 1048576 4096\nf wait 1500 0\nf write 2097152 8192\n"
-		"f wait 2500 0\nf write 2105344 512\n",
+		("fio version 2 iolog\nf add\nf read 1048576 4096\nf wait 1500 0\n"
+		 "f write 2097152 8192\nf wait 2500 0\nf write 2105344 512\n"),
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(texts); i++) {
