@@ -77,6 +77,7 @@ static void direct_done(struct hyb *h, struct hyb_io *io, int error)
 		reached_disk(h, request, io->fua ? 0 : hyb_disk_ticket(h));
 		return;
 	}
+	hyb_disk_ticket(h);
 	if (request->progress.cancels)
 		hyb_tombstone_unreserve(h);
 	release(h, request);

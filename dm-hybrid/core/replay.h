@@ -4,7 +4,8 @@
  * flush, a durable mark, and only then is the space free.
  *
  * Each completed disk write takes the next ticket, and a flush covers those
- * taken before it began.
+ * taken before it began. So does one that failed, for part of it may be in the
+ * disk's cache.
  */
 #ifndef HYB_REPLAY_H
 #define HYB_REPLAY_H

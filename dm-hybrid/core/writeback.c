@@ -50,9 +50,10 @@ static void mark_extents(struct hyb *h, const struct hyb_job *job, int error)
 static void written(struct hyb *h, struct hyb_io *io, int error)
 {
 	struct hyb_job *job = container_of(io, struct hyb_job, io);
+	u64 ticket = hyb_disk_ticket(h);
 
 	if (!error) {
-		hyb_disk_cleaned(h, hyb_disk_ticket(h));
+		hyb_disk_cleaned(h, ticket);
 		hyb_pacing_earn(h, job->sectors);
 		h->stats.writeback_ios++;
 		h->stats.writeback_bytes += hyb_bytes(job->sectors);
