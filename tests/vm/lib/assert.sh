@@ -71,3 +71,8 @@ unload() {
 	wait_until 10 grep -qx 0 "/sys/module/$1/refcnt"
 	rmmod "$1"
 }
+
+# expect_number FOUND -lt|-le|-gt|-ge BOUND [WHAT]
+expect_number() {
+	test "$1" "$2" "$3" || fail "${4:-the value} is $1, expected $2 $3 (line ${BASH_LINENO[0]})"
+}

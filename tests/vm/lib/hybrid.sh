@@ -75,3 +75,15 @@ has_block() {
 replay_id() {
 	dmesg | sed -n 's/.*add force_replay \([0-9]*\)$/\1/p' | tail -n 1
 }
+
+# read_block BLOCK [DEVICE]: for checking that a read fails, whatever it would have given.
+read_block() {
+	dd if="${2:-$HYBRID}" of=/dev/null bs=4k skip="$1" count=1 iflag=direct status=none
+}
+
+# Ends a part of a test, so that the next can make its own devices.
+start_afresh() {
+	dmsetup remove_all
+	remove_devices
+	rm -f ./*.ledger
+}
