@@ -77,7 +77,7 @@ void hyb_barrier_submit(struct hyb *h, struct hyb_request *request, u64 disk_tic
 	progress->disk_ticket = disk_ticket;
 	progress->log_position = log_position;
 	progress->tombstones = h->tombstones.added;
-	h->stirred = true;
+	h->nudged = true;
 	error = await_disk(h, request);
 	if (error != -EAGAIN) {
 		move_on(h, request, error);

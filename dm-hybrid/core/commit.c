@@ -30,14 +30,14 @@ void hyb_commit_want(struct hyb *h, u64 position)
 	if (commit->wanted <= commit->durable)
 		commit->wanted_ns = h->view.now_ns;
 	commit->wanted = position;
-	h->stirred = true;
+	h->nudged = true;
 }
 
 void hyb_commit_hurry(struct hyb *h)
 {
 	if (h->commit.eager < h->log.head) {
 		h->commit.eager = h->log.head;
-		h->stirred = true;
+		h->nudged = true;
 	}
 }
 

@@ -4,7 +4,8 @@
  *
  * An event only records what happened. Each part then has a pump, which looks at
  * the state and starts whatever has become possible. One that changes what
- * another may be waiting for sets @stirred, and all of them run again.
+ * another may be waiting for sets @stirred, and all of them run again. What
+ * concerns only the way from a request to the flash sets @nudged, which costs less.
  */
 #ifndef HYB_CORE_H
 #define HYB_CORE_H
@@ -54,7 +55,9 @@ struct hyb {
 
 	enum hyb_phase phase;
 	bool read_only, stop_wanted, paused, draining;
-	bool stirred;
+	bool stirred, nudged;
+	bool was_clean;			/* at the last full round */
+	u64 full_round_due;		/* when the head gets here */
 	bool starved;			/* something waits for write-back to free room */
 	u64 deadline_ns;
 
@@ -102,6 +105,9 @@ struct hyb {
 int hyb_set_up_log(struct hyb *h);
 /* Doubles the delay, and sets the next try. */
 void hyb_back_off(struct hyb *h, struct hyb_backoff *backoff);
+
+/* round.c: hyb_tick() for an event that the background need not hear of. */
+void hyb_nudge(struct hyb *h, u64 now_ns);
 
 /* lifecycle.c */
 void hyb_lifecycle_pump(struct hyb *h);

@@ -43,6 +43,7 @@ void hyb_chunk_failed(struct hyb *h, const struct hyb_extent *failed)
 		hyb_map_set_state(h, &cursor, dirty && !h->health.abandoned ? HYB_LOST : HYB_HUSK);
 	}
 	hyb_pins_disturbed(h, sector, failed->chunk_sectors);
+	h->stirred = true;
 }
 
 bool hyb_has_data_to_rescue(const struct hyb *h)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* An instance: its making and unmaking, its settings, and the round of pumps. */
+/* An instance: its making and unmaking, and its settings. */
 #include "core.h"
 
 #define MIN_BACKOFF_NS	NSEC_PER_SEC
@@ -67,92 +67,6 @@ void hyb_back_off(struct hyb *h, struct hyb_backoff *backoff)
 {
 	backoff->delay_ns = clamp_t(u64, 2 * backoff->delay_ns, MIN_BACKOFF_NS, MAX_BACKOFF_NS);
 	backoff->due_ns = h->view.now_ns + backoff->delay_ns;
-}
-
-/* The flash must know that it may be pulled before that can be relied on. */
-static void log_removable(struct hyb *h)
-{
-	if (h->log.says_removable != !!h->config.settings.removable &&
-	    !hyb_log_mark(h, HYB_CLAIM_NOTE))
-		hyb_commit_want(h, h->log.head);
-}
-
-/* Requests come first, for what they need decides what the background does. */
-static void pump_service(struct hyb *h)
-{
-	hyb_reads_pump(h);
-	hyb_plan_pump(h);
-	hyb_pacing_pump(h);
-	hyb_writes_pump(h);
-	hyb_directs_pump(h);
-	hyb_tombstones_pump(h);
-	if (hyb_log_is_writable(h))
-		hyb_context_pump(h);
-	hyb_barriers_pump(h);
-
-	hyb_scrub_pump(h);
-	hyb_stuck_pump(h);
-	hyb_writeback_pump(h);
-	hyb_pins_pump(h);
-	hyb_fingerprint_pump(h);
-	hyb_jobs_pump(h);
-	if (hyb_log_is_writable(h)) {
-		log_removable(h);
-		hyb_seal_pump(h);
-	}
-}
-
-static void pump(struct hyb *h)
-{
-	h->stirred = false;
-	h->starved = false;
-	h->deadline_ns = HYB_NEVER;
-	if (h->phase == HYB_STOPPED)
-		return;
-
-	hyb_map_update_dirty_from(h);
-	if (h->phase == HYB_RUNNING || h->phase == HYB_QUIESCING)
-		pump_service(h);
-	if (h->phase >= HYB_RUNNING && h->phase < HYB_SEALING && !h->read_only) {
-		hyb_replay_pump(h);
-		hyb_disk_pump(h);
-	}
-	if (hyb_log_is_writable(h)) {
-		if (!h->commit.unsure && h->phase < HYB_SEALING)
-			hyb_ring_pump(h);
-		hyb_commit_pump(h);
-	}
-	hyb_window_pump(h);
-	if (hyb_log_is_clean(h))
-		h->draining = false;
-	hyb_health_pump(h);
-	hyb_lifecycle_pump(h);
-}
-
-struct hyb_io *hyb_next_io(struct hyb *h)
-{
-	struct hyb_io *io;
-
-	while (list_empty(&h->orders.ready)) {
-		if (!h->stirred)
-			return NULL;
-		pump(h);
-	}
-	io = list_first_entry(&h->orders.ready, struct hyb_io, link);
-	list_del(&io->link);
-	return io;
-}
-
-u64 hyb_deadline(const struct hyb *h)
-{
-	return h->deadline_ns;
-}
-
-void hyb_tick(struct hyb *h, u64 now_ns)
-{
-	/* Threads may read the clock before they get the lock. */
-	h->view.now_ns = max(h->view.now_ns, now_ns);
-	h->stirred = true;
 }
 
 void hyb_pause(struct hyb *h, bool paused, u64 now_ns)

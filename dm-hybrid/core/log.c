@@ -94,7 +94,7 @@ static void advance_head(struct hyb *h, u32 sectors)
 	if (h->log.head == h->commit.issued)
 		h->commit.oldest_ns = h->view.now_ns;
 	h->log.head += sectors;
-	h->stirred = true;
+	h->nudged = true;
 }
 
 void hyb_log_end_record(struct hyb *h)

@@ -149,6 +149,8 @@ static void measure_flash(struct hyb *h, const struct hyb_io *io)
 static void back_from_device(struct hyb *h, const struct hyb_io *io, int error)
 {
 	h->orders.out_on[io->device]--;
+	if (error || io->device == HYB_DISK)
+		h->stirred = true;
 	if (io->device == HYB_DISK) {
 		h->view.disk_requests -= !io->background;
 		note_disk_use(h, io);
@@ -165,7 +167,7 @@ static void back_from_device(struct hyb *h, const struct hyb_io *io, int error)
 
 void hyb_io_done(struct hyb *h, struct hyb_io *io, int error, u64 now_ns)
 {
-	hyb_tick(h, now_ns);
+	hyb_nudge(h, now_ns);
 	h->orders.out--;
 	if (io->op != HYB_OP_WORK)
 		back_from_device(h, io, error);

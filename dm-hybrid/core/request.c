@@ -36,7 +36,7 @@ static void dispatch(struct hyb *h, struct hyb_request *request)
 
 void hyb_submit(struct hyb *h, struct hyb_request *request, u64 now_ns)
 {
-	hyb_tick(h, now_ns);
+	hyb_nudge(h, now_ns);
 	request->error = 0;
 	request->progress = (struct hyb_progress){ .arrived_ns = h->view.now_ns };
 	h->requests.count++;

@@ -153,6 +153,14 @@ static enum hyb_visit forget(struct hyb *h, struct hyb_cursor *cursor)
 	return HYB_VISIT_NEXT;
 }
 
+bool hyb_scrub_is_idle(const struct hyb *h)
+{
+	const struct hyb_scrub *scrub = &h->scrub;
+
+	return !scrub->squeeze && (scrub->keep_sector & scrub->squeeze_sector &
+				   scrub->redirty_sector & scrub->forget_sector) == HYB_NEVER;
+}
+
 void hyb_scrub_pump(struct hyb *h)
 {
 	struct hyb_scrub *scrub = &h->scrub;

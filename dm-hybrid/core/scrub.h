@@ -28,6 +28,7 @@ void hyb_scrub_forget(struct hyb *h);
 /* Before the start only: drops every clean extent, all at once. */
 void hyb_scrub_distrust(struct hyb *h);
 
+bool hyb_scrub_is_idle(const struct hyb *h);
 bool hyb_is_redirtying(const struct hyb *h);
 bool hyb_is_forgetting(const struct hyb *h);
 

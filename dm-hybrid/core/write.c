@@ -47,10 +47,12 @@ void hyb_write_submit(struct hyb *h, struct hyb_request *request)
 		   route == HYB_ROUTE_LOG, 0);
 	request->parts = 0;
 	request->progress.neighbours = route == HYB_ROUTE_DISK_WITH_NEIGHBOURS;
-	if (route == HYB_ROUTE_LOG)
-		list_add_tail(&request->link, &h->requests.writes);
-	else
+	if (route != HYB_ROUTE_LOG) {
 		hyb_direct_submit(h, request);
+		return;
+	}
+	list_add_tail(&request->link, &h->requests.writes);
+	hyb_writes_pump(h);
 }
 
 void hyb_write_piece_done(struct hyb *h, struct hyb_request *request)

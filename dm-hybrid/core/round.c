@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Runs the parts' pumps: all of them, or after most events only those of the log. */
+#include "core.h"
+
+/* The flash must know that it may be pulled before that can be relied on. */
+static void log_removable(struct hyb *h)
+{
+	if (h->log.says_removable != !!h->config.settings.removable &&
+	    !hyb_log_mark(h, HYB_CLAIM_NOTE))
+		hyb_commit_want(h, h->log.head);
+}
+
+/* Requests come first, for what they need decides what the background does. */
+static void pump_service(struct hyb *h)
+{
+	hyb_reads_pump(h);
+	hyb_plan_pump(h);
+	hyb_pacing_pump(h);
+	hyb_writes_pump(h);
+	hyb_directs_pump(h);
+	hyb_tombstones_pump(h);
+	if (hyb_log_is_writable(h))
+		hyb_context_pump(h);
+	hyb_barriers_pump(h);
+
+	hyb_scrub_pump(h);
+	hyb_stuck_pump(h);
+	hyb_writeback_pump(h);
+	hyb_pins_pump(h);
+	hyb_fingerprint_pump(h);
+	hyb_jobs_pump(h);
+	if (hyb_log_is_writable(h)) {
+		log_removable(h);
+		hyb_seal_pump(h);
+	}
+}
+
+static void full_round(struct hyb *h)
+{
+	h->stirred = false;
+	h->full_round_due = h->log.head + h->geometry.segment_sectors / 8;
+	h->was_clean = h->log.data_end <= h->log.replay;
+	h->starved = false;
+	h->deadline_ns = HYB_NEVER;
+	if (h->phase == HYB_STOPPED)
+		return;
+
+	hyb_map_update_dirty_from(h);
+	if (h->phase == HYB_RUNNING || h->phase == HYB_QUIESCING)
+		pump_service(h);
+	if (h->phase >= HYB_RUNNING && h->phase < HYB_SEALING && !h->read_only) {
+		hyb_replay_pump(h);
+		hyb_disk_pump(h);
+	}
+	if (hyb_log_is_writable(h)) {
+		if (!h->commit.unsure && h->phase < HYB_SEALING)
+			hyb_ring_pump(h);
+		hyb_commit_pump(h);
+	}
+	hyb_window_pump(h);
+	if (hyb_log_is_clean(h))
+		h->draining = false;
+	hyb_health_pump(h);
+	hyb_lifecycle_pump(h);
+}
+
+/* Nothing waits but for the log's own writes, and the background has nothing half done. */
+static bool is_calm(const struct hyb *h)
+{
+	const struct hyb_requests *requests = &h->requests;
+
+	return h->phase == HYB_RUNNING && h->health.state == HYB_STATE_OK && hyb_flash_works(h) &&
+	       h->log.head < h->full_round_due && !h->starved && !h->pacing.on && !h->draining &&
+	       h->was_clean == (h->log.data_end <= h->log.replay) &&
+	       list_empty(&requests->reads) && list_empty(&requests->writes) &&
+	       list_empty(&h->directs.waiting) && list_empty(&h->barriers.on_disk) &&
+	       list_empty(&h->jobs.gathering) && !hyb_tombstones_waiting(&h->tombstones) &&
+	       !h->context.changed && !h->disk.owes_mark && !h->fingerprint.widened &&
+	       !h->fingerprint.widened_end && !h->fingerprint.refreshing && hyb_scrub_is_idle(h);
+}
+
+/* What the background would have made of these events can wait for the next full round. */
+static void short_round(struct hyb *h)
+{
+	hyb_seal_pump(h);
+	hyb_ring_pump(h);
+	hyb_commit_pump(h);
+	hyb_is_due(h, h->view.now_ns + HYB_SETTLE_NS);
+}
+
+struct hyb_io *hyb_next_io(struct hyb *h)
+{
+	struct hyb_io *io;
+
+	while (list_empty(&h->orders.ready)) {
+		if (!h->stirred && !h->nudged)
+			return NULL;
+		h->nudged = false;
+		if (!h->stirred && is_calm(h))
+			short_round(h);
+		else
+			full_round(h);
+	}
+	io = list_first_entry(&h->orders.ready, struct hyb_io, link);
+	list_del(&io->link);
+	return io;
+}
+
+u64 hyb_deadline(const struct hyb *h)
+{
+	return h->deadline_ns;
+}
+
+void hyb_nudge(struct hyb *h, u64 now_ns)
+{
+	/* Threads may read the clock before they get the lock. */
+	h->view.now_ns = max(h->view.now_ns, now_ns);
+	h->nudged = true;
+	if (h->view.now_ns >= h->deadline_ns)
+		h->stirred = true;
+}
+
+void hyb_tick(struct hyb *h, u64 now_ns)
+{
+	hyb_nudge(h, now_ns);
+	h->stirred = true;
+}
