@@ -178,6 +178,15 @@ struct unit_text figure_format(struct figure figure)
 	}
 }
 
+static void put_percentiles(struct json_object *object, const struct histogram *histogram)
+{
+	struct json_object *array = json_put_array(object, "percentiles_us");
+
+	for (int percent = 0; percent <= 100; percent++)
+		json_put_number(array, NULL,
+				histogram_percentile_ns(histogram, percent) / NSEC_PER_USEC);
+}
+
 void figures_put(struct json_object *object, const struct sim_result *result)
 {
 	struct hyb_stats stats = result->stats;
@@ -192,6 +201,7 @@ void figures_put(struct json_object *object, const struct sim_result *result)
 		else
 			json_put_number(object, figure->key, figure->value);
 	}
+	put_percentiles(object, &result->replay.all);
 	if (!is_hybrid(result))
 		return;
 	object = json_put_object(object, "core");
