@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# The writes of a desktop application, from Konanki's Tables 5.3 and 5.4.
+#   sizes       the shares of writes of up to 16, 32, ... 1024 sectors
+#   randomness  the share that do not continue the last
+#   burst       the mean count of writes that arrive together
+# Assumed: 5,000 writes of whole pages, spread over 8 GiB, in bursts half a second apart.
+
+BEGIN {
+	for (i = 0; i < 5000; i++) {
+		most = 8 * 2 ^ pick(sizes)
+		sectors = page_between(most == 16 ? 8 : most / 2 + 8, most + 8)
+		sector = uniform() < randomness ? page_between(0, 16777216) : next_sector
+		request(uniform() < 1 / burst ? exponential(500000) : 50, "W", sector, sectors)
+	}
+}
