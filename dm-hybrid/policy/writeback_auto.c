@@ -16,7 +16,8 @@ static void plan(void *state, const struct hyb_view *view, struct hyb_plan *plan
 	u64 disk_quiet_ns = view->now_ns - view->disk_request_ns;
 	u64 seek_ns = view->costs.disk_seek_ns;
 
-	plan->full_percent = settings->high_watermark;
+	/* The later writers are paced, the more each sweep covers. */
+	plan->full_percent = (settings->high_watermark + 100) / 2;
 	if (view->now_ns - view->request_ns >= IDLE_NS) {
 		plan->depth = FULL_DEPTH;
 		plan->may_flush = true;
