@@ -42,7 +42,8 @@ static bool are_unused(const struct members *members)
 	struct blockdev_text flash_path = blockdev_path(members->flash);
 	struct store disk, flash;
 
-	if (!store_open_pair(&disk, disk_path.text, STORE_READ, &flash, flash_path.text, STORE_READ))
+	if (!store_open_pair(&disk, disk_path.text, STORE_READ, &flash, flash_path.text,
+			     STORE_READ))
 		return false;
 	store_close(&flash);
 	store_close(&disk);
@@ -153,7 +154,8 @@ static enum result assemble(const struct assembly *job, const char *name)
 	if (is_running(name))
 		return tend(job, &record);
 	if (record.abandoned || pair_is_marked(name, MARK_ABANDONED)) {
-		if (job->boot && (!record_forget(&record) || !update_boot_support(record.in_initramfs)))
+		if (job->boot &&
+		    (!record_forget(&record) || !update_boot_support(record.in_initramfs)))
 			return REFUSED;
 		return UP;
 	}

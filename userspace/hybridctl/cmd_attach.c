@@ -39,6 +39,8 @@ static bool is_read_by_boot_loader(const char *path, dev_t disk)
 
 static bool open_members(struct attachment *job, const char *disk, const char *flash)
 {
+	char directory[PATH_MAX];
+
 	for (int i = 0; i < 2; i++) {
 		if (!blockdev_at(i ? flash : disk)) {
 			warnx("%s is not a block device; 'lsblk' lists them, and 'losetup' makes one of a file",
@@ -49,10 +51,11 @@ static bool open_members(struct attachment *job, const char *disk, const char *f
 	if (is_read_by_boot_loader(disk, blockdev_at(disk)))
 		return false;
 	if (job->next_boot)
-		return store_open_pair(&job->disk, disk, STORE_PEEK, &job->flash, flash, STORE_WRITE);
+		return store_open_pair(&job->disk, disk, STORE_PEEK, &job->flash, flash,
+				       STORE_WRITE);
 	if (store_open_pair(&job->disk, disk, STORE_READ, &job->flash, flash, STORE_READ))
 		return true;
-	if (mounted_at(blockdev_at(disk), (char[PATH_MAX]){}))
+	if (mounted_at(blockdev_at(disk), directory))
 		warnx("a disk that must stay in use can be attached with --next-boot");
 	return false;
 }
@@ -200,7 +203,8 @@ static int attach_now(struct attachment *job)
 	       format_size(hybrid.stats.log_bytes).text, job->flash.path,
 	       hybrid.read_only ? ", read-only" : "");
 	if (hybrid.stats.dirty_bytes)
-		printf("%s of dirty data was recovered.\n", format_size(hybrid.stats.dirty_bytes).text);
+		printf("%s of dirty data was recovered.\n",
+		       format_size(hybrid.stats.dirty_bytes).text);
 	return complete ? EXIT_OK : EXIT_FAILED;
 }
 

@@ -97,9 +97,11 @@ static void print_for_people(const struct findings *found)
 	printf("  log:       %s in %u segments, format %u\n", format_size(log_bytes(report)).text,
 	       report->segments, report->version);
 	if (report->disk_sectors)
-		printf("  disk:      %s%s\n", format_size(report->disk_sectors << HYB_SECTOR_SHIFT).text,
-		       !found->log.disk ? "" :
-		       report->disk_differs ? ", and the one given differs" : ", like the one given");
+		printf("  disk:      %s%s\n",
+		       format_size(report->disk_sectors << HYB_SECTOR_SHIFT).text,
+		       !found->log.disk	    ? "" :
+		       report->disk_differs ? ", and the one given differs" :
+					      ", like the one given");
 	printf("  dirty:     %s\n", format_size(report->dirty_bytes).text);
 	printf("  last stop: %s%s\n", report->stopped_in_order ? "orderly" : "not orderly",
 	       report->removable ? ", with removable yes" : "");

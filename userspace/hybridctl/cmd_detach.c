@@ -26,7 +26,8 @@ static int detach_running(struct running *hybrid, bool next_boot)
 		return EXIT_FAILED;
 	if (hybrid->read_only && !record_exists(hybrid->name) && !next_boot) {
 		if (hybrid->stats.dirty_bytes)
-			warnx("%s is read-only, so its dirty data stays on the flash", hybrid->name);
+			warnx("%s is read-only, so its dirty data stays on the flash",
+			      hybrid->name);
 		return pair_stop(hybrid) ? EXIT_OK : EXIT_FAILED;
 	}
 	/* In bypass, a write between the drain and the removal leaves nothing on the flash. */

@@ -17,7 +17,8 @@ static int drain_online(const char *which, bool forget_damaged)
 	if (forget_damaged && hybrid.stats.damaged_bytes) {
 		if (!running_tell(&hybrid, "forget_damaged"))
 			return EXIT_FAILED;
-		warnx("%s of damaged data is given up", format_size(hybrid.stats.damaged_bytes).text);
+		warnx("%s of damaged data is given up",
+		      format_size(hybrid.stats.damaged_bytes).text);
 	}
 	outcome = drain_running(&hybrid);
 	if (outcome == DRAIN_DONE)

@@ -31,11 +31,13 @@ static void show_all(const struct running *hybrid, const struct record *record)
 
 	for (const struct hyb_tunable *each = hyb_tunables;
 	     each < hyb_tunables + HYB_TUNABLE_COUNT; each++) {
-		struct settings_text value = setting_value(each, &hybrid->settings), saved = { "-" };
+		struct settings_text value = setting_value(each, &hybrid->settings),
+				     saved = { "-" };
 
 		if (record)
 			saved = setting_value(each, &record->settings.tunables);
-		listing_add(table, (const char *[]){ each->name, value.text, saved.text, each->help });
+		listing_add(table,
+			    (const char *[]){ each->name, value.text, saved.text, each->help });
 	}
 	listing_add(table, (const char *[]){ DRAIN_AT_SHUTDOWN, drains, record ? drains : "-",
 					     "Leave the bare disk complete at each shutdown" });
@@ -86,7 +88,8 @@ static int run(int argc, char **argv)
 		which = argv[optind++];
 	for (int i = optind; i < argc; i++)
 		if (!is_key(argv[i]))
-			return wrong_usage("get", "'%s' is neither a setting nor a counter", argv[i]);
+			return wrong_usage("get", "'%s' is neither a setting nor a counter",
+					   argv[i]);
 	if (!running_find(which, &hybrid))
 		return EXIT_FAILED;
 	record = record_read(hybrid.name, &storage) ? &storage : NULL;

@@ -12,6 +12,7 @@ struct replacement {
 	struct running hybrid;
 	const char *path;
 	dev_t device;
+	u64 log_sectors;		/* how much of the device to use */
 	struct hyb_settings settings;	/* as they were before the bypass */
 	struct range_list pins;
 	char log_id[LOG_ID_TEXT_BYTES];
@@ -58,11 +59,27 @@ static bool format_flash(struct replacement *job, bool only_if_spare)
 
 	if (!store_open_pair(&disk, disk_path.text, STORE_PEEK, &flash, job->path, STORE_WRITE))
 		return false;
-	formatted = (!only_if_spare || is_spare(&flash)) &&
-		    offline_format(&disk, &flash, job->log_id);
+	formatted = !only_if_spare || is_spare(&flash);
+	flash.info.sectors = job->log_sectors;
+	formatted = formatted && offline_format(&disk, &flash, job->log_id);
 	store_close(&flash);
 	store_close(&disk);
 	return formatted;
+}
+
+static bool still_holds_the_log(const struct replacement *job)
+{
+	char log_id[LOG_ID_TEXT_BYTES] = "";
+	struct store flash;
+
+	if (store_open(&flash, job->path, STORE_PEEK)) {
+		store_log_id(&flash, log_id);
+		store_close(&flash);
+	}
+	if (!strcmp(log_id, job->hybrid.log_id))
+		return true;
+	warnx("%s no longer shows the log of %s; name another flash", job->path, job->hybrid.name);
+	return false;
 }
 
 /* The old log must let go of the device before a new one can be written there. */
@@ -109,14 +126,15 @@ static bool record_new_flash(const struct replacement *job)
  * The bypass lasts until the record names the new log. So whichever log a boot
  * finds on record after a crash, no other holds dirty data.
  */
-static int replace(struct replacement *job)
+static int move_to_new_log(struct replacement *job)
 {
 	struct running *hybrid = &job->hybrid;
 	struct hyb_settings bypass = bypass_settings(&job->settings);
 	bool in_place = job->device == hybrid->flash;
 	enum drain_outcome outcome;
 
-	if (!in_place && (belongs_elsewhere(job) || !format_flash(job, true)))
+	if (in_place ? !still_holds_the_log(job) :
+		       belongs_elsewhere(job) || !format_flash(job, true))
 		return EXIT_FAILED;
 	outcome = enter_bypass(hybrid);
 	if (outcome != DRAIN_DONE) {
@@ -141,30 +159,48 @@ static int replace(struct replacement *job)
 	return EXIT_OK;
 }
 
+static bool can_begin(struct replacement *job, const char *which)
+{
+	u64 sectors = blockdev_sectors(job->device);
+
+	if (!running_find(which, &job->hybrid) || !lock_pair(job->hybrid.name, false) ||
+	    !running_refresh(&job->hybrid))
+		return false;
+	job->settings = job->hybrid.settings;
+	job->log_sectors = job->log_sectors ?: sectors;
+	if (!job->device)
+		warnx("%s is not a block device; 'lsblk' lists them", job->path);
+	else if (job->hybrid.read_only)
+		warnx("%s is read-only; attach it for writing first", job->hybrid.name);
+	else if (job->log_sectors > sectors || job->log_sectors < HYB_MIN_FLASH_SECTORS)
+		warnx("%s has %s, and a log takes from %s to all of that", job->path,
+		      format_size(sectors << HYB_SECTOR_SHIFT).text,
+		      format_size((u64)HYB_MIN_FLASH_SECTORS << HYB_SECTOR_SHIFT).text);
+	else
+		return running_pins(&job->hybrid, &job->pins);
+	return false;
+}
+
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = { {} };
+	static const struct option options[] = { { "size", required_argument, NULL, 's' }, {} };
 	struct replacement job = {};
-	int result;
+	int option, result;
+	u64 bytes;
 
-	if (getopt_long(argc, argv, "", options, NULL) != -1)
-		return wrong_usage("replace-flash", NULL);
+	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
+		if (option == '?')
+			return wrong_usage("replace-flash", NULL);
+		if (parse_size(optarg, &bytes) || bytes < HYB_SECTOR_BYTES)
+			return wrong_usage("replace-flash", "'%s' is not a size, such as 8G",
+					   optarg);
+		job.log_sectors = bytes >> HYB_SECTOR_SHIFT;
+	}
 	if (argc - optind != 2)
 		return wrong_usage("replace-flash", "replace-flash needs a name and a flash");
 	job.path = argv[optind + 1];
 	job.device = blockdev_at(job.path);
-	if (!running_find(argv[optind], &job.hybrid) || !lock_pair(job.hybrid.name, false) ||
-	    !running_refresh(&job.hybrid))
-		return EXIT_FAILED;
-	if (!job.device || job.hybrid.read_only) {
-		warnx(job.device ? "%s is read-only" : "%s is not a block device",
-		      job.device ? job.hybrid.name : job.path);
-		return EXIT_FAILED;
-	}
-	if (!running_pins(&job.hybrid, &job.pins))
-		return EXIT_FAILED;
-	job.settings = job.hybrid.settings;
-	result = replace(&job);
+	result = can_begin(&job, argv[optind]) ? move_to_new_log(&job) : EXIT_FAILED;
 	free(job.pins.ranges);
 	return result;
 }
@@ -173,10 +209,12 @@ const struct command cmd_replace_flash = {
 	.name = "replace-flash",
 	.summary = "Swap or resize the flash while the device stays in use",
 	.help =
-	"Usage: hybridctl replace-flash NAME FLASH\n"
+	"Usage: hybridctl replace-flash NAME FLASH [--size SIZE]\n"
 	"\n"
 	"Drains the device and moves it to a new log on FLASH, with its settings and pins.\n"
 	"FLASH must be blank or hold a clean log. Name the present flash after it has grown.\n"
+	"\n"
+	"  --size SIZE  use only the start of FLASH, so that it can then be shrunk\n"
 	"\n"
 	"Example: hybridctl replace-flash data /dev/sdd\n",
 	.run = run,

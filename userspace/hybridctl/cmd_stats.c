@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <getopt.h>
+#include <math.h>
 #include "figures.h"
 #include "memory.h"
 #include "sim/report/json.h"
@@ -41,7 +42,8 @@ static struct sample difference(struct sample now, struct sample earlier)
 	for (const struct hyb_stat_info *info = hyb_stat_infos;
 	     info < hyb_stat_infos + HYB_STAT_COUNT; info++)
 		if (info->counter)
-			*hyb_stat(&now.hybrid.stats, info) -= *hyb_stat(&earlier.hybrid.stats, info);
+			*hyb_stat(&now.hybrid.stats, info) -=
+				*hyb_stat(&earlier.hybrid.stats, info);
 	subtract_histogram(&now.latencies.read, &earlier.latencies.read);
 	subtract_histogram(&now.latencies.write, &earlier.latencies.write);
 	subtract_histogram(&now.latencies.flush, &earlier.latencies.flush);
@@ -99,13 +101,13 @@ static void print_rates(struct view *view, const struct sample *change)
 	if (view->rows++ % HEADING_EVERY == 0 || view->latency)
 		printf(RATE_ROW, "NAME", "READS/S", "READ", "HITS", "WRITES/S", "WRITTEN", "LOGGED",
 		       "FLUSH/S", "TO FLASH", "BACK", "DIRTY");
-	printf(RATE_ROW, change->hybrid.name, format_count(stats->reads * per_second + 0.5).text,
+	printf(RATE_ROW, change->hybrid.name, format_count(llround(stats->reads * per_second)).text,
 	       format_rate(stats->read_bytes * per_second).text,
 	       format_share(stats->read_hits, stats->reads).text,
-	       format_count(stats->writes * per_second + 0.5).text,
+	       format_count(llround(stats->writes * per_second)).text,
 	       format_rate(stats->write_bytes * per_second).text,
 	       format_share(stats->writes_logged, stats->writes).text,
-	       format_count(stats->flushes * per_second + 0.5).text,
+	       format_count(llround(stats->flushes * per_second)).text,
 	       format_rate(stats->flash_written_bytes * per_second).text,
 	       format_rate(stats->writeback_bytes * per_second).text,
 	       format_size(stats->dirty_bytes).text);

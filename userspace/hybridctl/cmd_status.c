@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <err.h>
 #include <getopt.h>
+#include <unistd.h>
 #include "command.h"
 #include "figures.h"
 #include "members.h"
@@ -64,7 +66,8 @@ static void add_stopped(struct libscols_table *table, const struct record *recor
 static void advise_stopped(const struct record *record, const struct members *members)
 {
 	if (!strcmp(state_of_stopped(record), "bare"))
-		printf("%s: its disk is in use without the flash until the next boot\n", record->name);
+		printf("%s: its disk is in use without the flash until the next boot\n",
+		       record->name);
 	else if (members->disk && members->flash)
 		printf("%s: not running; 'hybridctl assemble %s' starts it, or says why not\n",
 		       record->name, record->name);
@@ -181,6 +184,12 @@ static int status(char *which, bool json)
 	bool healthy = !stopped.count && (which || !stopped.incomplete);
 	struct running_list running = {};
 
+	/* To anyone else, every device would seem to be missing. */
+	if (stopped.count && geteuid()) {
+		warnx("only root may look at the pairs");
+		free(stopped.records);
+		return EXIT_FAILED;
+	}
 	if (!(which && stopped.count) && !running_find_all(!!which, &which, &running)) {
 		free(stopped.records);
 		return EXIT_FAILED;

@@ -56,7 +56,7 @@ static int run(int argc, char **argv)
 	struct record_list list;
 	dev_t device;
 
-	if (argc != 2)
+	if (argc != 2 || argv[1][0] == '-')
 		return wrong_usage("udev", "udev needs one block device");
 	device = blockdev_at(argv[1]);
 	if (!device) {

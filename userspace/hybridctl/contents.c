@@ -66,7 +66,8 @@ void contents_probe(const char *path, struct contents *contents)
 	while (!blkid_do_probe(probe)) {
 		describe(probe, contents);
 		if (value_of(probe, "PART_ENTRY_UUID"))
-			print_to(contents->partition_uuid, "%s", value_of(probe, "PART_ENTRY_UUID"));
+			print_to(contents->partition_uuid, "%s",
+				 value_of(probe, "PART_ENTRY_UUID"));
 	}
 	/* It outlives a new filesystem. */
 	if (contents->partition_uuid[0])

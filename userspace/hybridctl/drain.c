@@ -59,7 +59,8 @@ enum drain_outcome drain_observe(struct drain_watch *watch, enum hyb_state state
 		watch->least_bytes = stats->dirty_bytes;
 	}
 	watch->stalled_ns += waited_ns;
-	if (stats->dirty_bytes < watch->least_bytes || stats->writeback_bytes > watch->written_bytes)
+	if (stats->dirty_bytes < watch->least_bytes ||
+	    stats->writeback_bytes > watch->written_bytes)
 		watch->stalled_ns = 0;
 	watch->most_bytes = max(watch->most_bytes, stats->dirty_bytes);
 	watch->least_bytes = min(watch->least_bytes, stats->dirty_bytes);

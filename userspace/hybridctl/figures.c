@@ -51,7 +51,8 @@ void put_stats(struct json_object *object, struct hyb_stats stats)
 
 	for (const struct hyb_stat_info *info = hyb_stat_infos;
 	     info < hyb_stat_infos + HYB_STAT_COUNT; info++)
-		json_put_count(info->counter ? counters : gauges, info->name, *hyb_stat(&stats, info));
+		json_put_count(info->counter ? counters : gauges, info->name,
+			       *hyb_stat(&stats, info));
 }
 
 static void begin_family(const char *metric, const char *type, const char *help)

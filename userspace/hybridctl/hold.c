@@ -21,7 +21,8 @@ bool hold_disk(const char *name, dev_t disk)
 	print_to(hold, HOLD_NAME, name);
 	print_to(uuid, HOLD_UUID "%s", name);
 	print_to(mapping.parameters, "%u:%u 0", major(disk), minor(disk));
-	return mapper_has_target("linear", "dm-mod") && mapper_create_inactive(hold, uuid, &mapping);
+	return mapper_has_target("linear", "dm-mod") &&
+	       mapper_create_inactive(hold, uuid, &mapping);
 }
 
 static bool is_a_hold(dev_t device)

@@ -95,7 +95,8 @@ static enum drain_outcome drain(struct offline *log, bool forget_damaged)
 		hyb_read_stats(log->core, &stats);
 		if (forget_damaged && stats.damaged_bytes) {
 			end_progress();
-			warnx("%s of damaged data is given up", format_size(stats.damaged_bytes).text);
+			warnx("%s of damaged data is given up",
+			      format_size(stats.damaged_bytes).text);
 			hyb_forget_damaged(log->core, offline_now(log));
 		}
 		outcome = drain_observe(&watch, hyb_state(log->core), &stats, DRAIN_POLL_NS);

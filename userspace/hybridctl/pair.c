@@ -109,9 +109,11 @@ bool pair_stop(const struct running *hybrid)
 	struct blockdev_list holders = blockdev_holders(hybrid->device);
 	bool removed = true;
 
-	for (size_t i = 0; removed && i < holders.count; i++)
-		if (is_partition_mapping(holders.devices[i]))
-			removed = remove_mapping(blockdev_attribute(holders.devices[i], "dm/name").text);
+	for (size_t i = 0; removed && i < holders.count; i++) {
+		struct blockdev_text name = blockdev_attribute(holders.devices[i], "dm/name");
+
+		removed = !is_partition_mapping(holders.devices[i]) || remove_mapping(name.text);
+	}
 	free(holders.devices);
 	if (removed && remove_mapping(hybrid->name))
 		return true;

@@ -120,7 +120,8 @@ static u64 bytes_not_in(const struct range_list *ranges, const struct range_list
 
 	for (const struct hyb_range *a = ranges->ranges; a < ranges->ranges + ranges->count; a++) {
 		sectors += a->sectors;
-		for (const struct hyb_range *b = pins->ranges; b < pins->ranges + pins->count; b++) {
+		for (const struct hyb_range *b = pins->ranges; b < pins->ranges + pins->count;
+		     b++) {
 			u64 from = max(a->sector, b->sector);
 			u64 to = min(a->sector + a->sectors, b->sector + b->sectors);
 
@@ -131,7 +132,8 @@ static u64 bytes_not_in(const struct range_list *ranges, const struct range_list
 }
 
 /* Asked first, so that a file is pinned whole or not at all. */
-static bool has_room(const struct running *hybrid, const char *what, const struct range_list *ranges)
+static bool has_room(const struct running *hybrid, const char *what,
+		     const struct range_list *ranges)
 {
 	const struct hyb_stats *stats = &hybrid->stats;
 	struct range_list pins;

@@ -133,7 +133,8 @@ bool running_find(const char *which, struct running *hybrid)
 		warnx("%s is not running; 'hybridctl assemble %s' starts it, or says why not",
 		      which, which);
 	else
-		warnx("%s is not a hybrid device, nor on one; 'hybridctl status' lists them", which);
+		warnx("%s is not a hybrid device, nor on one; 'hybridctl status' lists them",
+		      which);
 	return false;
 }
 
@@ -151,7 +152,8 @@ bool running_find_all(int count, char *const *which, struct running_list *list)
 			continue;
 		list->devices = make_room(list->devices, list->count, sizeof(*list->devices));
 		hybrid = &list->devices[list->count++];
-		found = count ? running_find(which[i], hybrid) : read_device(all.devices[i], hybrid);
+		found = count ? running_find(which[i], hybrid) :
+				read_device(all.devices[i], hybrid);
 	}
 	free(all.devices);
 	if (!found) {

@@ -27,7 +27,8 @@ static dev_t loop_device_over(const char *path)
 	dev_t loop = 0;
 
 	for (size_t i = 0; i < all.count && !loop; i++)
-		if (is_same_file(path, blockdev_attribute(all.devices[i], "loop/backing_file").text))
+		if (is_same_file(path,
+				 blockdev_attribute(all.devices[i], "loop/backing_file").text))
 			loop = all.devices[i];
 	free(all.devices);
 	return loop;
@@ -97,7 +98,8 @@ static bool open_file(struct store *store, enum store_mode mode, int flags)
 	}
 	if (flock(store->fd, (mode == STORE_WRITE ? LOCK_EX : LOCK_SH) | LOCK_NB) &&
 	    errno == EWOULDBLOCK) {
-		warnx("%s is in use by another program; try again when that has ended", store->path);
+		warnx("%s is in use by another program; try again when that has ended",
+		      store->path);
 		return false;
 	}
 	return true;

@@ -43,8 +43,8 @@ static void begin_chart(FILE *html, int width, int height, const char *label)
 static void x_tick(FILE *html, double x, const char *label)
 {
 	fprintf(html, "<path class=\"grid\" d=\"M%.1f %dV%d\"/>", x, TOP, BOTTOM);
-	fprintf(html, "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%s</text>\n", x, BOTTOM + 16,
-		label);
+	fprintf(html, "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%s</text>\n", x,
+		BOTTOM + 16, label);
 }
 
 static void y_tick(FILE *html, double y, const char *label)
@@ -105,7 +105,8 @@ void plot_latency(FILE *html, const struct job_result *result)
 	char label[16];
 
 	for (enum side side = PLAIN; side < SIDES; side++) {
-		time.low = fmin(time.low, floor(decades(latency_quantile(&result->sides[side], 0))));
+		time.low =
+			fmin(time.low, floor(decades(latency_quantile(&result->sides[side], 0))));
 		time.high = fmax(time.high,
 				 floor(decades(latency_quantile(&result->sides[side], 1))) + 1);
 	}
@@ -147,7 +148,8 @@ static void span_moves(const struct job_result *result, struct axis *time, struc
 		for (size_t i = 0; i < each->move_count; i++) {
 			time->high = fmax(time->high, each->moves[i].seconds);
 			place->low = fmin(place->low, each->moves[i].sector);
-			place->high = fmax(place->high, each->moves[i].sector + each->moves[i].sectors);
+			place->high =
+				fmax(place->high, each->moves[i].sector + each->moves[i].sectors);
 		}
 	}
 	if (!place->high)

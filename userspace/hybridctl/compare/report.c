@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The results as a table on the terminal, and as one page of HTML that needs nothing else. */
+#include <math.h>
 #include <sys/utsname.h>
 #include <time.h>
 #include "compare.h"
@@ -54,7 +55,7 @@ struct unit_text format_throughput(const struct measurement *measurement)
 
 	if (measurement->bytes_per_s >= measurement->iops * LARGE_REQUEST_BYTES)
 		return format_rate(measurement->bytes_per_s);
-	print_to(text.text, "%s IO/s", format_count(measurement->iops + 0.5).text);
+	print_to(text.text, "%s IO/s", format_count(llround(measurement->iops)).text);
 	return text;
 }
 
@@ -178,7 +179,7 @@ static void put_head_chart(FILE *html, const struct job_result *result, enum sid
 	fputs("<figure>\n", html);
 	plot_head(html, result, side);
 	fprintf(html, "<figcaption>The head, %s: <b class=\"read\">reads</b> and\n"
-		"<b class=\"write\">writes</b>, with %s seeks for %s of the job's requests.%s"
+		"<b class=\"write\">writes</b>, with %s seeks for %s of the job's requests.%s\n"
 		"</figcaption>\n</figure>\n",
 		side_names[side], format_count(count_seeks(measurement)).text,
 		format_count(measurement->requests).text,
