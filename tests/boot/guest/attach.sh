@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# A system that has never had a pair: a whole disk with a filesystem and LVM, and the root.
+
+printf '%s\n' ,100M , | sfdisk --quiet --label gpt "$DATA"
+udevadm settle
+mkfs.ext4 -q -L files "$DATA-part1"
+vgcreate -q vg "$DATA-part2"
+lvcreate -q -L 100M -n volume vg
+mkfs.ext4 -q /dev/vg/volume
+mkdir /srv/{files,volume}
+cat >>/etc/fstab <<END
+UUID=$(blkid -o value -s UUID "$DATA-part1") /srv/files ext4 nofail 0 2
+/dev/vg/volume /srv/volume ext4 nofail 0 2
+END
+mount -a
+leave_files bare /srv/{files,volume}
+
+expect_refusal 'holds /boot' hybridctl attach "$(source_of /boot)" "$(stick datastick)" --next-boot
+expect_refusal 'in use.*--next-boot' hybridctl attach "$DATA" "$(stick datastick)"
+ok "/boot and a disk in use are refused"
+
+umount /srv/{files,volume}
+vgchange -q -an vg
+partition_uuid=$(blkid -o value -s PARTUUID "$DATA-part1")
+hybridctl attach "$DATA" "$(stick datastick)" --name data writeback=demand
+udevadm settle
+vgchange -q -ay vg
+mount -a
+data_is_on_hybrid
+for link in by-label/files by-partuuid/"$partition_uuid"; do
+	expect_equal "$(readlink -f "/dev/disk/$link")" "$(readlink -f /dev/mapper/data-part1)" "$link"
+done
+files_are_intact
+ok "fstab, the links and LVM reach only the hybrid"
+
+expect_refusal 'hybridctl detach data' dpkg --remove dm-hybrid-tools
+ok "the tools cannot be removed from under a pair"
+
+hybridctl attach "$(source_of /)" "$(stick rootstick)" --name root --next-boot writeback=demand
+expect_status 3 hybridctl status root
+leave_files attached /root /srv/{files,volume}
+cp -r /etc/dm-hybrid /boot/records

@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Prints the Prometheus text of two made-up devices, one with a name that needs escaping. */
+#include "hybridctl/figures.h"
+
+int main(void)
+{
+	static struct sample samples[] = {
+		{ .hybrid = { "data", .stats = { .reads = 7, .flash_write_us = 250 } },
+		  .latencies.write = { .buckets = { [3] = 2, [25] = 1 }, .total_ns = 1500 } },
+		{ .hybrid = { "a\"b\\c\n", .state = HYB_STATE_FLASH_LOST } },
+	};
+
+	print_prometheus(samples, ARRAY_SIZE(samples));
+	return 0;
+}

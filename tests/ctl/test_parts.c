@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The parts of hybridctl that need no device: settings, records, drains and compare's readers. */
+#include <linux/blktrace_api.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <unistd.h>
+#include "hybridctl/compare/compare.h"
+#include "hybridctl/drain.h"
+#include "hybridctl/record.h"
+#include "hybridctl/text.h"
+#include <cmocka.h>
+
+static char directory[] = "/tmp/test-ctl-XXXXXX";
+
+static void settings_take_units(void **state)
+{
+	static const struct {
+		const char *key, *value, *expected;
+	} cases[] = {
+		{ "ram_mib", "64", "64" },
+		{ "ram_mib", "1G", "1024" },
+		{ "ram_mib", "1.5 GiB", "1536" },
+		{ "size_threshold_kib", "1M", "1024" },
+		{ "size_threshold_kib", "auto", "auto" },
+		{ "flash_endurance_gib", "150TB", "139698" },
+		{ "flash_life_days", "2y", "730" },
+		{ "high_watermark", "80%", "80" },
+		{ "ram_mib", "8.5" },
+		{ "ram_mib", "4K" },
+		{ "ram_mib", "" },
+		{ "ram_mib", "-8" },
+		{ "seek_threshold_kib", "100B" },
+		{ "ram_mib", "80%" },
+		{ "routing", "0" },
+	};
+	struct settings_text refusal;
+	struct settings settings = {};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		assert_int_equal(settings_assign(&settings, cases[i].key, cases[i].value, &refusal),
+				 !!cases[i].expected);
+		if (cases[i].expected)
+			assert_string_equal(setting_value(hyb_tunable_find(cases[i].key),
+							  &settings.tunables).text,
+					    cases[i].expected);
+	}
+}
+
+static void a_record_reads_back_the_same(void **state)
+{
+	struct record written = { "pair", "loop:/a b=c", "UUID=1", "serial:x", "id", .early = true };
+	struct record read;
+
+	hyb_settings_default(&written.settings.tunables);
+	written.settings.tunables.ram_mib = 99;
+	written.settings.drain_at_shutdown = true;
+	assert_true(record_write(&written));
+	assert_true(record_read("pair", &read));
+	assert_string_equal(read.disk, written.disk);
+	assert_string_equal(read.disk_tag, written.disk_tag);
+	assert_true(read.early && !read.abandoned && read.settings.drain_at_shutdown);
+	assert_memory_equal(&read.settings.tunables, &written.settings.tunables,
+			    sizeof(read.settings.tunables));
+	assert_true(record_forget(&written));
+	assert_false(record_exists("pair"));
+}
+
+static bool read_text(const char *text, struct record *record)
+{
+	char path[PATH_MAX];
+	FILE *file;
+	bool read;
+
+	print_to(path, "%s/edited.conf", directory);
+	file = fopen(path, "w");
+	fputs(text, file);
+	fclose(file);
+	read = record_read("edited", record);
+	unlink(path);
+	return read;
+}
+
+static void an_edited_record_still_boots(void **state)
+{
+	struct record record;
+
+	assert_true(read_text("\357\273\277disk=wwn:1\r\n\r\n\tlog_id = id \r\nram_mib = lots\r\n"
+			      "high_watermark = 90", &record));
+	assert_string_equal(record.disk, "wwn:1");
+	assert_string_equal(record.log_id, "id");
+	assert_int_equal(record.settings.tunables.ram_mib, 32);
+	assert_int_equal(record.settings.tunables.high_watermark, 90);
+	assert_false(read_text("disk = wwn:1\n", &record));
+}
+
+static void a_drain_is_blocked_only_without_progress(void **state)
+{
+	struct hyb_stats stats = { .dirty_bytes = 8192, .refused_bytes = 4096 };
+	struct drain_watch watch = { "test" };
+	u64 wait_ns = 6ULL * NSEC_PER_SEC;
+
+	for (int i = 0; i < 10; i++) {
+		stats.writeback_bytes += 512;
+		assert_int_equal(drain_observe(&watch, HYB_STATE_OK, &stats, wait_ns), DRAIN_GOING);
+	}
+	assert_int_equal(drain_observe(&watch, HYB_STATE_OK, &stats, wait_ns), DRAIN_GOING);
+	assert_int_equal(drain_observe(&watch, HYB_STATE_OK, &stats, wait_ns), DRAIN_BLOCKED);
+	stats.dirty_bytes = 0;
+	assert_int_equal(drain_observe(&watch, HYB_STATE_OK, &stats, wait_ns), DRAIN_DONE);
+}
+
+static void fio_results_cover_both_directions(void **state)
+{
+	struct measurement found = {};
+
+	assert_false(fio_parse_output("fio: no such file", &found));
+	assert_true(fio_parse_output("note: x\n{\"jobs\": [{\n"
+		"\"read\": {\"iops\": 10.5, \"clat_ns\": {\"bins\": {\"900\": 1, \"100\": 60}}},\n"
+		"\"write\": {\"iops\": 2, \"clat_ns\": {\"bins\": {\"500\": 39}}}}]}", &found));
+	assert_true(found.iops == 12.5);
+	assert_int_equal(latency_quantile(&found, 0.5), 100);
+	assert_int_equal(latency_quantile(&found, 0.98), 500);
+	assert_int_equal(latency_quantile(&found, 1), 900);
+	free(found.bins);
+}
+
+static void the_head_follows_issues_in_order_of_time(void **state)
+{
+	static const struct blk_io_trace events[] = {
+		{ .time = 110, .sector = 999, .bytes = 4096, .action = BLK_TA_QUEUE },
+		{ .time = 140, .sector = 500, .bytes = 4096, .action = BLK_TA_ISSUE },
+		{ .time = 120, .sector = 0, .bytes = 4096, .action = BLK_TA_ISSUE },
+		{ .time = 130, .sector = 8, .bytes = 4096, .action = BLK_TA_ISSUE },
+		{ .time = 150, .sector = 0, .bytes = 0, .action = BLK_TA_ISSUE },
+		{ .time = 90, .sector = 7, .bytes = 512, .action = BLK_TA_ISSUE },
+	};
+	struct measurement found = {};
+	FILE *file = tmpfile();
+
+	for (size_t i = 0; i < ARRAY_SIZE(events); i++) {
+		struct blk_io_trace event = events[i];
+
+		event.magic = BLK_IO_TRACE_MAGIC | BLK_IO_TRACE_VERSION;
+		event.pdu_len = i;
+		fwrite(&event, sizeof(event), 1, file);
+		fwrite("payload", 1, i, file);
+	}
+	rewind(file);
+	head_trace_parse(file, 100, &found);
+	assert_int_equal(found.move_count, 3);
+	assert_int_equal(found.moves[2].sector, 500);
+	assert_int_equal(count_seeks(&found), 1);
+	free(found.moves);
+	fclose(file);
+}
+
+int main(void)
+{
+	static const struct CMUnitTest tests[] = {
+		cmocka_unit_test(settings_take_units),
+		cmocka_unit_test(a_record_reads_back_the_same),
+		cmocka_unit_test(an_edited_record_still_boots),
+		cmocka_unit_test(a_drain_is_blocked_only_without_progress),
+		cmocka_unit_test(fio_results_cover_both_directions),
+		cmocka_unit_test(the_head_follows_issues_in_order_of_time),
+	};
+	int failed;
+
+	if (!mkdtemp(directory) || setenv("HYBRIDCTL_CONFIG_DIR", directory, 1))
+		return 1;
+	failed = cmocka_run_group_tests(tests, NULL, NULL);
+	rmdir(directory);
+	return failed;
+}
