@@ -127,7 +127,10 @@ static void the_hybrid_takes_a_durable_write_at_the_speed_of_flash(void **state)
 	config.replay.durable = true;
 	assert_near(run_us((struct workload){ 2000, 8, 64 * GIB_SECTORS }), SSD_WRITE_US + 1000, 0.05);
 	assert_int_equal(result.stats.writes_logged, 2000);
+	assert_int_equal(result.stats.flushes, 2000);
 	assert_true(result.stats.dirty_bytes > 0);
+	/* The first request does not pay for the start. */
+	assert_near(run_us((struct workload){ 1, 8, 64 * GIB_SECTORS }), SSD_WRITE_US + 1000, 0.05);
 }
 
 static void a_drain_brings_every_byte_to_the_disk(void **state)

@@ -10,11 +10,14 @@ struct host_request {
 	struct block_io *io;
 };
 
-/* Without an order, it is a transfer that the core waits for. */
 struct host_order {
 	struct block_io io;
 	struct sim_host *host;
 	struct hyb_io *order;
+};
+
+struct awaited_io {
+	struct block_io io;
 	bool done;
 };
 
@@ -170,27 +173,34 @@ static void copy_zeros(void *host, struct hyb_request *request, u64 offset_bytes
 		memset(buffer, 0, bytes);
 }
 
-static void end_transfer(struct block_io *io)
+static void end_wait(struct block_io *io)
 {
-	container_of(io, struct host_order, io)->done = true;
+	container_of(io, struct awaited_io, io)->done = true;
+}
+
+static void submit_and_wait(struct sim_loop *loop, struct block_target *target, enum timing_op op,
+			    u64 sector, u32 sectors)
+{
+	struct awaited_io awaited = {
+		.io = { .op = op, .sector = sector, .sectors = sectors, .end = end_wait },
+	};
+
+	target->submit(target, &awaited.io);
+	while (!awaited.done && loop_step(loop))
+		continue;
+	assert(awaited.done);
 }
 
 static int transfer(void *context, enum hyb_device device, enum hyb_op op, u64 sector, u32 sectors,
 		    void *buffer)
 {
-	struct host_order order = {
-		.io = { .op = device_ops[op], .sector = sector, .sectors = sectors, .end = end_transfer },
-	};
 	struct sim_host *host = context;
 
 	if (host->contents && op != HYB_OP_FLUSH)
 		host->contents->move(host->contents, device, op, sector, sectors, buffer);
 	else if (op == HYB_OP_READ)
 		memset(buffer, 0, (size_t)sectors * SECTOR_BYTES);
-	queue_add(host->queues[device], &order.io);
-	queue_kick(host->queues[device]);
-	while (!order.done)
-		loop_step(host->loop);
+	submit_and_wait(host->loop, &host->queues[device]->target, device_ops[op], sector, sectors);
 	return 0;
 }
 
@@ -227,7 +237,8 @@ static int start_core(struct sim_host *host)
 		return -1;
 	}
 	hyb_start(host->core, false, host->loop->now_ns);
-	host_serve(host);
+	/* The start ends when requests are served, or the workload's first would pay for it. */
+	submit_and_wait(host->loop, &host->target, TIMING_FLUSH, 0, 0);
 	return 0;
 }
 

@@ -113,8 +113,11 @@ static int measure(struct machine *machine, struct block_target *target,
 	result->drain_ns = elapsed_ns - result->replay.elapsed_ns;
 	end_counting(machine->disk, elapsed_ns, &result->disk);
 	end_counting(machine->flash, elapsed_ns, &result->flash);
-	if (machine->host)
+	if (machine->host) {
 		hyb_read_stats(machine->host->core, &result->stats);
+		/* The host sent one itself, to see the start through. */
+		result->stats.flushes--;
+	}
 	return 0;
 }
 

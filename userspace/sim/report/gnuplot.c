@@ -18,7 +18,9 @@ FILE *gnuplot_begin(void)
 	fputs("set encoding utf8\n"
 	      "set terminal svg size 900,520 noenhanced font 'sans-serif,13' background 'white'\n"
 	      "set border 3\nset tics nomirror out\nset grid lc rgb '#d0d0d0' dt solid\n"
-	      "set key below Left reverse\nset datafile missing 'nan'\n", script);
+	      "set key below Left reverse height 1\nset datafile missing 'nan'\n"
+	      /* In place of a yellow that is lost on white. */
+	      "set linetype 5 lc rgb '#8c564b'\n", script);
 	return script;
 }
 
