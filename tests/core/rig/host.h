@@ -1,0 +1,128 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A host of the core that takes every liberty hybrid.h allows, and fails the
+ * test if the core takes one that it does not. Time is virtual. An order takes
+ * effect after one random delay, and is reported done after another.
+ */
+#ifndef RIG_HOST_H
+#define RIG_HOST_H
+
+#include "device.h"
+
+#define MS	1000000ULL
+#define SECONDS	1000000000ULL
+/* No fault that a test injects excuses a longer wait. */
+#define HANG_NS	(1800 * SECONDS)
+
+struct request {
+	struct hyb_request core;
+	struct list_head link;
+	u8 *data;
+	bool done;
+	/* Optional. Called when the request ends; it may free it. */
+	void (*end)(struct request *request);
+	/* Optional. Called whenever the core has copied from its data. */
+	void (*copied)(struct request *request);
+};
+
+enum order_kind {
+	ORDER_WORK,
+	ORDER_DISK_READ, ORDER_DISK_WRITE, ORDER_DISK_FLUSH,
+	ORDER_FLASH_READ, ORDER_FLASH_WRITE, ORDER_FLASH_FLUSH,
+	ORDER_KINDS
+};
+
+/* What the core did once it had found the flash gone. */
+struct absence {
+	bool moved_on;		/* went on without it */
+	bool lost;		/* waited for it */
+	bool rescued;		/* wrote to the disk while it waited */
+};
+
+struct host {
+	/* A test may set these. */
+	struct hyb_config config;
+	struct device disk, flash;
+	struct dice dice;
+	u64 delay_ns[ORDER_KINDS];	/* typical */
+	u32 straggler_odds;		/* one order in so many takes far longer */
+	u32 held;			/* a bit for each enum order_kind that must wait */
+	u32 unreported;			/* likewise, but once it has taken effect */
+	u32 no_memory_odds;		/* of an allocation that may not sleep */
+	u32 no_setup_memory_odds;	/* of one that may */
+	/* Optional. Called whenever a cut might leave, or must leave, something new. */
+	void (*at_risk)(struct host *host);
+	/* Optional. Called when a failed flush has emptied a cache. */
+	void (*cache_lost)(struct host *host);
+
+	struct hyb *core;
+	struct hyb_report report;
+	u64 now_ns;
+	bool running, may_write;
+	struct list_head orders, requests;
+	u32 request_count;
+	u64 progress_ns;		/* when a request last ended, or none was out */
+	u32 steps_at_once;		/* since time last moved */
+	u64 flash_next;			/* where the last write to the ring ended */
+	bool flash_write_failed;
+	u64 ring_turns;
+	u64 flash_written_bytes;
+	size_t allocated_bytes;
+	struct absence absence;
+	u32 notices[HYB_NOTICE_BAD_DATA + 1];
+	struct hyb_notice last_notice[HYB_NOTICE_BAD_DATA + 1];
+};
+
+/* Blank devices, as @config describes them. */
+void host_init(struct host *host, const struct hyb_config *config, u64 seed);
+/* Makes @child what a power cut might leave of @parent, which rests until @child exits. */
+void host_fork(struct host *child, const struct host *parent, u64 seed);
+void host_exit(struct host *host);
+
+void host_create(struct host *host);
+/* Creates a core and loads it. */
+enum hyb_verdict host_load(struct host *host);
+int host_format(struct host *host);
+/* Returns what hyb_prepare() did. */
+int host_start(struct host *host, bool read_only);
+void host_stop(struct host *host);
+/* Drops the core and all that is under way. The devices keep their caches. */
+void host_unload(struct host *host);
+/* The same, with the power going too. */
+void host_cut(struct host *host);
+
+void host_submit(struct host *host, struct request *request);
+/* Does what hybrid.h asks of a host after each call. Returns whether a request ended. */
+bool host_serve(struct host *host);
+/* Moves on to the next event, unless that is past @limit_ns. Returns whether it did. */
+bool host_step_until(struct host *host, u64 limit_ns);
+/* For a caller that waits for something: with no event to come, the core hangs. */
+void host_step(struct host *host);
+void host_run(struct host *host, u64 duration_ns);
+
+#define host_wait(host, condition) do {							\
+	u64 give_up_ns = (host)->now_ns + HANG_NS;					\
+											\
+	for (host_serve(host); !(condition); host_step(host))				\
+		check((host)->now_ns < give_up_ns, "waited in vain for %s", #condition);	\
+} while (0)
+
+void host_drain(struct host *host);
+/* Submits a request, waits for it, and returns its error. */
+int host_do(struct host *host, enum hyb_op op, unsigned int flags, u64 sector, u32 sectors,
+	    void *data);
+
+struct hyb_stats host_stats(const struct host *host);
+void host_configure(struct host *host, const struct hyb_settings *settings);
+
+/* Between host.c and orders.c. */
+extern const struct hyb_host_ops host_ops;
+void orders_take(struct host *host, struct hyb_io *io);
+/* Moves the next order on by one stage, unless it is due after @limit_ns. */
+bool orders_advance(struct host *host, u64 limit_ns);
+void orders_abandon(struct host *host);
+int orders_transfer(void *context, enum hyb_device device, enum hyb_op op, u64 sector,
+		    u32 sectors, void *buffer);
+const char *op_name(enum hyb_op op);
+
+#endif

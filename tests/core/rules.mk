@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# The tests of dm-hybrid's core. The rig has its own tables of policies.
+
+CORE_RIG := $(wildcard tests/core/rig/*.c) $(ENV_SOURCES) \
+	$(filter-out dm-hybrid/policy/policies.c,$(HYBRID_SOURCES))
+
+$(BUILD)/explorer: $(call objects,tests/core/explorer.c $(CORE_RIG))
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(BASE_LIBS)
+
+# For repeating a trial that failed.
+$(BUILD)/explorer-san: $(call san_objects,tests/core/explorer.c $(CORE_RIG))
+	$(CC) $(SANITIZE) $(LDFLAGS) -o $@ $^ $(BASE_LIBS)
+
+CORE_TESTS := tests/core/main.c tests/core/scene.c $(wildcard tests/core/test_*.c)
+
+$(BUILD)/test-core: $(call san_objects,$(CORE_TESTS) $(CORE_RIG))
+	$(CC) $(SANITIZE) $(LDFLAGS) -o $@ $^ -lcmocka $(BASE_LIBS)
+
+TEST_PROGRAMS += $(BUILD)/test-core $(BUILD)/explorer
+
+# Ten million cuts, in two halves that can run side by side.
+EXPLORER_SOAKS := soak-explorer-1 soak-explorer-2
+SOAK_TARGETS += $(EXPLORER_SOAKS)
+.PHONY: $(EXPLORER_SOAKS)
+$(EXPLORER_SOAKS): soak-explorer-%: $(BUILD)/explorer
+	$< --cuts 5000000 --first $${SEED:-1}$*00000

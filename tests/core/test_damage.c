@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Torn ends, stale records, and rot in each part of the log. */
+#include "scene.h"
+
+static const u8 zeroes[HYB_BLANK_SECTORS * SECTOR];
+
+/* Sealed segments and an open one, with data that was replaced and data that was cancelled. */
+static void make_varied_log(u32 block_bytes)
+{
+	struct hyb_config config = scene_config();
+
+	if (block_bytes > SECTOR) {
+		config.flash = small_config(block_bytes, 2 * SEGMENT, RING / SEGMENT).flash;
+		config.sizes.segment_sectors = 2 * SEGMENT;
+	}
+	scene_start(config);
+	for (u32 i = 0; i < 22; i++) {
+		write_logged(HYB_FUA, AT + i * 7 % 60, 1 + i % 9);
+		if (i % 5 == 4)
+			write_direct(HYB_FUA, AT + i * 7 % 60, 2);
+	}
+}
+
+/* Returns how many sectors fail. Any that does not must be right. */
+static u32 count_unreadable(struct host *copy)
+{
+	u32 failed = 0;
+
+	host_start(copy, true);
+	if (!host_do(copy, HYB_OP_READ, 0, AT, 128, scene.image)) {
+		model_check_survivors(scene.model, AT, 128, scene.image);
+		return 0;
+	}
+	for (u64 sector = AT; sector < AT + 128; sector++) {
+		if (host_do(copy, HYB_OP_READ, 0, sector, 1, scene.image))
+			failed++;
+		else
+			model_check_survivors(scene.model, sector, 1, scene.image);
+	}
+	assert_int_equal(hyb_state(copy->core), HYB_STATE_DAMAGED);
+	assert_true(copy->notices[HYB_NOTICE_BAD_DATA]);
+	assert_int_equal(host_stats(copy).damaged_bytes, failed * SECTOR);
+	return failed;
+}
+
+/* The user's word is needed only once. */
+static void replay_the_rest(struct host *copy)
+{
+	host_start(copy, false);
+	host_wait(copy, !host_stats(copy).dirty_bytes);
+	host_cut(copy);
+	assert_int_equal(host_load(copy), HYB_LOG_FOUND);
+}
+
+enum outcome { UNHARMED, CONFINED, REFUSED, OUTCOMES };
+
+static enum outcome try_damage(u64 sector, bool unreadable)
+{
+	enum outcome outcome = REFUSED;
+	struct host copy;
+
+	host_fork(&copy, host, sector);
+	if (unreadable)
+		copy.flash.faults.unreadable = (struct hyb_range){ sector, 1 };
+	else
+		device_rot(&copy.flash, sector, 20);
+	if (host_load(&copy) == HYB_LOG_FOUND) {
+		u32 failed = count_unreadable(&copy);
+
+		assert_in_range(failed, 0, HYB_CHUNK_SECTORS);
+		outcome = failed ? CONFINED : UNHARMED;
+	} else {
+		assert_int_equal(copy.report.verdict, HYB_LOG_DAMAGED);
+		copy.flash.faults = (struct faults){};
+		replay_the_rest(&copy);
+	}
+	host_exit(&copy);
+	return outcome;
+}
+
+/* Only the open segment has no summary to say what a damaged header held. */
+static void damage_each_sector(void)
+{
+	u64 head = host_stats(host).flash_lifetime_bytes / SECTOR;
+	u64 open_segment = round_down(head, host->config.sizes.segment_sectors);
+	u32 outcomes[OUTCOMES] = {};
+
+	assert_true(open_segment);
+	for (u64 position = 0; position < head; position++) {
+		for (u32 unreadable = 0; unreadable < 2; unreadable++) {
+			enum outcome outcome = try_damage(HYB_RING_SECTOR + position, unreadable);
+
+			assert_true(outcome != REFUSED || position >= open_segment);
+			outcomes[outcome]++;
+		}
+	}
+	assert_true(outcomes[UNHARMED] && outcomes[CONFINED] && outcomes[REFUSED]);
+	assert_non_null(strstr(hyb_verdict_text(HYB_LOG_DAMAGED), "hybridctl check"));
+}
+
+static void rot_after_a_stop_is_never_silent(void **state)
+{
+	for (u32 block_bytes = SECTOR; block_bytes <= HYB_PAGE_BYTES; block_bytes *= 8) {
+		make_varied_log(block_bytes);
+		trial_stop(&scene);
+		damage_each_sector();
+	}
+}
+
+static void rot_in_an_idle_log_is_never_silent(void **state)
+{
+	make_varied_log(SECTOR);
+	host_run(host, SECONDS);
+	damage_each_sector();
+}
+
+static void one_superblock_is_enough_and_mends_the_other(void **state)
+{
+	scene_start(scene_config());
+	write_logged(HYB_FUA, AT, 8);
+	for (u32 copy = 0; copy < 4; copy++) {
+		stop_and_unload();
+		if (copy < 2)
+			device_rot(&host->flash, hyb_superblock_sector(copy), 40);
+		else
+			device_poke(&host->flash, hyb_superblock_sector(copy - 2), HYB_BLANK_SECTORS,
+				    zeroes);
+		trial_recover(&scene);
+		assert_int_equal(host->report.bad_superblocks, 1);
+	}
+}
+
+static void a_rotten_copy_is_read_from_the_disk(void **state)
+{
+	scene_start(scene_config());
+	write_logged(HYB_FUA, AT, 8);
+	fill_log(SEGMENT);
+	expect_complete_disk();
+	tune("placement", "lru");
+	device_rot(&host->flash, flash_sector_of(AT + 3), 100);
+	reads(AT, 8);
+	assert_int_equal(host->notices[HYB_NOTICE_BAD_COPY], 1);
+	expect_state(HYB_STATE_OK);
+}
+
+static void rot_dirty_data(void)
+{
+	scene_start(scene_config());
+	write_logged(HYB_FUA, AT, 8);
+	fill_log(SEGMENT);
+	scene.trouble = TROUBLE_ROT;
+	device_rot(&host->flash, flash_sector_of(AT + 3), 100);
+}
+
+static void lost_data_stays_an_error_until_it_is_rewritten(void **state)
+{
+	rot_dirty_data();
+	fill_log(3 * RING);
+	expect_state(HYB_STATE_DAMAGED);
+	stop_and_unload();
+	expect_verdict(HYB_LOG_FOUND);
+	host_start(host, false);
+	assert_false(reads(AT, 1));
+	assert_true(reads(AT + 8, 8));
+	assert_true(write_logged(HYB_FUA, AT, 8));
+	expect_complete_disk();
+	expect_state(HYB_STATE_OK);
+}
+
+static void lost_data_blocks_a_drain_until_it_is_forgotten(void **state)
+{
+	struct hyb_range range;
+	enum hyb_dirt dirt;
+
+	rot_dirty_data();
+	hyb_drain(host->core, true, host->now_ns);
+	host_run(host, 10 * SECONDS);
+	assert_int_equal(host_stats(host).dirty_bytes, 8 * SECTOR);
+	assert_true(hyb_next_dirty(host->core, 0, &range, &dirt));
+	assert_true(range.sector == AT && range.sectors == 8 && dirt == HYB_DIRT_DAMAGED);
+	hyb_forget_damaged(host->core, host->now_ns);
+	host_drain(host);
+	assert_int_equal(host_do(host, HYB_OP_READ, 0, AT, 1, scene.image), 0);
+	assert_int_equal(stamp_id(scene.image, AT), ID_INITIAL);
+}
+
+static void data_loaded_into_ram_is_checked_too(void **state)
+{
+	keep_all_in_ram(false);
+	write_logged(HYB_FUA, AT, 8);
+	stop_and_unload();
+	scene.trouble = TROUBLE_ROT;
+	device_rot(&host->flash, flash_sector_of(AT), 100);
+	expect_verdict(HYB_LOG_FOUND);
+	host_start(host, false);
+	assert_false(reads(AT, 8));
+}
+
+/* One of these lengths brings the next start's head exactly to the record behind the tear. */
+static void what_follows_a_torn_end_stays_dead(void **state)
+{
+	for (u32 sectors = 1; sectors <= 8; sectors++) {
+		scene_start(scene_config());
+		write_logged(HYB_FUA, ELSEWHERE, 1);
+		write_logged(0, AT, sectors);
+		host_run(host, 50 * MS);
+		write_logged(0, AT + 8, 8);
+		host_run(host, 50 * MS);
+		host_unload(host);
+		device_poke(&host->flash, flash_sector_of(AT), 1, zeroes);
+		trial_recover(&scene);
+		assert_int_equal(host->report.dirty_bytes, SECTOR);
+		cut_now();
+	}
+}
+
+static void a_format_leaves_nothing_of_the_old_log(void **state)
+{
+	scene_start(scene_config());
+	fill_log(RING / 2);
+	stop_and_unload();
+	assert_int_equal(host_format(host), 0);
+	expect_verdict(HYB_LOG_FOUND);
+	assert_int_equal(host->report.dirty_bytes, 0);
+	assert_true(host_stats(host).flash_lifetime_bytes < 8 * SECTOR);
+}
+
+/* Were this header believed, the torn record that holds it would pass for a durable one. */
+static void data_that_looks_like_a_record_is_not_one(void **state)
+{
+	struct hyb_flash_header *header;
+	struct hyb_config other;
+	struct hyb_geometry geometry;
+	u64 position;
+
+	scene_start(scene_config());
+	write_logged(HYB_FUA, AT, 1);
+	position = host_stats(host).flash_lifetime_bytes / SECTOR + 1;
+	other = host->config;
+	other.new_id[0]++;
+	assert_true(hyb_geometry_choose(&geometry, &other));
+	header = memset(scene.image, 0, SECTOR);
+	header->magic = cpu_to_le32(HYB_RECORD_MAGIC);
+	header->position = cpu_to_le64(position);
+	header->durable = header->position;
+	header->sectors = cpu_to_le32(1);
+	header->type = HYB_RECORD_MARK;
+	header->crc = cpu_to_le32(hyb_header_crc(&geometry, header));
+	assert_true(hyb_header_is_valid(&geometry, header, position));
+
+	assert_int_equal(host_do(host, HYB_OP_WRITE, HYB_FUA, SPAN, 1, header), 0);
+	host_cut(host);
+	assert_memory_equal(store_peek(host->flash.medium, HYB_RING_SECTOR + position), header, SECTOR);
+	device_poke(&host->flash, HYB_RING_SECTOR + position - 1, 1, zeroes);
+	trial_recover(&scene);
+}
+
+SUITE(damage,
+	scene_test(rot_after_a_stop_is_never_silent),
+	scene_test(rot_in_an_idle_log_is_never_silent),
+	scene_test(one_superblock_is_enough_and_mends_the_other),
+	scene_test(a_rotten_copy_is_read_from_the_disk),
+	scene_test(lost_data_stays_an_error_until_it_is_rewritten),
+	scene_test(lost_data_blocks_a_drain_until_it_is_forgotten),
+	scene_test(data_loaded_into_ram_is_checked_too),
+	scene_test(what_follows_a_torn_end_stays_dead),
+	scene_test(a_format_leaves_nothing_of_the_old_log),
+	scene_test(data_that_looks_like_a_record_is_not_one));
