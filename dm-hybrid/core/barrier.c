@@ -78,6 +78,11 @@ void hyb_barrier_submit(struct hyb *h, struct hyb_request *request, u64 disk_tic
 	progress->log_position = log_position;
 	progress->tombstones = h->tombstones.added;
 	h->nudged = true;
+	if (request->op == HYB_OP_FLUSH && h->barriers.untold_error) {
+		hyb_finish(h, request, h->barriers.untold_error);
+		h->barriers.untold_error = 0;
+		return;
+	}
 	error = await_disk(h, request);
 	if (error != -EAGAIN) {
 		move_on(h, request, error);
@@ -123,9 +128,14 @@ void hyb_barriers_disk_failed(struct hyb *h, int error)
 {
 	struct hyb_request *request, *next;
 
+	/* Direct writes may be lost, and the next flush could succeed without them. */
+	if (h->disk.direct_ticket > h->disk.flushed)
+		h->barriers.untold_error = error;
 	list_for_each_entry_safe(request, next, &h->barriers.on_disk, link) {
 		if (request->progress.disk_ticket <= h->disk.flushed)
 			continue;
+		if (request->op == HYB_OP_FLUSH)
+			h->barriers.untold_error = 0;
 		list_del(&request->link);
 		hyb_finish(h, request, error);
 	}

@@ -73,6 +73,12 @@ static void direct_done(struct hyb *h, struct hyb_io *io, int error)
 {
 	struct hyb_request *request = io->request;
 
+	/* A flush that failed meanwhile may have taken this write with it. */
+	if (!error && !io->fua && request->progress.disk_failures != h->disk.failures) {
+		request->progress.disk_failures = h->disk.failures;
+		hyb_order(h, io, direct_done);
+		return;
+	}
 	if (!error) {
 		reached_disk(h, request, io->fua ? 0 : hyb_disk_ticket(h));
 		return;
@@ -139,6 +145,7 @@ static void try_to_start(struct hyb *h, struct hyb_request *request)
 
 	/* Whatever enters the map from now on was not complete before this began. */
 	request->progress.cutoff = h->log.committed;
+	request->progress.disk_failures = h->disk.failures;
 	hyb_jobs_spoil(h, request->sector, request->sectors);
 	list_move_tail(&request->link, &h->directs.active);
 	if (request->op == HYB_OP_DISCARD && !h->config.disk.can_discard) {

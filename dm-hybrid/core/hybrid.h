@@ -107,6 +107,7 @@ struct hyb_progress {
 	/* Of a write. */
 	bool direct, paced, neighbours, cancels, splits, starved;
 	u64 cutoff;
+	u32 disk_failures;
 	/* What a flush or a FUA write waits for. */
 	u64 disk_ticket, tombstones, log_position;
 };

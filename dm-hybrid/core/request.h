@@ -27,6 +27,7 @@ struct hyb_directs {
 struct hyb_barriers {
 	struct list_head on_disk, on_log;
 	u32 log_waiters;
+	int untold_error;	/* of a disk flush that no flush request was waiting for */
 };
 
 static inline u64 hyb_request_end(const struct hyb_request *request)
