@@ -128,6 +128,11 @@ static bool phase_is_complete(struct hyb *h)
 
 void hyb_lifecycle_pump(struct hyb *h)
 {
+	/* The flash went during the stop, and RAM is about to go too. */
+	if (h->phase > HYB_QUIESCING && is_rescuing(h)) {
+		h->phase = HYB_QUIESCING;
+		h->stirred = true;
+	}
 	if (!phase_is_complete(h))
 		return;
 	h->stirred = true;
