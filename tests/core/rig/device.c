@@ -162,7 +162,6 @@ static void make_durable(struct device *device, struct cached *write)
 	}
 	store_write(device->medium, write->sector, write->sectors, write->data);
 	list_del(&write->link);
-	free(write);
 }
 
 void device_end_write(struct device *device, u8 *data, bool fua)
@@ -170,8 +169,10 @@ void device_end_write(struct device *device, u8 *data, bool fua)
 	struct cached *write = container_of(data, struct cached, data);
 
 	write->ended = ++device->clock;
-	if (fua)
+	if (fua) {
 		make_durable(device, write);
+		free(write);
+	}
 }
 
 void device_fail_write(struct device *device, u8 *data, struct dice *dice)
@@ -190,10 +191,16 @@ void device_fail_write(struct device *device, u8 *data, struct dice *dice)
 void device_flush(struct device *device, u64 began)
 {
 	struct cached *write, *next;
+	LIST_HEAD(landed);
 
-	list_for_each_entry_safe(write, next, &device->cache, link)
-		if (write->ended <= began)
-			make_durable(device, write);
+	list_for_each_entry_safe(write, next, &device->cache, link) {
+		if (write->ended > began)
+			continue;
+		make_durable(device, write);
+		list_add(&write->link, &landed);
+	}
+	list_for_each_entry_safe(write, next, &landed, link)
+		free(write);
 }
 
 void device_poke(struct device *device, u64 sector, u32 sectors, const void *data)
