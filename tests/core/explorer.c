@@ -36,7 +36,7 @@ void fail_test(void)
 
 static void killed(int number)
 {
-	fail_test(); /* NOLINT(bugprone-signal-handler): the test is over either way */
+	fail_test();
 }
 
 static void refuse(void)
@@ -117,15 +117,16 @@ static struct options parse_options(int argc, char **argv)
 int main(int argc, char **argv)
 {
 	struct options options = parse_options(argc, argv);
+	const struct sigaction on_death = { .sa_handler = killed };
 	struct coverage coverage = {};
 	u64 seed = options.seed;
 
 	/* Each cut makes a core, whose memory would otherwise be mapped and faulted in anew. */
 	mallopt(M_MMAP_THRESHOLD, 32 << 20);
 	mallopt(M_TRIM_THRESHOLD, 256 << 20);
-	signal(SIGALRM, killed);
-	signal(SIGABRT, killed);
-	signal(SIGSEGV, killed);
+	sigaction(SIGALRM, &on_death, NULL);
+	sigaction(SIGABRT, &on_death, NULL);
+	sigaction(SIGSEGV, &on_death, NULL);
 	while (options.trials ? coverage.trials < options.trials : coverage.cuts < options.cuts) {
 		alarm(TRIAL_SECONDS);
 		trial_run(options.profile ?: &profiles[rota[seed % ARRAY_SIZE(rota)]], seed,
