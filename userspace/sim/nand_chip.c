@@ -154,13 +154,16 @@ void nand_chip_free(struct nand_chip *chip)
 void nand_chip_reset_counts(struct nand_chip *chip)
 {
 	chip->programmed_bytes = 0;
-	for (u32 i = 0; i < chip->nand.blocks; i++)
+	for (u32 i = 0; i < chip->nand.blocks; i++) {
+		chip->earlier_erases += chip->blocks[i].erases;
 		chip->blocks[i].erases = 0;
+	}
 }
 
 void nand_chip_get_wear(const struct nand_chip *chip, struct nand_wear *wear)
 {
 	*wear = (struct nand_wear) { .blocks = chip->nand.blocks, .least = U32_MAX };
+	wear->earlier = chip->earlier_erases;
 	for (u32 i = 0; i < wear->blocks; i++) {
 		wear->least = min(wear->least, chip->blocks[i].erases);
 		wear->most = max(wear->most, chip->blocks[i].erases);

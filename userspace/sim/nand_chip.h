@@ -15,6 +15,7 @@ struct nand_chip {
 	struct nand_times times;
 	u64 *clock_ns;
 	u64 programmed_bytes;
+	u64 earlier_erases;
 	struct chip_block *blocks;
 	u64 *inverted_tags;	/* so that untouched memory is an erased page */
 };

@@ -30,6 +30,7 @@ struct nand_wear {
 	u32 blocks;
 	u32 least, most;
 	u64 total;
+	u64 earlier;	/* before time 0: the format and the prewrite */
 	/* bins[i] counts the blocks with i * bin_width erases, or up to bin_width - 1 more. */
 	u32 bin_width;
 	u32 bins[NAND_WEAR_BINS];

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
 #include "figures.h"
+#include "sim/nand_report.h"
 
 #define DAY_S 86400
 
@@ -202,6 +203,7 @@ void figures_put(struct json_object *object, const struct sim_result *result)
 			json_put_number(object, figure->key, figure->value);
 	}
 	put_percentiles(object, &result->replay.all);
+	nand_wear_put(object, result->flash.usage.nand);
 	if (!is_hybrid(result))
 		return;
 	object = json_put_object(object, "core");
@@ -241,4 +243,5 @@ void figures_print(const struct sim_result *bare, const struct sim_result *hybri
 		gap = false;
 		any = true;
 	}
+	nand_wear_print((hybrid ?: bare)->flash.usage.nand);
 }
