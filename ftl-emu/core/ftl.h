@@ -73,6 +73,8 @@ struct ftl_info {
 	const char *algorithm;
 	enum ftl_state state;
 	bool newly_formatted;
+	/* Known even where the state is FTL_READ_ONLY. */
+	bool worn_out;
 	u64 sectors;
 	u32 page_bytes;
 	/* The host data that one erase block holds. */
