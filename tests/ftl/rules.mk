@@ -34,3 +34,4 @@ soak-ftl-reboot:
 
 bench-ftl: $(BUILD)/ftl-bench
 	@$<
+	@scripts/vm-test -k 6.1 -s bench ftl-bench ftl-hybrid
