@@ -21,15 +21,18 @@ $(BUILD)/hybridctl-san: $(call san_objects,$(HYBRIDCTL_SOURCES))
 	$(CC) $(SANITIZE) $(LDFLAGS) -o $@ $^ $(HYBRIDCTL_LIBS)
 
 # The jobs of `hybridctl compare`, as C strings. Reads go first, while the flash is cold.
+# fio would use a job's own file as well as the scratch file, so that line is left out.
 FIO_JOBS := $(patsubst %,scripts/fio/%.fio,reads commit writers mixed stream)
 FIO_OBJECTS := $(patsubst %,$(BUILD)/%/userspace/hybridctl/compare/fio.o,obj san)
 
 $(FIO_OBJECTS): BASE_CFLAGS += -I$(BUILD)/generated
 $(FIO_OBJECTS): $(BUILD)/generated/fio_jobs.inc
-$(BUILD)/generated/fio_jobs.inc: $(FIO_JOBS)
+$(BUILD)/generated/fio_jobs.inc: $(FIO_JOBS) userspace/hybridctl/rules.mk
 	@mkdir -p $(@D)
-	@for job in $^; do \
-		echo "{ \"$$(basename $$job .fio)\","; sed 's/.*/"&\\n"/' $$job; echo '},'; \
+	@for job in $(FIO_JOBS); do \
+		echo "{ \"$$(basename $$job .fio)\","; \
+		sed '/^filename=/d; s/.*/"&\\n"/' $$job; \
+		echo '},'; \
 	done >$@
 
 # For the initramfs: without the simulator, whose libraries would add 40 MB.
