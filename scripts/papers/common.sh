@@ -58,7 +58,7 @@ measure() {
 # show TABLE: rounds the figures, and lines up the columns.
 show() {
 	awk -F'\t' '{
-		printf "  %-24s", $1
+		printf "  %-26s", $1
 		for (i = 2; i <= NF; i++)
 			printf (NR > 1 && $i != "" ? " %13.1f" : " %13s"), $i
 		print ""
@@ -77,7 +77,7 @@ claim() {
 
 # plot NAME TITLE: gnuplot's commands come from standard input, and run in the output directory.
 plot() {
-	cat <<-EOF - | (cd "$out" && gnuplot)
+	(cd "$out" && gnuplot) <<-EOF
 		set terminal svg size 900,500 background "white" noenhanced
 		set output "$1.svg"
 		set title "$2 (simulated)"
@@ -85,5 +85,6 @@ plot() {
 		set key below
 		set grid ytics
 		set style fill solid 0.8
+		$(cat)
 	EOF
 }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# The writes of a desktop application, from Konanki's Tables 5.3 and 5.4.
+# The writes of an application, from Konanki's Tables 5.3 and 5.4.
 #   sizes       the shares of writes of up to 16, 32, ... 1024 sectors
 #   randomness  the share that do not continue the last
 #   burst       the mean count of writes that arrive together
