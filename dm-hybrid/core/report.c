@@ -19,7 +19,7 @@ static const struct words states[] = {
 	[HYB_STATE_DISK_ONLY] = { "disk-only",
 		"the flash is gone, and I/O goes on from the disk. Run hybridctl replace-flash, or detach" },
 	[HYB_STATE_FLASH_LOST] = { "flash-lost",
-		"the flash is gone with a dirty log, and writes fail. Bring it back and reload the table, or give it up with hybridctl abandon" },
+		"the flash is gone with a dirty log, and writes fail. Bring it back and run hybridctl assemble or reload the table; hybridctl abandon-flash gives it up" },
 	[HYB_STATE_FAILED] = { "failed",
 		"the disk failed a flush, and all I/O fails. The log is intact: mend the disk and reload the table" },
 };

@@ -36,7 +36,8 @@ ok "fstab, the links and LVM reach only the hybrid"
 expect_refusal 'hybridctl detach data' dpkg --remove dm-hybrid-tools
 ok "the tools cannot be removed from under a pair"
 
-hybridctl attach "$(source_of /)" "$(stick rootstick)" --name root --next-boot writeback=demand
+hybridctl attach "$(findmnt -no SOURCE /)" "$(stick rootstick)" --name root --next-boot
+hybridctl set root writeback=demand --save
 expect_status 3 hybridctl status root
 leave_files attached /root /srv/{files,volume}
 cp -r /etc/dm-hybrid /boot/records

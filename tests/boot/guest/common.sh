@@ -63,7 +63,8 @@ data_is_on_hybrid() {
 
 # documented COMMAND: runs a line of the manual, as it is written there.
 documented() {
-	grep -qxF -- "$1" /usr/{,local/}share/doc/dm-hybrid*/Documentation/{install,hybridctl}.md -s ||
+	grep -qxF -- "$1" <(find /usr/{,local/}share/doc -path '*/dm-hybrid*.md' -exec \
+		sed 's/  *# .*//' {} +) ||
 		fail "the manual has no line '$1'"
 	echo "# $1"
 	eval "$1"

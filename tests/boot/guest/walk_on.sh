@@ -13,7 +13,7 @@ documented 'hybridctl stats data 1 3'
 documented 'hybridctl stats data --latency'
 documented 'hybridctl stats --prometheus >/var/tmp/dm-hybrid.prom'
 cd /root || exit
-documented 'hybridctl compare /srv/data --size 256M --runtime 5s'
+documented 'hybridctl compare /srv/data'
 expect_equal "$(grep -c '<svg' hybrid-compare.html)" 16 "the number of charts"
 cp hybrid-compare.html /boot/
 ok "watch, tune and compare"
@@ -30,6 +30,9 @@ documented 'umount /srv/data'
 documented 'hybridctl detach data'
 documented 'hybridctl check /dev/sdb1 /dev/sdd'
 documented 'hybridctl drain --offline /dev/sdb1 /dev/sdd'
+# shellcheck disable=SC2016
+documented 'dmsetup create data --table "0 $(blockdev --getsz /dev/sdb1) hybrid /dev/sdb1 /dev/sdc"'
+documented 'hybridctl detach data'
 documented 'mount /srv/data'
 expect_equal "$(source_of /srv/data)" /dev/sdb1
 files_are_intact
