@@ -24,3 +24,7 @@ SOAK_TARGETS += $(EXPLORER_SOAKS)
 .PHONY: $(EXPLORER_SOAKS)
 $(EXPLORER_SOAKS): soak-explorer-%: $(BUILD)/explorer
 	$< --cuts 5000000 --first $${SEED:-1}$*00000
+
+FUZZ_TARGETS += recovery
+FUZZ_SOURCES_recovery := tests/core/fuzz_recovery.c $(CORE_RIG)
+FUZZ_FLAGS_recovery := -max_len=65 -len_control=20

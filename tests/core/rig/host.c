@@ -6,7 +6,7 @@
 
 bool tracing;
 
-#ifdef __SANITIZE_ADDRESS__
+#if defined(__SANITIZE_ADDRESS__) || defined(__clang__)
 static void *get_page(void)
 {
 	return aligned_alloc(HYB_PAGE_BYTES, HYB_PAGE_BYTES);
