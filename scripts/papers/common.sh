@@ -80,7 +80,7 @@ plot() {
 	(cd "$out" && gnuplot) <<-EOF
 		set terminal svg size 900,500 background "white" noenhanced
 		set output "$1.svg"
-		set title "$2 (simulated)"
+		set title "$2, simulated"
 		set datafile separator tab
 		set key below
 		set grid ytics
