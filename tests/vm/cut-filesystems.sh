@@ -8,7 +8,8 @@ churn() {
 
 	before=$(<"$MEDIA/power_cuts")
 	for ((name = $1 * 1000; ; name++)); do
-		cp sample mnt/new && mv mnt/new "mnt/files/$name" || break
+		cp sample mnt/new || break
+		mv mnt/new "mnt/files/$name" || break
 		if ((name % 3 == 1)); then
 			rm "mnt/files/$name" || break
 			continue
@@ -93,4 +94,4 @@ if [ "$SUITE" = soak ]; then
 	survive_cuts xfs "hdd block=4096 zeroes=1 fua=1" "ssd fua=1"
 fi
 expect_number $kept -gt 0 "the count of durable files"
-note "$cuts power cuts"
+note_cuts

@@ -54,3 +54,12 @@ changed_sectors() {
 	done
 	echo $total
 }
+
+# flash_offset_of DEVICE REGEX: the first byte at which it matches, in the first 8 MiB of the ring.
+flash_offset_of() {
+	local found
+
+	dd if="$1" of=ring bs=1M skip=8 count=8 iflag=direct status=none
+	found=$(LC_ALL=C grep -m1 -obUaP "$2" ring | cut -d: -f1)
+	echo $(((8 << 20) + ${found%%$'\n'*}))
+}

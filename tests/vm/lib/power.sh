@@ -4,6 +4,10 @@
 
 cuts=0
 
+note_cuts() {
+	note "$cuts power cuts"
+}
+
 # pick TEST-VALUE SOAK-VALUE
 pick() {
 	if [ "$SUITE" = soak ]; then echo "$2"; else echo "$1"; fi

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# Bits rot on the flash: in data, a header, a summary and a superblock.
+
+# write_marked BLOCK: as write_block, with content that can be found on the flash.
+write_marked() {
+	printf '%-4096s' "block $1 starts here" >"block.$1"
+	dd if="block.$1" of="$HYBRID" bs=4k seek="$1" oflag=direct conv=fsync status=none
+}
+
+# restart_with_rot BYTE: stops the device, flips one bit, and starts it with nothing in RAM.
+restart_with_rot() {
+	hybrid_remove
+	media rot flash "$1"
+	hybrid_create writeback demand
+}
+
+# A summary is the record of type 5; core/format.h has the header's layout.
+summary='(?s)HYBL.{66}\x05'
+
+make_devices 64 32
+hybrid_create writeback demand routing size size_threshold_kib 1024
+write_marked 5000
+write_marked 6000
+ledger write -n 600 -s 4 "$HYBRID" rot.ledger
+write_marked 7000
+write_marked 8000
+
+for superblock in 0 $((4 << 20)); do
+	echo "The superblock at byte $superblock: the other serves, and this one is mended."
+	before=$(dd if="$FLASH" skip=$((superblock / 512)) count=1 iflag=direct status=none | cksum)
+	restart_with_rot $((superblock + 20))
+	expect_figure state ok
+	has_block 5000
+	expect_equal "$(dd if="$FLASH" skip=$((superblock / 512)) count=1 iflag=direct status=none |
+		cksum)" "$before" "the superblock's checksum"
+done
+
+echo "A summary: the headers that it repeats serve."
+byte=$(($(flash_offset_of "$FLASH" "$summary") + 100))
+restart_with_rot $byte
+expect_figure state ok
+has_block 5000
+ledger check "$HYBRID" rot.ledger
+media rot flash $byte
+
+echo "A header in a sealed segment: the summary serves."
+restart_with_rot $(($(flash_offset_of "$FLASH" 'block 6000 starts') - 512 + 20))
+expect_figure state ok
+has_block 6000
+
+echo "A header with no summary yet: the range is unknown, so the log is refused."
+byte=$(($(flash_offset_of "$FLASH" 'block 7000 starts') - 512 + 20))
+hybrid_remove
+media rot flash $byte
+written=$(changed_sectors hdd flash)
+expect_refusal 'hybridctl check' hybrid_create
+expect_equal "$(changed_sectors hdd flash)" "$written" "what was written"
+media rot flash $byte
+hybrid_create writeback demand
+
+echo "Dirty data: reads of that range fail, it is reported, and the rest drains."
+restart_with_rot $(($(flash_offset_of "$FLASH" 'block 5000 starts') + 1000))
+expect_refusal 'state damaged' read_block 5000
+hybrid_message drain
+wait_until 60 figure_is dirty_bytes 4096
+expect_equal "$(hybrid_message list_blocked)" "40000 8 damaged"
+for block in 6000 7000 8000; do
+	has_block $block "$DISK"
+done
+ledger check "$DISK" rot.ledger
+power_cycle writeback demand
+expect_failure read_block 5000
+echo "A new write heals it."
+write_block 5000
+has_block 5000
+hybrid_drain
+expect_figure state ok
+
+echo "A clean copy: the disk serves."
+hybrid_message keep_clean yes
+write_marked 9000
+hybrid_drain
+hybrid_remove
+media rot flash $(($(flash_offset_of "$FLASH" 'block 9000 starts') + 1000))
+hybrid_create keep_clean yes
+has_block 9000
+expect_figure checksum_errors 1
+expect_figure state ok
