@@ -28,3 +28,9 @@ $(EXPLORER_SOAKS): soak-explorer-%: $(BUILD)/explorer
 FUZZ_TARGETS += recovery
 FUZZ_SOURCES_recovery := tests/core/fuzz_recovery.c $(CORE_RIG)
 FUZZ_FLAGS_recovery := -max_len=65 -len_control=20
+
+.PHONY: mutate
+mutate: $(call objects,$(CORE_RIG) $(CORE_TESTS) tests/core/explorer.c)
+	@COMPILE="$(CC) $(BASE_CFLAGS) -O1" LIBS="-lcmocka $(BASE_LIBS)" \
+		RIG="$(call objects,$(CORE_RIG))" TESTS="$(call objects,$(CORE_TESTS))" \
+		EXPLORER=$(call objects,tests/core/explorer.c) tests/core/mutate '$(ONLY)'

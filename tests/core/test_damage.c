@@ -114,6 +114,52 @@ static void rot_in_an_idle_log_is_never_silent(void **state)
 	damage_each_sector();
 }
 
+static void rot_the_first_summary(void)
+{
+	device_rot(&host->flash, HYB_RING_SECTOR + SEGMENT - 1, 20);
+	for (u64 sector = HYB_RING_SECTOR; sector < HYB_RING_SECTOR + SEGMENT; sector++) {
+		const struct hyb_flash_header *header;
+
+		header = (const void *)store_peek(host->flash.medium, sector);
+		if (header->type == HYB_RECORD_SUMMARY &&
+		    le32_to_cpu(header->magic) == HYB_RECORD_MAGIC)
+			device_rot(&host->flash, sector, 30);
+	}
+}
+
+static void a_header_and_its_summary_both_rotten_are_refused(void **state)
+{
+	scene_start(scene_config());
+	write_logged(HYB_FUA, AT, 8);
+	fill_log(2 * SEGMENT);
+	stop_and_unload();
+	rot_the_first_summary();
+	expect_verdict(HYB_LOG_FOUND);
+	assert_int_equal(host->report.bad_metadata, 1);
+	host_unload(host);
+	device_rot(&host->flash, flash_sector_of(AT) - 1, 20);
+	expect_verdict(HYB_LOG_DAMAGED);
+}
+
+static void copies_are_dropped_if_a_tombstone_may_have_rotted(void **state)
+{
+	u64 tombstone;
+
+	scene_start(scene_config());
+	tune("placement", "lru");
+	tune("keep_clean", "yes");
+	reads(AT, 8);
+	host_run(host, SECONDS);
+	tombstone = HYB_RING_SECTOR + host_stats(host).flash_lifetime_bytes / SECTOR;
+	write_direct(HYB_FUA, AT, 8);
+	fill_log(2 * SEGMENT);
+	expect_complete_disk();
+	stop_and_unload();
+	rot_the_first_summary();
+	device_rot(&host->flash, tombstone, 20);
+	trial_recover(&scene);
+}
+
 static void one_superblock_is_enough_and_mends_the_other(void **state)
 {
 	scene_start(scene_config());
@@ -214,6 +260,45 @@ static void what_follows_a_torn_end_stays_dead(void **state)
 	}
 }
 
+static void expect_nothing_dirty_after_any_cut(struct host *parent)
+{
+	for (u64 seed = 0; seed < 400; seed++) {
+		struct host copy;
+
+		host_fork(&copy, parent, seed);
+		assert_int_equal(host_load(&copy), HYB_LOG_FOUND);
+		assert_int_equal(copy.report.dirty_bytes, 0);
+		host_exit(&copy);
+	}
+}
+
+/* The torn record holds zeroes, and so does the padding of whatever is written over it. */
+static void a_start_does_not_mend_a_torn_record_by_chance(void **state)
+{
+	struct hyb_config config = small_config(HYB_PAGE_BYTES, 256, 8);
+	u64 end;
+
+	config.settings = scene_config().settings;
+	scene_start(config);
+	start(HYB_OP_ZERO, 0, AT, 8);
+	host_run(host, 50 * MS);
+	end = HYB_RING_SECTOR + host_stats(host).flash_lifetime_bytes / SECTOR;
+	host_unload(host);
+	device_flush(&host->flash, host->flash.clock);
+	device_rot(&host->flash, end - 1, 0);
+	host->at_risk = expect_nothing_dirty_after_any_cut;
+	trial_recover(&scene);
+}
+
+static void an_unreadable_end_is_not_a_torn_one(void **state)
+{
+	scene_start(scene_config());
+	write_logged(HYB_FUA, AT, 8);
+	host_cut(host);
+	host->flash.faults.unreadable = (struct hyb_range){ flash_sector_of(AT), 1 };
+	expect_verdict(HYB_LOG_DAMAGED);
+}
+
 static void a_format_leaves_nothing_of_the_old_log(void **state)
 {
 	scene_start(scene_config());
@@ -258,11 +343,15 @@ static void data_that_looks_like_a_record_is_not_one(void **state)
 SUITE(damage,
 	scene_test(rot_after_a_stop_is_never_silent),
 	scene_test(rot_in_an_idle_log_is_never_silent),
+	scene_test(a_header_and_its_summary_both_rotten_are_refused),
+	scene_test(copies_are_dropped_if_a_tombstone_may_have_rotted),
 	scene_test(one_superblock_is_enough_and_mends_the_other),
 	scene_test(a_rotten_copy_is_read_from_the_disk),
 	scene_test(lost_data_stays_an_error_until_it_is_rewritten),
 	scene_test(lost_data_blocks_a_drain_until_it_is_forgotten),
 	scene_test(data_loaded_into_ram_is_checked_too),
 	scene_test(what_follows_a_torn_end_stays_dead),
+	scene_test(a_start_does_not_mend_a_torn_record_by_chance),
+	scene_test(an_unreadable_end_is_not_a_torn_one),
 	scene_test(a_format_leaves_nothing_of_the_old_log),
 	scene_test(data_that_looks_like_a_record_is_not_one));

@@ -96,6 +96,7 @@ static void a_header_is_valid_in_one_place_of_one_log(void **state)
 	header->type = HYB_RECORD_ENTRIES;
 	header->crc = cpu_to_le32(hyb_header_crc(&geometry, header));
 	assert_true(hyb_header_is_valid(&geometry, header, 5));
+	assert_false(hyb_header_is_valid(&geometry, header, 6));
 	assert_false(hyb_header_is_valid(&geometry, header, 5 + geometry.ring_sectors));
 	for (u32 bit = 0; bit < 8 * (sizeof(*header) + sizeof(header->entries[0])); bit++) {
 		flip(header, bit);

@@ -124,6 +124,20 @@ static void lose_flash_with_dirty_data(void)
 	expect_state(HYB_STATE_FLASH_LOST);
 }
 
+static void removable_counts_only_once_ram_holds_all_dirty_data(void **state)
+{
+	scene_start(scene_config());
+	write_logged(HYB_FUA, AT, 8);
+	fill_log(2 * SEGMENT);
+	host->held = BIT(ORDER_FLASH_READ);
+	tune("keep_in_ram", "all");
+	tune("removable", "yes");
+	host_run(host, SECONDS);
+	pull_flash();
+	assert_false(reads(AT, 8));
+	expect_state(HYB_STATE_FLASH_LOST);
+}
+
 static void dirty_data_fails_until_the_flash_is_back(void **state)
 {
 	lose_flash_with_dirty_data();
@@ -218,6 +232,7 @@ SUITE(lost_flash,
 	scene_test(removable_flash_is_not_replayed_unasked),
 	scene_test(removable_flash_starts_after_an_orderly_stop),
 	scene_test(removable_counts_only_once_the_log_says_so),
+	scene_test(removable_counts_only_once_ram_holds_all_dirty_data),
 	scene_test(dirty_data_fails_until_the_flash_is_back),
 	scene_test(abandoning_it_says_what_is_lost),
 	scene_test(the_disk_does_not_move_on_from_trusted_copies),

@@ -41,6 +41,25 @@ static void fua_does_not_stand_in_for_a_flush(void **state)
 	write_logged(HYB_FUA, AT + 8, 8);
 }
 
+static void a_flash_flush_covers_only_what_ended_before_it(void **state)
+{
+	scene_start(scene_config());
+	write_logged(0, AT, 2);
+	host_run(host, 50 * MS);
+	host->unreported = BIT(ORDER_FLASH_FLUSH);
+	start(HYB_OP_FLUSH, 0, 0, 0);
+	start_logged(0, AT + 2, 2);
+	host_run(host, 50 * MS);
+	start(HYB_OP_FLUSH, 0, 0, 0);
+	host->held = BIT(ORDER_FLASH_WRITE);
+	start_logged(0, AT + 4, 2);
+	host_run(host, 50 * MS);
+	cut_everywhere();
+	host->unreported = 0;
+	host_run(host, 50 * MS);
+	flush();
+}
+
 static void a_flush_covers_direct_writes(void **state)
 {
 	scene_start(scene_config());
@@ -78,6 +97,28 @@ static void space_waits_for_the_disk_flush(void **state)
 	cut_now();
 	scene.cut_odds = 1;
 	finish();
+}
+
+static void space_waits_for_a_durable_replay_point(void **state)
+{
+	struct hyb_config config = scene_config();
+
+	config.sizes.ram_sectors = RING;
+	scene_start(config);
+	write_logged(HYB_FUA, AT, 8);
+	fill_log(8 * SEGMENT);
+	write_logged(0, ELSEWHERE, 1);
+	host_run(host, 50 * MS);
+	host->held = BIT(ORDER_FLASH_FLUSH);
+	for (u32 i = 0; i < 4 * SEGMENT / 16; i++) {
+		start_logged(0, i ? ELSEWHERE + i % 12 * 16 : AT, 16);
+		host_run(host, 50 * MS);
+	}
+	assert_int_equal(host->flash.discards, 0);
+	cut_now();
+	finish();
+	fill_log(2 * SEGMENT);
+	assert_true(host->flash.discards);
 }
 
 static void the_replay_point_waits_for_the_write_that_replaced_a_record(void **state)
@@ -257,6 +298,20 @@ static void no_copy_is_made_under_a_direct_write(void **state)
 	reads(AT, 8);
 }
 
+static void a_reader_holds_its_ram(void **state)
+{
+	scene_start(scene_config());
+	write_logged(HYB_FUA, AT, 8);
+	host->held = BIT(ORDER_WORK);
+	start(HYB_OP_READ, 0, AT, 8);
+	/* Marks and contexts need no copying, so they move the head while the read waits. */
+	for (u32 i = 0; i < 64; i++) {
+		hyb_grow(host->core, ++host->disk.info.sectors, host->now_ns);
+		host_run(host, 50 * MS);
+	}
+	finish();
+}
+
 static void a_reader_holds_its_segment(void **state)
 {
 	scene_start(scene_config());
@@ -333,9 +388,11 @@ SUITE(ordering,
 	scene_test(a_durable_write_is_one_flash_write),
 	scene_test(concurrent_writes_share_a_commit),
 	scene_test(fua_does_not_stand_in_for_a_flush),
+	scene_test(a_flash_flush_covers_only_what_ended_before_it),
 	scene_test(a_flush_covers_direct_writes),
 	scene_test(a_disk_flush_covers_only_what_ended_before_it),
 	scene_test(space_waits_for_the_disk_flush),
+	scene_test(space_waits_for_a_durable_replay_point),
 	scene_test(the_replay_point_waits_for_the_write_that_replaced_a_record),
 	scene_test(a_drain_ends_only_when_the_log_knows),
 	scene_test(an_old_record_is_not_replayed_over_a_direct_write),
@@ -349,6 +406,7 @@ SUITE(ordering,
 	scene_test(a_write_during_write_back_stays_dirty),
 	scene_test(a_copy_never_lands_on_a_newer_write),
 	scene_test(no_copy_is_made_under_a_direct_write),
+	scene_test(a_reader_holds_its_ram),
 	scene_test(a_reader_holds_its_segment),
 	scene_test(pages_may_change_in_flight),
 	scene_test(zeroes_are_dirty_data),

@@ -156,6 +156,33 @@ static void the_fingerprint_follows_the_targets_own_writes(void **state)
 	}
 }
 
+static void a_spot_is_written_only_once_the_log_calls_it_unknown(void **state)
+{
+	scene_start(scene_config());
+	write_logged(HYB_FUA, AT, 8);
+	host->held = BIT(ORDER_FLASH_WRITE);
+	start_direct(0, 2, 1);
+	host_run(host, SECONDS);
+	assert_int_equal(host->disk.writes, 0);
+	cut_everywhere();
+	finish();
+	host_run(host, SECONDS);
+}
+
+static void a_spot_written_while_it_is_read_back_stays_unknown(void **state)
+{
+	scene_start(scene_config());
+	write_logged(HYB_FUA, AT, 8);
+	write_direct(0, 2, 1);
+	host->unreported = BIT(ORDER_DISK_READ);
+	host_run(host, SECONDS);
+	start_direct(HYB_FUA, 2, 1);
+	host_run(host, SECONDS);
+	cut_everywhere();
+	finish();
+	host_run(host, SECONDS);
+}
+
 static void a_stop_brings_the_fingerprint_up_to_date(void **state)
 {
 	scene_start(scene_config());
@@ -254,6 +281,22 @@ static void a_clean_log_drops_its_copies_of_a_disk_that_was_used(void **state)
 	assert_false(copy_is_used(true));
 }
 
+static void copies_that_a_full_index_dropped_stay_dropped(void **state)
+{
+	struct hyb_config config = scene_config();
+
+	config.sizes.index_nodes = 1;
+	config.settings.keep_clean = true;
+	scene_start(config);
+	tune("placement", "lru");
+	reads(AT, 8);
+	reads(ELSEWHERE, 8);
+	host_run(host, SECONDS);
+	write_direct(0, AT, 8);
+	stop_and_unload();
+	trial_recover(&scene);
+}
+
 static void a_direct_write_cancels_a_kept_copy(void **state)
 {
 	for (u32 late = 0; late < 2; late++) {
@@ -276,9 +319,12 @@ SUITE(verdicts,
 	scene_test(the_smallest_flash_works_with_the_defaults),
 	scene_test(a_disk_mounted_bare_is_refused_while_the_log_is_dirty),
 	scene_test(the_fingerprint_follows_the_targets_own_writes),
+	scene_test(a_spot_is_written_only_once_the_log_calls_it_unknown),
+	scene_test(a_spot_written_while_it_is_read_back_stays_unknown),
 	scene_test(a_stop_brings_the_fingerprint_up_to_date),
 	scene_test(a_disk_may_grow_to_16_tib_with_its_dirty_data),
 	scene_test(read_only_serves_dirty_data_and_writes_nothing),
 	scene_test(copies_are_trusted_only_after_an_orderly_stop_with_keep_clean),
 	scene_test(a_clean_log_drops_its_copies_of_a_disk_that_was_used),
+	scene_test(copies_that_a_full_index_dropped_stay_dropped),
 	scene_test(a_direct_write_cancels_a_kept_copy));

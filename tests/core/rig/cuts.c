@@ -93,6 +93,8 @@ static void cut(struct trial *trial, const struct host *parent, u32 depth)
 	if (!trial->host.absence.moved_on || !host->report.removable ||
 	    hyb_verdict_is_good(verdict)) {
 		check_verdict(trial, verdict);
+		check(!host->report.bad_metadata || trial->trouble == TROUBLE_ROT,
+		      "a cut is reported as damage");
 		recover(&recovery);
 	}
 	host_exit(host);
