@@ -3,6 +3,7 @@
 # One hybrid device over $DISK and $FLASH, driven by plain dmsetup.
 
 HYBRID=/dev/mapper/data
+TRACING=/sys/kernel/tracing
 
 # hybrid_table [KEY VALUE]...
 hybrid_table() {
