@@ -29,6 +29,7 @@ struct hybrid {
 	struct ftl_chains chains;
 	struct ftl_chip *ring;
 	u32 span;		/* the paper's k */
+	bool shut;		/* k can fall no further, so the throttle refuses updates too */
 	u32 tails_passed;
 	struct virtual_page *virtual;
 	u32 virtual_count;
@@ -153,6 +154,7 @@ static void review(struct ftl *ftl)
 	int step = max(hybrid->ring->good / SPAN_STEPS, 1U);
 
 	review_filter(hybrid);
+	hybrid->shut = hybrid->span == MIN_SPAN && throttled(ftl);
 	hybrid->span = clamp_t(int, hybrid->span + (throttled(ftl) ? -step : step), MIN_SPAN,
 			       widest_span(hybrid->ring));
 	review_write_back(hybrid);
@@ -179,7 +181,7 @@ static void hybrid_begin_write(struct ftl *ftl, const struct ftl_io *io)
 	/* Algorithm 2. */
 	for (u32 logical = first; logical <= last; logical++)
 		known = known && (in_ring(ftl, logical) || probe(hybrid, logical, false));
-	if (!known && throttled(ftl)) {
+	if ((!known || hybrid->shut) && throttled(ftl)) {
 		hybrid->accepted = false;
 		for (u32 logical = first; logical <= last; logical++)
 			make_virtual(ftl, logical);

@@ -107,6 +107,10 @@ static void the_throttle_admits_only_what_is_written_twice(void **state)
 	assert_true(goes_to_slc(rig, 40, 2));
 	assert_true(goes_to_slc(rig, 40, 2));
 	assert_false(goes_to_slc(rig, 80, 2));
+	/* Once the span is at its least, not even that. */
+	for (u32 i = 0; i < 11000; i++)
+		assert_ok(rig_write(rig, 40, 2));
+	assert_false(goes_to_slc(rig, 40, 2));
 	rig_destroy(rig);
 }
 
