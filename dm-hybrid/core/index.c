@@ -359,17 +359,15 @@ static void insert_slot(struct hyb_index *index, struct hyb_node *node, u32 at, 
 /* How many slots start at or before @sector. */
 static u32 rank(const struct hyb_node *node, u64 sector)
 {
-	u32 low = 0, high = node->count;
+	const struct slot *low = node->slots;
+	unsigned long count;
 
-	while (low < high) {
-		u32 middle = (low + high) / 2;
-
-		if (sector_of(&node->slots[middle]) <= sector)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
+	if (!node->count)
+		return 0;
+	for (count = node->count; count > 1; count -= count / 2)
+		if (sector_of(low + count / 2) <= sector)
+			low += count / 2;
+	return low - node->slots + (sector_of(low) <= sector);
 }
 
 static struct hyb_node *leaf_for(const struct hyb_index *index, u64 sector)
@@ -384,13 +382,24 @@ static struct hyb_node *leaf_for(const struct hyb_index *index, u64 sector)
 	return node;
 }
 
-void hyb_index_insert(struct hyb_index *index, const struct hyb_extent *extent)
+/* Whether the extent before slot @at ends after @sector. */
+static bool reaches(const struct hyb_node *leaf, u32 at, u64 sector)
 {
-	struct hyb_node *leaf = leaf_for(index, extent->sector);
+	return at && sector_of(&leaf->slots[at - 1]) + sectors_of(&leaf->slots[at - 1]) > sector;
+}
+
+bool hyb_index_insert(struct hyb_index *index, const struct hyb_extent *extent)
+{
+	u64 last = hyb_extent_end(extent) - 1;
+	struct hyb_node *leaf = leaf_for(index, last);
+	u32 at = rank(leaf, last);
 
 	env_assert(index->promises);
-	insert_slot(index, leaf, rank(leaf, extent->sector), pack(extent));
+	if (reaches(leaf, at, extent->sector))
+		return false;
+	insert_slot(index, leaf, at, pack(extent));
 	index->extents++;
+	return true;
 }
 
 bool hyb_index_seek(const struct hyb_index *index, u64 sector, struct hyb_cursor *cursor)
@@ -398,7 +407,7 @@ bool hyb_index_seek(const struct hyb_index *index, u64 sector, struct hyb_cursor
 	struct hyb_node *leaf = leaf_for(index, sector);
 	u32 at = rank(leaf, sector);
 
-	if (at && sector_of(&leaf->slots[at - 1]) + sectors_of(&leaf->slots[at - 1]) > sector)
+	if (reaches(leaf, at, sector))
 		at--;
 	cursor->leaf = leaf;
 	cursor->slot = at;

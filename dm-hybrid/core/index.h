@@ -78,8 +78,8 @@ void hyb_index_exit(struct hyb_index *index);
  */
 bool hyb_index_promise(struct hyb_index *index, bool may_sleep);
 void hyb_index_release(struct hyb_index *index);
-/* Nothing may overlap @extent. */
-void hyb_index_insert(struct hyb_index *index, const struct hyb_extent *extent);
+/* Returns false, and changes nothing, if something overlaps @extent. */
+bool hyb_index_insert(struct hyb_index *index, const struct hyb_extent *extent);
 
 /* These return false past the last extent. A seek finds the first that ends after @sector. */
 bool hyb_index_seek(const struct hyb_index *index, u64 sector, struct hyb_cursor *cursor);

@@ -129,8 +129,8 @@ u64 hyb_map_punch(struct hyb *h, u64 sector, u64 end, u64 cutoff, u32 budget)
 
 void hyb_map_put(struct hyb *h, const struct hyb_extent *extent)
 {
-	hyb_map_punch(h, extent->sector, hyb_extent_end(extent), HYB_NEVER, U32_MAX);
-	hyb_index_insert(&h->map.index, extent);
+	while (!hyb_index_insert(&h->map.index, extent))
+		hyb_map_punch(h, extent->sector, hyb_extent_end(extent), HYB_NEVER, U32_MAX);
 	count(h, extent, (s32)extent->sectors);
 }
 

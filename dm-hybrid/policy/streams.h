@@ -8,18 +8,18 @@
 #define HYB_STREAMS 16
 
 struct hyb_stream {
-	u64 next_sector;
 	u64 run_sectors;	/* before the access at hand; its user adds that */
 	u64 barriers;		/* its user's */
-	u64 used;
+	u32 lives;
 };
 
 struct hyb_streams {
+	u64 next_sectors[HYB_STREAMS];	/* apart from the rest, for a quick search */
 	struct hyb_stream streams[HYB_STREAMS];
-	u64 clock;
+	u32 hand;
 };
 
-/* The stream that @access continues, or a new one in place of the stalest. */
+/* The stream that @access continues, or a new one in place of a stale one. */
 struct hyb_stream *hyb_follow_stream(struct hyb_streams *table, const struct hyb_access *access);
 
 #endif
