@@ -20,16 +20,18 @@ static enum hyb_verdict probe_super(struct hyb *h, unsigned int copy, struct hyb
 
 static void probe_flash(struct hyb *h, struct probe *probe)
 {
-	size_t bytes = hyb_bytes(HYB_BLANK_SECTORS);
+	size_t rest_bytes = hyb_bytes(HYB_BLANK_SECTORS - 1);
 	unsigned int copy;
 
 	for (copy = 0; copy < 2; copy++)
 		probe->supers[copy] = probe_super(h, copy, &probe->geometries[copy]);
 	if (hyb_transfer(h, HYB_FLASH, HYB_OP_READ, 0, HYB_BLANK_SECTORS, h->scratch))
 		return;
+	/* Swap space has nothing beyond its first page, so the rest of that counts too. */
 	probe->head_is_foreign = hyb_has_boot_signature(h->scratch) ||
-				 memchr_inv(h->scratch + HYB_PAGE_BYTES, 0, bytes - HYB_PAGE_BYTES);
-	probe->head_is_zero = !probe->head_is_foreign && !memchr_inv(h->scratch, 0, HYB_PAGE_BYTES);
+				 memchr_inv(h->scratch + HYB_SECTOR_BYTES, 0, rest_bytes);
+	probe->head_is_zero = !probe->head_is_foreign &&
+			      !memchr_inv(h->scratch, 0, HYB_SECTOR_BYTES);
 }
 
 static bool disk_holds_a_log(struct hyb *h)

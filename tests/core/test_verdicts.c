@@ -63,6 +63,11 @@ static void swapped_devices_are_refused(void **state)
 static void a_log_that_something_overwrote_needs_the_users_word(void **state)
 {
 	leave_dirty_log(scene_config());
+	for (u64 sector = 1; sector < HYB_BLANK_SECTORS; sector++) {
+		scribble(&host->flash, sector);
+		expect_and_unload(HYB_LOG_OVERWRITTEN);
+		scribble(&host->flash, sector);
+	}
 	scribble(&host->flash, 128);
 	expect_verdict(HYB_LOG_OVERWRITTEN);
 	trial_take_over(&scene);
