@@ -12,7 +12,7 @@
 
 #define SPAN		512U	/* the sectors that the model covers */
 #define AT		128U	/* a place that the fingerprint does not watch */
-#define ELSEWHERE	320U	/* another, and where fill_log() writes */
+#define ELSEWHERE	320U	/* where fill_log() writes; a partition starts in it */
 #define SEGMENT		128U
 #define RING		(12 * SEGMENT)
 

@@ -63,16 +63,27 @@ void trial_stop(struct trial *trial)
 		model_flush_data(trial->model, model_begin_flush(trial->model));
 }
 
+static void start_and_check(struct trial *trial, bool read_only)
+{
+	const struct model *model = trial->model;
+
+	host_start(&trial->host, read_only);
+	check(!host_do(&trial->host, HYB_OP_READ, 0, model->base, model->span, trial->image),
+	      "a read fails after recovery");
+	model_check_survivors(model, model->base, model->span, trial->image);
+}
+
 void trial_take_over(struct trial *trial)
 {
 	struct model *old = trial->model;
 	struct host *host = &trial->host;
 
-	host_start(host, false);
+	if (one_in(&trial->dice, trial->read_only_odds)) {
+		start_and_check(trial, true);
+		host_stop(host);
+	}
+	start_and_check(trial, false);
 	trial->formatted = true;
-	check(!host_do(host, HYB_OP_READ, 0, old->base, old->span, trial->image),
-	      "a read fails after recovery");
-	model_check_survivors(old, old->base, old->span, trial->image);
 	trial->model = model_succeed(old, trial->image);
 	model_adopt_pins(trial->model, host->core);
 	model_destroy(old);
@@ -189,6 +200,7 @@ void trial_run(const struct profile *profile, u64 seed, u32 cut_odds, struct cov
 		.cut_dice = { seed },
 		.cut_odds = cut_odds,
 		.change_odds = 16,
+		.read_only_odds = 8,
 	};
 
 	current = &trial;

@@ -61,6 +61,7 @@ struct trial {
 	u32 cut_odds;		/* of trying a cut at each chance; 0 for none */
 	u32 extra_cuts;		/* to try at the same chance */
 	u32 change_odds;	/* of a write's pages changing in flight */
+	u32 read_only_odds;	/* of a new core's first start being read-only */
 	u64 cuts;
 	u32 trouble;		/* the one under way, which excuses failed requests */
 	bool formatted, was_removable, had_trouble;
