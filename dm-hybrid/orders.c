@@ -125,7 +125,11 @@ static void submit_last(struct hyb_io *io, struct bio *bio)
 {
 	bio->bi_private = io;
 	bio->bi_end_io = bio_ended;
-	submit_bio_noacct(bio);
+	/* A removed device has no sectors, and the block layer would log every retry. */
+	if (bdev_nr_sectors(bio->bi_bdev))
+		submit_bio_noacct(bio);
+	else
+		bio_io_error(bio);
 }
 
 /* Not blkdev_issue_zeroout(), which waits, and shares its reserve of bios with our callers. */
