@@ -46,3 +46,19 @@ test-debug: setup
 soak: setup
 	@$(MAKE) $(PARALLEL) test-programs $(VM_PARTS)
 	@scripts/run-tests $(call vm_tests,-s soak) $(SOAK_TARGETS:%="$(MAKE) -s %")
+
+.PHONY: demo bench
+demo: setup
+	@$(MAKE) $(PARALLEL) vm-programs modules-6.1
+	@OUT=$(BUILD)/demo scripts/vm -n scripts/demo
+	@echo "The report is $(BUILD)/demo/compare.html"
+
+# Only the figures of the modelled devices go into the documentation.
+bench: setup
+ifeq ($(DISK)$(FLASH),)
+	@rm -rf $(BUILD)/bench/models
+	@scripts/bench/run
+	@cp $(BUILD)/bench/models/bench.svg Documentation/bench.svg
+else
+	@scripts/bench/run -d "$(DISK)" -c "$(FLASH)"
+endif
