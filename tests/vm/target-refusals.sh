@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# Each bad table is refused with a text of its own, and nothing is written.
+
+# refused REGEX TABLE
+refused() {
+	local said
+
+	dmesg -C
+	expect_failure dmsetup create bad --table "$2" 2>/dev/null
+	said=$(dmesg -t)
+	[[ $said =~ $1 ]] || fail "'$2' gave '$said', expected /$1/"
+}
+
+make_devices 64 32
+make_medium big hdd mib=64 block=4096
+make_medium tiny ssd mib=16
+make_medium spare ssd mib=32
+modprobe null_blk zoned=1 zone_size=16 gb=1
+all="0 131072 hybrid"
+
+echo "The words. tests/target has the parser's other refusals."
+refused 'Needs <disk> <flash>' "$all $DISK"
+refused 'Fewer words follow' "$all $DISK $FLASH 4 ram_mib 8"
+refused 'ram_mib must be from' "$all $DISK $FLASH 2 ram_mib 0"
+refused 'must appear alone' "0 8 zero
+8 8 hybrid $DISK $FLASH"
+
+echo "The devices."
+refused 'Cannot open the disk' "$all /dev/nonesuch $FLASH"
+refused 'Cannot open the flash' "$all $DISK /dev/nonesuch"
+refused 'the same device' "$all $DISK $DISK"
+refused 'longer than the disk' "$all $FLASH $DISK"
+refused 'whole number of' "0 131071 hybrid /dev/big $FLASH"
+refused 'disk is zoned' "$all /dev/nullb0 $FLASH"
+refused 'flash is zoned' "$all $DISK /dev/nullb0"
+refused '32 MiB' "$all $DISK /dev/tiny"
+dmsetup create half --table "0 65536 linear $DISK 65536"
+refused 'disk and the flash overlap' "$all $DISK /dev/mapper/half"
+refused 'disk and the flash overlap' "0 65536 hybrid /dev/mapper/half $DISK"
+dmsetup remove half
+unload null_blk
+
+echo "A table that is loaded and never resumed formats nothing."
+dmsetup create data --notable
+hybrid_load
+hybrid_remove
+expect_equal "$(changed_sectors hdd flash big tiny spare)" 0 "what was written"
+
+echo "Flash that holds something else, or is in use."
+mkswap -q /dev/spare
+written=$(changed_sectors spare)
+refused 'hybridctl format' "$all $DISK /dev/spare"
+swapon /dev/spare
+refused 'flash is in use' "$all $DISK /dev/spare"
+refused 'disk is in use' "0 8 hybrid /dev/spare $FLASH"
+swapoff /dev/spare
+expect_equal "$(changed_sectors spare)" "$written" "what was written"
+
+echo "One device used twice."
+hybrid_create writeback demand
+write_block 1000
+dmsetup create alias --table "0 65536 linear $FLASH 0"
+refused 'flash already serves' "$all /dev/big $FLASH"
+refused 'disk already serves' "$all $DISK /dev/spare"
+refused 'flash is the disk of' "$all /dev/big $DISK"
+refused 'disk is the flash of' "0 65536 hybrid $FLASH /dev/spare"
+make_medium other hdd mib=64
+refused 'copy or an alias' "$all /dev/other /dev/mapper/alias"
+expect_refusal 'copy or an alias' dmsetup reload data --table "$all $DISK /dev/mapper/alias"
+dmsetup remove alias data
+
+echo "A dirty log, with its devices swapped or its disk changed."
+echo changed | dd of="$DISK" conv=fsync status=none
+written=$(changed_sectors hdd flash)
+refused 'disk holds a log' "0 65536 hybrid $FLASH $DISK"
+refused 'add force_replay [0-9]+' "$all $DISK $FLASH"
+id=$(replay_id)
+refused 'names another log' "$all $DISK $FLASH 2 force_replay $((id - 1))"
+
+echo "The word to look at it is not the word to replay it."
+dmsetup create data --readonly --table "$(hybrid_table force_replay "$id")"
+has_block 1000
+expect_refusal "add force_replay $id" hybrid_load
+expect_equal "$(changed_sectors hdd flash)" "$written" "what was written"
+hybrid_reload force_replay "$id" writeback demand
+has_block 1000
+expect_match "$(dmsetup table data)" ' 2 writeback demand$' "the table"
+
+echo "That word does not force a later state."
+write_block 2000
+hybrid_remove
+echo again | dd of="$DISK" conv=fsync status=none
+refused 'names another log' "$all $DISK $FLASH 2 force_replay $id"

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# System sleep holds write-back, and hibernation is refused.
+
+sleep_system() {
+	echo "$1" >/sys/power/state
+}
+
+# The kernel's test mode freezes all tasks and thaws them. Its delay would be a busy loop.
+echo freezer >/sys/power/pm_test
+echo 0 >/sys/module/suspend/parameters/pm_test_delay
+make_devices 64 32
+hybrid_create writeback demand
+
+echo "A suspend in the middle of a drain."
+ledger write -n 200 -s 8 "$HYBRID" ledger
+hybrid_message drain
+sleep_system freeze
+wait_until 60 figure_is dirty_bytes 0
+ledger check -x "$DISK" ledger
+
+echo "While /dev/snapshot is open for writing, the system stays prepared to sleep."
+write_block 5000
+{
+	hybrid_message writeback auto
+	sleep 30
+	expect_figure dirty_bytes 4096
+	write_block 5001
+} 3>/dev/snapshot
+wait_until 60 figure_is dirty_bytes 0
+
+echo "Hibernation is refused while there is a device, and a device once it has begun."
+expect_refusal 'hibernation is refused' sleep_system disk
+hybrid_remove
+expect_refusal 'about to hibernate' hybrid_create 3</dev/snapshot
+hybrid_create
+has_block 5001
+echo none >/sys/power/pm_test
