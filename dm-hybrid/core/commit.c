@@ -207,9 +207,12 @@ static void write_if_due(struct hyb *h)
 		.device = HYB_FLASH,
 		.sector = hyb_flash_sector(&h->geometry, start),
 		.sectors = commit->issued - start,
-		/* FUA says nothing of earlier writes, so it serves only when there are none. */
+		/*
+		 * FUA says nothing of earlier writes, so it serves only when there are
+		 * none. A large write goes without, so that it shows the flash's rate.
+		 */
 		.fua = commit->target && commit->issued >= commit->target &&
-		       commit->durable == start,
+		       commit->durable == start && commit->issued - start < HYB_LARGE_SECTORS,
 		.pages = span.pages,
 		.page_offset = span.offset << HYB_SECTOR_SHIFT,
 	};

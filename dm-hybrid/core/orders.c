@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "core.h"
 
-/* A transfer this long is mostly transfer. */
-#define LARGE_SECTORS	128U
 /* A move this far is a seek, and not a wait on the same track. */
 #define FAR_SECTORS	(16U << 11)
 /* Anything faster came from the disk's cache: no platter gives 1 GB/s. */
@@ -13,12 +11,12 @@
 void hyb_orders_init(struct hyb *h)
 {
 	INIT_LIST_HEAD(&h->orders.ready);
-	/* Until measured: a desktop disk and a modest SSD. */
+	/* Until measured: a desktop disk and flash that streams no faster. */
 	h->view.costs = (struct hyb_costs){
 		.disk_seek_ns = 8 * NSEC_PER_MSEC,
 		.disk_sector_ns = 3400,
 		.flash_write_ns = 100 * NSEC_PER_USEC,
-		.flash_sector_ns = 2500,
+		.flash_sector_ns = 3400,
 		.flash_read_ns = 200 * NSEC_PER_USEC,
 		.flash_commit_ns = NSEC_PER_MSEC,
 	};
@@ -117,7 +115,7 @@ static void measure_disk(struct hyb *h, const struct hyb_io *io)
 	u64 busy_ns = h->view.now_ns - max(io->issued_ns, orders->disk_done_ns);
 
 	if (io->op == HYB_OP_READ) {
-		if (io->sector == orders->disk_done_sector && io->sectors >= LARGE_SECTORS &&
+		if (io->sector == orders->disk_done_sector && io->sectors >= HYB_LARGE_SECTORS &&
 		    busy_ns >= (u64)io->sectors * MIN_DISK_SECTOR_NS)
 			hyb_average(&costs->disk_sector_ns, div_u64(busy_ns, io->sectors));
 		else if (io->alone && is_far(io->sector, orders->disk_done_sector))
@@ -137,7 +135,7 @@ static void measure_flash(struct hyb *h, const struct hyb_io *io)
 		return;
 	if (io->op == HYB_OP_READ)
 		hyb_average(&costs->flash_read_ns, busy_ns);
-	else if (io->op == HYB_OP_WRITE && io->sectors >= LARGE_SECTORS)
+	else if (io->op == HYB_OP_WRITE && io->sectors >= HYB_LARGE_SECTORS)
 		hyb_average(&costs->flash_sector_ns,
 			    div_u64(less(busy_ns, min(costs->flash_write_ns, busy_ns / 2)),
 				    io->sectors));

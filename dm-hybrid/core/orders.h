@@ -5,6 +5,9 @@
 
 #include "hybrid.h"
 
+/* The time of an order this long is mostly that of its transfer. */
+#define HYB_LARGE_SECTORS 128U
+
 struct hyb_orders {
 	struct list_head ready;
 	u32 out;		/* ready ones included */

@@ -5,6 +5,8 @@
 
 /* The flash is the bottleneck once it is this many seeks behind. */
 #define BACKLOG_SEEKS 8
+/* A short stream is this many times the break-even run, and a small write that share of it. */
+#define ABSORB_FACTOR 8
 
 /*
  * The run at which logging stops paying. On fast flash that is where the seek
@@ -25,6 +27,16 @@ static bool flash_lags(const struct hyb_view *view)
 	       BACKLOG_SEEKS * view->costs.disk_seek_ns;
 }
 
+/*
+ * Flash that outruns the disk and has room also takes short streams, and streams
+ * of small writes, which write-back merges. Long ones would only wear it.
+ */
+static bool flash_can_absorb(const struct hyb_view *view)
+{
+	return view->costs.flash_sector_ns < view->costs.disk_sector_ns &&
+	       view->used_sectors * 100 < view->log_sectors * view->settings->high_watermark;
+}
+
 static enum hyb_route route(void *state, const struct hyb_view *view,
 			    const struct hyb_access *write)
 {
@@ -42,10 +54,15 @@ static enum hyb_route route(void *state, const struct hyb_view *view,
 		return HYB_ROUTE_DISK;
 
 	/* Someone waits for metadata, and nobody for idle-priority work. */
-	if (write->flags & HYB_META)
-		limit *= 2;
-	else if (write->flags & HYB_IDLE_PRIORITY)
+	if (write->flags & HYB_IDLE_PRIORITY) {
 		limit /= 8;
+	} else if (flash_can_absorb(view)) {
+		if (write->sectors <= limit / ABSORB_FACTOR)
+			return HYB_ROUTE_LOG;
+		limit *= ABSORB_FACTOR;
+	} else if (write->flags & HYB_META) {
+		limit *= 2;
+	}
 	if (stream->run_sectors > limit)
 		return HYB_ROUTE_DISK;
 

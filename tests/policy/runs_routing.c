@@ -67,6 +67,17 @@ static void auto_tells_interleaved_streams_from_scattered_writes(void **state)
 	assert_in_range(run("")->write_logged_bytes, 200 * 4096, 10 * MIB);
 }
 
+static void auto_lets_fast_flash_take_small_writes_but_no_long_stream(void **state)
+{
+	begin("ssd");
+	config.replay.durable = false;
+	for (u64 i = 0; i < 2048; i++)
+		add(TIMING_WRITE, GIB_SECTORS + 8 * i, 8);
+	for (u64 i = 0; i < 200; i++)
+		add(TIMING_WRITE, 2 * GIB_SECTORS + 2048 * i, 2048);
+	assert_in_range(run("")->write_logged_bytes, 12 * MIB, 24 * MIB);
+}
+
 int test_routing(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -76,6 +87,7 @@ int test_routing(void)
 		cmocka_unit_test(seek_writes_a_dirty_neighbour_back_on_the_way),
 		cmocka_unit_test(disk_logs_nothing_whatever_the_placement),
 		cmocka_unit_test(auto_tells_interleaved_streams_from_scattered_writes),
+		cmocka_unit_test(auto_lets_fast_flash_take_small_writes_but_no_long_stream),
 	};
 
 	return cmocka_run_group_tests_name("routing", tests, NULL, NULL);
