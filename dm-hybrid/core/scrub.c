@@ -95,11 +95,12 @@ static void squeeze_pump(struct hyb *h)
 	struct hyb_scrub *scrub = &h->scrub;
 
 	if (scrub->squeeze && scrub->squeeze_sector == HYB_NEVER) {
-		u64 from = max(h->map.tail, scrub->drop_before), head = h->log.head;
-		u64 step = max_t(u64, (head - from) / 4, h->geometry.segment_sectors);
+		/* A copy that is not yet in the map is left for the next walk. */
+		u64 from = max(h->map.tail, scrub->drop_before), end = h->log.committed;
+		u64 step = max_t(u64, (end - from) / 4, h->geometry.segment_sectors);
 
-		if (from < head || scrub->squeezed_at_replay != h->commit.durable_replay)
-			start_dropping(h, min(head, from + step));
+		if (from < end || scrub->squeezed_at_replay != h->commit.durable_replay)
+			start_dropping(h, min(end, from + step));
 	}
 	scrub->squeeze = false;
 	if (scrub->squeeze_sector != HYB_NEVER)

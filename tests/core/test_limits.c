@@ -83,6 +83,29 @@ static void a_direct_write_does_not_block_the_write_back_it_waits_for(void **sta
 	expect_complete_disk();
 }
 
+static void a_full_index_drops_a_copy_that_entered_it_late(void **state)
+{
+	struct hyb_config config = scene_config();
+
+	config.sizes.index_nodes = 1;
+	scene_start(config);
+	tune("placement", "lru");
+	host->unreported = BIT(ORDER_WORK);
+	start(HYB_OP_READ, 0, AT, 8);
+	host_run(host, SECONDS);
+	host->held = BIT(ORDER_WORK);
+	start(HYB_OP_READ, 0, AT + 16, 8);
+	host_run(host, SECONDS);
+	/* The first copy fills the index, and a third has it emptied before the second is in. */
+	host->unreported = 0;
+	start(HYB_OP_READ, 0, AT + 32, 8);
+	host_run(host, SECONDS);
+	finish();
+	host_run(host, SECONDS);
+	assert_int_equal(host_stats(host).index_extents, 1);
+	write_logged(HYB_FUA, ELSEWHERE, 8);
+}
+
 static void a_load_without_memory_fails_cleanly(void **state)
 {
 	u32 refusals = 0;
@@ -158,6 +181,7 @@ SUITE(limits,
 	scene_test(no_request_fails_without_memory),
 	scene_test(the_index_stays_under_its_cap),
 	scene_test(a_direct_write_does_not_block_the_write_back_it_waits_for),
+	scene_test(a_full_index_drops_a_copy_that_entered_it_late),
 	scene_test(a_load_without_memory_fails_cleanly),
 	scene_test(ram_is_given_back),
 	scene_test(every_mix_of_block_sizes_works_without_reading_the_disk),
