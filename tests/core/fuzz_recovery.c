@@ -35,9 +35,6 @@ struct edit {
 
 static struct base bases[4];
 
-int LLVMFuzzerInitialize(int *argc, char ***argv);
-int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
-
 void fail_test(void)
 {
 	abort();
@@ -87,14 +84,6 @@ static void make_base(struct base *base, u32 number)
 	hyb_geometry_choose(&base->geometry, &host->config);
 	list_records(base);
 	host_cut(host);
-}
-
-int LLVMFuzzerInitialize(int *argc, char ***argv)
-{
-	tracing = getenv("TRACE");
-	for (u32 i = 0; i < ARRAY_SIZE(bases); i++)
-		make_base(&bases[i], i);
-	return 0;
 }
 
 static void change(struct device *device, u64 sector, u32 offset, const struct edit *edit)
@@ -191,14 +180,19 @@ static void use(struct host *host, bool read_only)
 	host_stop(host);
 }
 
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
+
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
-	const struct base *base;
+	struct base *base;
 	struct host host;
 
 	if (!size)
 		return 0;
 	base = &bases[data[0] % ARRAY_SIZE(bases)];
+	if (!base->count)
+		make_base(base, base - bases);
+	tracing = getenv("TRACE");
 	host_fork(&host, &base->trial.host, 0);
 	host.config.settings.keep_in_ram = !!(data[0] & 0x10);
 	host.config.no_disk = (data[0] & 0xe0) == 0xe0;

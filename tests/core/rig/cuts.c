@@ -94,7 +94,7 @@ static void cut(struct trial *trial, const struct host *parent, u32 depth)
 	    hyb_verdict_is_good(verdict)) {
 		check_verdict(trial, verdict);
 		check(!host->report.bad_metadata || trial->trouble == TROUBLE_ROT,
-		      "a cut is reported as damage");
+		      "a torn end is reported as damage");
 		recover(&recovery);
 	}
 	host_exit(host);

@@ -18,16 +18,21 @@ void device_init(struct device *device, const struct hyb_device_info *info)
 	INIT_LIST_HEAD(&device->cache);
 }
 
-void device_drop_cache(struct device *device)
+static void forget(struct device *device, u64 ended_by)
 {
 	struct cached *write, *next;
 
 	list_for_each_entry_safe(write, next, &device->cache, link) {
-		if (write->ended == U64_MAX)
+		if (write->ended > ended_by)
 			continue;
 		list_del(&write->link);
 		free(write);
 	}
+}
+
+void device_drop_cache(struct device *device)
+{
+	forget(device, device->clock);
 }
 
 void device_exit(struct device *device)
@@ -149,7 +154,7 @@ u8 *device_begin_write(struct device *device, u64 sector, u32 sectors)
 	return write->data;
 }
 
-static void make_durable(struct device *device, struct cached *write)
+static void make_durable(struct device *device, struct cached *write, u64 flushed)
 {
 	struct cached *older;
 
@@ -157,11 +162,11 @@ static void make_durable(struct device *device, struct cached *write)
 	list_for_each_entry(older, &device->cache, link) {
 		if (older == write)
 			break;
-		copy_overlap(older->data, older->sector, older->sectors,
-			     write->data, write->sector, write->sectors);
+		if (older->ended > flushed)
+			copy_overlap(older->data, older->sector, older->sectors,
+				     write->data, write->sector, write->sectors);
 	}
 	store_write(device->medium, write->sector, write->sectors, write->data);
-	list_del(&write->link);
 }
 
 void device_end_write(struct device *device, u8 *data, bool fua)
@@ -170,7 +175,8 @@ void device_end_write(struct device *device, u8 *data, bool fua)
 
 	write->ended = ++device->clock;
 	if (fua) {
-		make_durable(device, write);
+		make_durable(device, write, 0);
+		list_del(&write->link);
 		free(write);
 	}
 }
@@ -190,17 +196,12 @@ void device_fail_write(struct device *device, u8 *data, struct dice *dice)
 
 void device_flush(struct device *device, u64 began)
 {
-	struct cached *write, *next;
-	LIST_HEAD(landed);
+	struct cached *write;
 
-	list_for_each_entry_safe(write, next, &device->cache, link) {
-		if (write->ended > began)
-			continue;
-		make_durable(device, write);
-		list_add(&write->link, &landed);
-	}
-	list_for_each_entry_safe(write, next, &landed, link)
-		free(write);
+	list_for_each_entry(write, &device->cache, link)
+		if (write->ended <= began)
+			make_durable(device, write, began);
+	forget(device, began);
 }
 
 void device_poke(struct device *device, u64 sector, u32 sectors, const void *data)
