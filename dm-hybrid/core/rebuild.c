@@ -110,6 +110,14 @@ static void apply_records(struct rebuild *rebuild, u64 segment, u32 summary_offs
 	}
 }
 
+/* A start that was cut short may have discarded the next segment before it left any record. */
+static u64 oldest_copy(const struct hyb *h)
+{
+	u64 reach = h->ring.prepared + h->geometry.segment_sectors;
+
+	return max(h->log.copies_from, reach - min(reach, h->geometry.ring_sectors));
+}
+
 enum hyb_verdict hyb_rebuild_map(struct hyb *h, struct hyb_scan *scan, const u32 *summaries,
 				 bool trusted, struct hyb_report *report)
 {
@@ -117,7 +125,7 @@ enum hyb_verdict hyb_rebuild_map(struct hyb *h, struct hyb_scan *scan, const u32
 		.h = h,
 		.scan = scan,
 		.report = report,
-		.copies_from = trusted ? max(h->log.copies_from, h->map.tail) : HYB_NEVER,
+		.copies_from = trusted ? oldest_copy(h) : HYB_NEVER,
 	};
 	u64 segment = hyb_segment_start(h, min(h->log.replay, rebuild.copies_from));
 
@@ -135,9 +143,8 @@ enum hyb_verdict hyb_rebuild_map(struct hyb *h, struct hyb_scan *scan, const u32
 	if (rebuild.out_of_memory)
 		return HYB_LOG_NO_MEMORY;
 
-	if (!trusted)
-		h->log.copies_from = h->log.head;
-	else if (rebuild.distrust || rebuild.misaligned)
+	h->log.copies_from = min(rebuild.copies_from, h->log.head);
+	if (trusted && (rebuild.distrust || rebuild.misaligned))
 		hyb_scrub_distrust(h);
 	h->commit.exposed_end = h->log.data_end;
 	return rebuild.misaligned && h->map.dirty_sectors ? HYB_LOG_BLOCK_SIZE : HYB_LOG_FOUND;

@@ -299,6 +299,21 @@ static void an_unreadable_end_is_not_a_torn_one(void **state)
 	expect_verdict(HYB_LOG_DAMAGED);
 }
 
+/* In some of these places, the start discards a segment before it writes its first record. */
+static void a_start_that_is_cut_short_leaves_no_damage(void **state)
+{
+	scene_start(scene_config());
+	tune("keep_clean", "yes");
+	fill_log(RING);
+	for (u32 i = 0; i < SEGMENT / 16; i++) {
+		scene.cut_odds = 0;
+		fill_log(16);
+		stop_and_unload();
+		cut_everywhere();
+		trial_recover(&scene);
+	}
+}
+
 static void a_format_leaves_nothing_of_the_old_log(void **state)
 {
 	scene_start(scene_config());
@@ -353,5 +368,6 @@ SUITE(damage,
 	scene_test(what_follows_a_torn_end_stays_dead),
 	scene_test(a_start_does_not_mend_a_torn_record_by_chance),
 	scene_test(an_unreadable_end_is_not_a_torn_one),
+	scene_test(a_start_that_is_cut_short_leaves_no_damage),
 	scene_test(a_format_leaves_nothing_of_the_old_log),
 	scene_test(data_that_looks_like_a_record_is_not_one));
