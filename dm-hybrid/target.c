@@ -158,25 +158,45 @@ static void hybrid_postsuspend(struct dm_target *ti)
 	mutex_unlock(&hybrid->control);
 }
 
+static bool is_without_flash(struct hybrid *hybrid)
+{
+	struct hybrid_figures figures;
+
+	hybrid_read_figures(hybrid, &figures);
+	return figures.state == HYB_STATE_RESCUING || figures.state == HYB_STATE_DISK_ONLY ||
+	       figures.state == HYB_STATE_FLASH_LOST;
+}
+
+static bool must_start_read_only(struct dm_target *ti)
+{
+	struct hybrid_table *table = ti->private;
+	struct hybrid *hybrid = table->hybrid;
+
+	if (!(dm_table_get_mode(ti->table) & BLK_OPEN_WRITE) || bdev_read_only(table->disk->bdev))
+		return true;
+	/* Flash often turns read-only as it fails, and is not written again after that. */
+	return bdev_read_only(table->flash->bdev) && !(hybrid->prepared && is_without_flash(hybrid));
+}
+
 /* Never fails: that would leave the device suspended, and its filesystem frozen. */
 static int hybrid_preresume(struct dm_target *ti)
 {
 	struct hybrid_table *table = ti->private;
 	struct hybrid *hybrid = table->hybrid;
 	struct gendisk *gendisk = dm_disk(hybrid->md);
-	bool read_only = !(dm_table_get_mode(ti->table) & BLK_OPEN_WRITE) ||
-			 bdev_read_only(table->disk->bdev) || bdev_read_only(table->flash->bdev);
 	/* Reclaim could wait for this very device. */
 	unsigned int noio = memalloc_noio_save();
+	bool read_only;
 
 	if (READ_ONCE(hybrid->owner) != ti)
 		hybrid_take_over(ti);
-	set_disk_ro(gendisk, read_only);
 	/* Device-mapper has just withdrawn this if the disk lacks it, but the log does not. */
 	if (set_max_write_zeroes_sectors(gendisk->queue, MAX_ZERO_SECTORS))
 		DMWARN("%s: cannot offer write-zeroes", hybrid_name(hybrid));
 
 	mutex_lock(&hybrid->control);
+	read_only = must_start_read_only(ti);
+	set_disk_ro(gendisk, read_only);
 	if (!hybrid->refused)
 		hybrid_start(hybrid, read_only);
 	mutex_unlock(&hybrid->control);
