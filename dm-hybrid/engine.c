@@ -83,9 +83,21 @@ static bool flush_is_owed(const struct hybrid *hybrid)
 	return hybrid->failed_flushes != hybrid->redeemed_flushes;
 }
 
+/* The core may tell of lost writes only once, and the target's own flush must not use that up. */
+static void pass_on_flush_error(struct hybrid *hybrid, struct hybrid_request *request)
+{
+	if (!request->bio) {
+		hybrid->untold_error = hybrid->untold_error ?: request->core.error;
+	} else if (!bio_sectors(request->bio)) {
+		request->core.error = request->core.error ?: hybrid->untold_error;
+		hybrid->untold_error = 0;
+	}
+}
+
 /* Returns whether a write waits behind this flush, and may now go. */
 static bool note_flush(struct hybrid *hybrid, struct hybrid_request *request)
 {
+	pass_on_flush_error(hybrid, request);
 	if (request->core.error) {
 		hybrid->failed_flushes++;
 		return false;

@@ -69,6 +69,7 @@ struct hybrid {
 	bool left_flash;		/* the disk has been used without the log */
 	u32 failed_flushes;
 	u32 redeemed_flushes;		/* how many of them a later flush made up for */
+	int untold_error;		/* of the target's own flush; the next caller's gets it */
 	u64 timer_ns;			/* when the timer fires; 0 holds it off while stopped */
 
 	/* Guards this group, and keeps others off the core while it is used without @lock. */
