@@ -65,6 +65,7 @@ struct hyb {
 	u8 *scratch;			/* HYB_BLANK_SECTORS; gone once prepared */
 	struct hyb_report report;
 	bool mend_super[2];
+	bool fingerprint_is_old;	/* even if the log's own data accounts for that */
 	u64 loaded_end;
 
 	struct hyb_view view;

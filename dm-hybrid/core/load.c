@@ -87,6 +87,7 @@ static enum hyb_verdict recover(struct hyb *h, struct hyb_scan *scan, u32 *summa
 		return verdict;
 	report->disk_differs = shrank ||
 			       (changed && !hyb_disk_changes_are_ours(h, scan, differing));
+	h->fingerprint_is_old = shrank || changed;
 	if (dirt_lies_past_the_disk(h))
 		return HYB_LOG_DISK_TOO_SMALL;
 	if (hyb_window_keeps_dirt(h) && hyb_rebuild_window(h, scan))

@@ -65,7 +65,7 @@ int hyb_prepare(struct hyb *h, bool disk_was_used)
 	if (disk_was_used)
 		hyb_scrub_distrust(h);
 	/* A log too full to note a new fingerprint keeps the one that it has. */
-	if (hyb_ring_room(h, h->log.replay) || report->disk_differs || disk_was_used)
+	if (hyb_ring_room(h, h->log.replay) || h->fingerprint_is_old || disk_was_used)
 		hyb_disk_take_fingerprint(h);
 	else
 		hyb_transfer(h, HYB_DISK, HYB_OP_FLUSH, 0, 0, NULL);

@@ -53,6 +53,24 @@ static void ram_completes_the_disk(void **state)
 	model_check_disk(scene.model, &host->disk, true);
 }
 
+/* Once that data is written again, the log can no longer show that the change was its own. */
+static void a_rescue_into_the_fingerprint_is_noted_even_by_a_full_log(void **state)
+{
+	keep_all_in_ram(false);
+	write_logged(HYB_FUA, 8, 8);
+	fill_log(SEGMENT);
+	pull_flash();
+	assert_false(write_logged(HYB_FUA, AT, 8));
+	return_flash();
+	host->config.sizes.ram_sectors = 64;
+	expect_verdict(HYB_LOG_FOUND);
+	host->absence = (struct absence){};
+	trial_take_over(&scene);
+	tune("keep_in_ram", "recent");
+	cut_everywhere();
+	write_logged(HYB_FUA, 8, 8);
+}
+
 static void removable_flash_fails_no_request(void **state)
 {
 	keep_all_in_ram(true);
@@ -227,6 +245,7 @@ SUITE(lost_flash,
 	scene_test(with_nothing_dirty_io_goes_on),
 	scene_test(the_write_that_finds_it_gone_succeeds),
 	scene_test(ram_completes_the_disk),
+	scene_test(a_rescue_into_the_fingerprint_is_noted_even_by_a_full_log),
 	scene_test(removable_flash_fails_no_request),
 	scene_test(a_stop_that_finds_it_gone_completes_the_disk),
 	scene_test(removable_flash_is_not_replayed_unasked),
