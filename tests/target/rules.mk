@@ -12,3 +12,11 @@ FUZZ_FLAGS_table := -max_len=1024
 FUZZ_SOURCES_message := tests/target/fuzz_message.c $(PARSER_SOURCES)
 FUZZ_SEEDS_message := tests/target/messages
 FUZZ_FLAGS_message := -max_len=1024
+
+# Sizes of flash. The modelled SSD keeps its data in the guest's RAM.
+RECOVERY_MIB ?= 64 640
+.PHONY: bench-cpu bench-recovery
+bench-cpu:
+	@scripts/vm -k 6.12 tests/target/costs cpu
+bench-recovery:
+	@scripts/vm -k 6.12 -m 6144 -t 1800 tests/target/costs recovery $(RECOVERY_MIB)
