@@ -14,22 +14,25 @@ LINT_MODULE := $(filter dm-hybrid/% ftl-emu/% userspace/sim/timing/% \
 LINT_USER := $(filter %.c,$(filter-out $(LINT_MODULE),$(LINT_C)) \
 	$(filter $(HYBRID_SOURCES) $(FTL_SOURCES) userspace/%,$(LINT_MODULE)))
 
-.PHONY: lint lint-checks lint-compile
+LINT_PARTS := lint-compile lint-style lint-sparse lint-shell
+
+.PHONY: lint $(LINT_PARTS)
 lint:
-	@$(MAKE) $(PARALLEL) -k -Otarget lint-checks
+	@$(MAKE) $(PARALLEL) -k -Otarget $(LINT_PARTS)
 	@echo "lint: $(words $(LINT_C)) C files and $(words $(LINT_SHELL)) scripts are clean"
 
-lint-checks: $(if $(LINT_MODULE),$(KERNELS:%=$(LINT)/sparse-%)) $(if $(LINT_USER),lint-compile) \
-	$(LINT_C:%=$(LINT)/%.checkpatch) $(LINT_SHELL:%=$(LINT)/%.shellcheck)
-
 lint-compile:
+ifneq ($(LINT_USER),)
 	@$(MAKE) BUILD=$(LINT) CC=scripts/lint-cc SANITIZE= \
 		$(patsubst %.c,$(LINT)/san/%.o,$(filter tests/%,$(LINT_USER))) \
 		$(patsubst %.c,$(LINT)/obj/%.o,$(filter-out tests/%,$(LINT_USER)))
+endif
 
-$(LINT)/%.checkpatch: % .checkpatch.conf scripts/checkpatch
-	@scripts/checkpatch $<
-	@mkdir -p $(@D) && touch $@
+lint-style:
+	@$(if $(LINT_C),STAMPS=$(LINT) scripts/checkpatch $(LINT_C))
+
+lint-sparse: $(if $(LINT_MODULE),$(KERNELS:%=$(LINT)/sparse-%))
+lint-shell: $(LINT_SHELL:%=$(LINT)/%.shellcheck)
 
 $(LINT)/%.shellcheck: % .shellcheckrc
 	@shellcheck --format=gcc $<

@@ -30,7 +30,7 @@ VM_PARTS := vm-programs $(KERNELS:%=modules-%)
 
 test: setup
 	@$(MAKE) $(PARALLEL) test-programs $(VM_PARTS)
-	@scripts/run-tests $(call vm_tests,-s test) "$(MAKE) -s JOBS=1 lint" $(TEST_PROGRAMS)
+	@scripts/run-tests $(call vm_tests,-s test) $(LINT_PARTS:%="$(MAKE) -sk %") $(TEST_PROGRAMS)
 
 test-native:
 	@$(MAKE) $(PARALLEL) test-programs

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # suites: test soak
+# test-kernels: 6.1
 # Power cuts under writes, zeroes and discards, on each kind of device, and during recovery.
 
 # survive_cuts DISK-MODEL FLASH-MODEL [KEY VALUE]...

@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
+# suites: test soak
+# test-kernels: 6.1
 # Bits rot on the flash: in data, a header, a summary and a superblock.
 
 # write_marked BLOCK: as write_block, with content that can be found on the flash.

@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
+# suites: test soak
+# test-kernels: 6.12
 # A disk of 16 TiB, where 32 bits of sectors (2 TiB) and of pages (16 TiB) run out.
 
 tib=$((1 << 20))

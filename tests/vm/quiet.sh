@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
+# suites: test soak
+# test-kernels: 6.12
 # With "writeback quiet", an ext4 that gets an fsync every five seconds sends the disk nothing
 # for an hour.
 

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # suites: test soak
+# test-kernels: 6.12
 # memory: 768
 # Memory runs out, with swap on the device: no deadlock, no failed request, no wrong page.
 
