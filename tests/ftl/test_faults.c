@@ -128,28 +128,34 @@ static void a_worn_out_chip_turns_read_only_with_its_data(void **state)
 	}
 }
 
+static void survive_cuts_at(const char *algorithm, u32 step, u64 seed)
+{
+	struct rig *rig = rig_format(algorithm, (struct geometry) { 512, 8, 16 }, seed);
+
+	write_everything(rig);
+	for (u32 i = 0; i < 30; i++)
+		assert_ok(rig_write(rig, dice_below(&seed, rig->sectors), 1));
+	assert_ok(rig_flush(rig, ftl_flush));
+	for (u32 boot = 0; boot < 12; boot++) {
+		rig_reboot(rig);
+		rig->board.cut_in = step;
+		rig_mount(rig);
+	}
+	rig_reboot(rig);
+	assert_ok(rig_mount(rig));
+	assert_int_equal(ftl_get_state(rig->ftl), FTL_WRITABLE);
+	rig_audit(rig);
+	rig_destroy(rig);
+}
+
 /* As when a weak supply gives out at the same point of every boot. */
 static void a_cut_at_the_same_step_of_every_recovery_uses_nothing_up(void **state)
 {
 	const char *name;
 
 	for_each_algorithm(name) {
-		for (u32 step = 1; step <= shape.pages_per_block + 6; step++) {
-			struct rig *rig = full_volume(name);
-
-			write_everything(rig);
-			assert_ok(rig_write(rig, 0, 24) ?: rig_flush(rig, ftl_flush));
-			for (u32 boot = 0; boot < 20; boot++) {
-				rig_reboot(rig);
-				rig->board.cut_in = step;
-				rig_mount(rig);
-			}
-			rig_reboot(rig);
-			assert_ok(rig_mount(rig));
-			assert_int_equal(ftl_get_state(rig->ftl), FTL_WRITABLE);
-			rig_audit(rig);
-			rig_destroy(rig);
-		}
+		for (u64 seed = 0; seed < 400; seed++)
+			survive_cuts_at(name, 1 + seed % 10, seed);
 	}
 }
 

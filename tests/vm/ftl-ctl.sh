@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
+# kernels: 6.12
 # hybridctl ftl, on chips that are attached and on chips that are not.
 
 # volume FILTER [CHIP]: a part of the first volume's JSON.

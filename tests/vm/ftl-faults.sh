@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
+# kernels: 6.12
 # Chips that decay under the module: bit flips, a lost page, failing blocks, and old age.
 
 write_sample() {

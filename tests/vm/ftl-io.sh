@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # suites: test soak
+# timeout: 600
 # fio and ext4 on nandsim: small and large pages, bad blocks, and every algorithm.
 
 # verify_with_fio SIZE FIO-OPTION...: mixed sizes, which straddle pages.

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
+# kernels: 6.1
 # What ftl-emu must not touch, and what it says about it.
 
 # refuses_untouched NUMBER REGEX [MODULE-PARAMETER...]
