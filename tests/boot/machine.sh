@@ -73,7 +73,7 @@ boot() {
 		-kernel "$base/boot/vmlinuz-$(release "$2")" -initrd "$3" \
 		-append "console=ttyS0 root=UUID=$ROOT_UUID ro quiet loglevel=5 mitigations=off nokaslr
 			tsc=reliable no_timer_check cryptomgr.notests nowatchdog systemd.show_status=0
-			scsi_mod.scan=sync $4" \
+			scsi_mod.scan=sync modprobe.blacklist=ip_tables norandmaps $4" \
 		-drive if=virtio,file=step,format=raw,readonly=on \
 		-device virtio-scsi-pci -device qemu-xhci $5 <>"$work/keyboard" >"$work/console" &
 	qemu=$!

@@ -66,11 +66,12 @@ filesystem() {
 	mke2fs -q -t ext4 -E offset=1048576,lazy_itable_init=0 "${@:3}" "$work/$1" "$2M"
 }
 
-# pack SERIES: the disks root.img and boot.img, with an initramfs for that kernel alone.
+# pack SERIES: the disks root.img and boot.img, and initrd for that kernel.
 pack() {
 	local tree=$work/tree dir
 
 	in_system update-initramfs -c -k "$(release "$1")"
+	cp "$system/boot/initrd.img-$(release "$1")" "$work/initrd"
 	umount "$system/proc"
 	rm -f "$work"/*.img
 	filesystem boot.img 200 -L boot -d "$system/boot"

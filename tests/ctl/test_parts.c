@@ -48,7 +48,7 @@ static void settings_take_units(void **state)
 
 static void a_record_reads_back_the_same(void **state)
 {
-	struct record written = { "pair", "loop:/a b=c", "UUID=1", "serial:x", "id", .early = true };
+	struct record written = { "pair", "loop:/a #b=c", "UUID=1", "serial:x", "id", .early = true };
 	struct record read;
 
 	hyb_settings_default(&written.settings.tunables);
@@ -84,7 +84,8 @@ static void an_edited_record_still_boots(void **state)
 {
 	struct record record;
 
-	assert_true(read_text("\357\273\277disk=wwn:1\r\n\r\n\tlog_id = id \r\nram_mib = lots\r\n"
+	assert_true(read_text("\357\273\277disk=\302\240wwn:1 # old\r\n\r\n"
+			      "\tlog_id = 'id' \r\nram_mib = lots\r\n"
 			      "high_watermark = 90", &record));
 	assert_string_equal(record.disk, "wwn:1");
 	assert_string_equal(record.log_id, "id");

@@ -20,8 +20,9 @@ static int set(const char *which, int count, char **words, bool save)
 	if (!lock_pair(which, false) || (!stopped && !running_refresh(&hybrid)))
 		return EXIT_FAILED;
 	if (save && !record_read(which, &record)) {
-		warnx("%s is not on record, so nothing can be saved; 'hybridctl attach' records a pair",
-		      which);
+		if (!record_exists(which))
+			warnx("%s is not on record, so nothing can be saved; 'hybridctl attach' records a pair",
+			      which);
 		return EXIT_FAILED;
 	}
 	if (save && !settings_apply(&record.settings, count, words))

@@ -15,6 +15,7 @@
 #define SUFFIX		".conf"
 #define LOCK_POLL_NS	(100ULL * NSEC_PER_MSEC)
 #define LOCK_POLLS	50
+#define NO_BREAK_SPACE	"\xc2\xa0"
 #define BYTE_ORDER_MARK	"\xef\xbb\xbf"
 
 struct path {
@@ -81,6 +82,24 @@ static bool assign(struct record *record, const char *key, const char *value,
 	return settings_assign(&record->settings, key, value, refusal);
 }
 
+/* Takes off quotes, or else a comment. */
+static char *bare_value(char *text)
+{
+	char *closing = *trim(text) == '"' || *text == '\'' ? strrchr(text + 1, *text) : NULL;
+
+	if (closing) {
+		*closing = '\0';
+		return text + 1;
+	}
+	for (char *mark = text; (mark = strchr(mark, '#')); mark++) {
+		if (mark == text || isspace((unsigned char)mark[-1])) {
+			*mark = '\0';
+			break;
+		}
+	}
+	return trim(text);
+}
+
 /* A slip in a setting must not keep a system from booting, so bad lines are only reported. */
 static void parse_lines(FILE *file, const char *path, struct record *record)
 {
@@ -91,13 +110,15 @@ static void parse_lines(FILE *file, const char *path, struct record *record)
 	for (int number = 1; getline(&line, &room, file) >= 0; number++) {
 		char *text = line + (starts_with(line, BYTE_ORDER_MARK) ? 3 : 0);
 
+		for (char *space = text; (space = strstr(space, NO_BREAK_SPACE));)
+			memset(space, ' ', strlen(NO_BREAK_SPACE));
 		if (!*trim(text) || *text == '#')
 			continue;
 		equals = strchr(text, '=');
 		print_to(refusal.text, "it is not KEY = VALUE in UTF-8");
 		if (equals)
 			*equals = '\0';
-		if (!equals || !assign(record, trim(text), trim(equals + 1), &refusal))
+		if (!equals || !assign(record, trim(text), bare_value(equals + 1), &refusal))
 			warnx("%s: line %d is ignored: %s", path, number, refusal.text);
 	}
 	free(line);
@@ -164,11 +185,12 @@ static void print_record(FILE *file, const struct record *record)
 
 	fputs("# Written by hybridctl; see dm-hybrid.conf(5).\n", file);
 	for (const struct field *field = fields; field < fields + ARRAY_SIZE(fields); field++) {
-		const void *place = (const void *)record + field->offset;
+		const char *place = (const char *)record + field->offset;
+		const char *value = field->bytes ? place : *(const bool *)place ? "yes" : "";
 
-		if (field->bytes ? *(const char *)place : *(const bool *)place)
-			fprintf(file, "%s = %s\n", field->key,
-				field->bytes ? (const char *)place : "yes");
+		if (value[0])
+			fprintf(file, strchr(value, '#') ? "%s = \"%s\"\n" : "%s = %s\n",
+				field->key, value);
 	}
 	if (record->settings.drain_at_shutdown)
 		fputs(DRAIN_AT_SHUTDOWN " = yes\n", file);

@@ -40,4 +40,3 @@ hybridctl attach "$(findmnt -no SOURCE /)" "$(stick rootstick)" --name root --ne
 hybridctl set root writeback=demand --save
 expect_status 3 hybridctl status root
 leave_files attached /root /srv/{files,volume}
-cp -r /etc/dm-hybrid /boot/records

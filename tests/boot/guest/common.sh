@@ -8,6 +8,14 @@ cd /
 
 export DATA=/dev/disk/by-id/scsi-0QEMU_QEMU_HARDDISK_data
 
+# An emulated machine takes minutes to build an initramfs. So it only notes what would go in,
+# and the host builds it from that, with the same system's tools.
+cat >/usr/local/sbin/update-initramfs <<'END'
+#!/bin/sh
+tar -C / -cf /boot/wanted.tar --ignore-failed-read etc/dm-hybrid etc/lvm/lvmlocal.conf
+END
+chmod +x /usr/local/sbin/update-initramfs
+
 ok() {
 	echo "@ ok $*"
 }
