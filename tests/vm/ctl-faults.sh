@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# kernels: 6.1
+# hybridctl when the disk refuses writes, the flash goes, and the disk was used without it.
+
+make_devices 256 32
+mkswap -q "$DISK"
+hybridctl attach "$DISK" "$FLASH" --name data writeback=demand
+find_sysfs
+write_block 1000
+write_block 9000
+
+media bad hdd 8000 8 writes
+expect_refusal 'refused: 8 sectors from sector 8000.*still attached' hybridctl detach data
+expect_figure writeback demand
+media bad hdd 0 0 writes
+hybridctl drain
+has_block 1000 "$DISK"
+
+write_block 2000
+media unplug flash
+expect_failure write_block 3000
+wait_until 30 figure_is state flash-lost
+expect_status 3 hybridctl status
+media plug flash back
+hybridctl assemble
+expect_figure state ok
+has_block 2000
+
+hybrid_remove
+dd if=/dev/urandom of="$DISK" bs=4k seek=2 count=1 oflag=direct status=none
+id=$(hybridctl check --json /dev/back | jq -r .start_id)
+expect_refusal "add --force-replay $id" hybridctl assemble data
+hybridctl assemble data --force-replay "$id"
+find_sysfs
+has_block 2000
+
+media unplug flash
+expect_failure write_block 3000
+wait_until 30 figure_is state flash-lost
+expect_refusal 'that the disk lacks.*--yes' hybridctl abandon-flash data
+expect_figure state flash-lost
+hybridctl abandon-flash data --yes
+write_block 3000
+make_medium new ssd mib=32
+hybridctl replace-flash data /dev/new
+expect_figure state ok
+write_block 4000
+
+hybrid_remove
+expect_match "$(hybridctl detach data)" '4 KiB was written back'
+has_block 3000 "$DISK"
+has_block 4000 "$DISK"
