@@ -155,6 +155,21 @@ static void the_head_follows_issues_in_order_of_time(void **state)
 	fclose(file);
 }
 
+static void names_stay_text_in_the_report(void **state)
+{
+	struct comparison comparison = { "/srv/<script>&\"", { "<img>" } };
+	char *page;
+	size_t bytes;
+	FILE *html = open_memstream(&page, &bytes);
+
+	hyb_settings_default(&comparison.settings);
+	write_report(html, &comparison);
+	fclose(html);
+	assert_non_null(strstr(page, "<dd>/srv/&#60;script&#62;&#38;&#34;</dd>"));
+	assert_non_null(strstr(page, "<dd>&#60;img&#62;</dd>"));
+	free(page);
+}
+
 int main(void)
 {
 	static const struct CMUnitTest tests[] = {
@@ -164,6 +179,7 @@ int main(void)
 		cmocka_unit_test(a_drain_is_blocked_only_without_progress),
 		cmocka_unit_test(fio_results_cover_both_directions),
 		cmocka_unit_test(the_head_follows_issues_in_order_of_time),
+		cmocka_unit_test(names_stay_text_in_the_report),
 	};
 	int failed;
 
