@@ -61,7 +61,7 @@ const void *hyb_context_encode(struct hyb *h)
 		stored->unknown = cpu_to_le32(spot->unknown);
 		stored->zero = 0;
 		for (block = 0; block < h->geometry.spot_sectors / HYB_PAGE_SECTORS; block++)
-			stored->crcs[block] = cpu_to_le32(spot->crcs[block]);
+			stored->hashes[block] = cpu_to_le32(spot->hashes[block]);
 	}
 	pins = (struct hyb_flash_pin *)at;
 	for (i = 0; i < h->pins.count; i++) {
@@ -97,7 +97,7 @@ static void decode_spot(const struct hyb *h, const struct hyb_flash_spot *stored
 	spot->unknown = le32_to_cpu(stored->unknown);
 	spot->writable = spot->unknown;
 	for (block = 0; block < h->geometry.spot_sectors / HYB_PAGE_SECTORS; block++)
-		spot->crcs[block] = le32_to_cpu(stored->crcs[block]);
+		spot->hashes[block] = le32_to_cpu(stored->hashes[block]);
 }
 
 bool hyb_context_decode(struct hyb *h, const void *payload, u32 bytes)

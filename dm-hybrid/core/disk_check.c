@@ -4,7 +4,7 @@
 #include "scan.h"
 
 /* Reads @spot into the scratch buffer. Returns the number of blocks, or an error. */
-static int read_spot(struct hyb *h, const struct hyb_spot *spot, u32 crcs[HYB_MAX_SPOT_BLOCKS])
+static int read_spot(struct hyb *h, const struct hyb_spot *spot, u32 hashes[HYB_MAX_SPOT_BLOCKS])
 {
 	u32 blocks = hyb_spot_blocks(h, spot), i;
 
@@ -12,22 +12,22 @@ static int read_spot(struct hyb *h, const struct hyb_spot *spot, u32 crcs[HYB_MA
 				   blocks * HYB_PAGE_SECTORS, h->scratch))
 		return -EIO;
 	for (i = 0; i < blocks; i++)
-		crcs[i] = hyb_crc(h->scratch + (size_t)i * HYB_PAGE_BYTES, HYB_PAGE_BYTES);
+		hashes[i] = hyb_spot_hash(h->scratch + (size_t)i * HYB_PAGE_BYTES);
 	return (int)blocks;
 }
 
 int hyb_disk_compare(struct hyb *h, u32 differing[HYB_MAX_SPOTS])
 {
 	const struct hyb_fingerprint *fingerprint = &h->fingerprint;
-	u32 crcs[HYB_MAX_SPOT_BLOCKS], unreadable = 0, i;
+	u32 hashes[HYB_MAX_SPOT_BLOCKS], unreadable = 0, i;
 
 	for (i = 0; i < fingerprint->count; i++) {
 		const struct hyb_spot *spot = &fingerprint->spots[i];
-		int blocks = read_spot(h, spot, crcs), block;
+		int blocks = read_spot(h, spot, hashes), block;
 
 		unreadable += blocks < 0;
 		for (block = 0; block < blocks; block++)
-			if (crcs[block] != spot->crcs[block])
+			if (hashes[block] != spot->hashes[block])
 				differing[i] |= 1U << block;
 		differing[i] &= ~spot->unknown;
 	}
@@ -82,7 +82,7 @@ bool hyb_disk_changes_are_ours(struct hyb *h, struct hyb_scan *scan,
 static bool add_spot(struct hyb *h, u64 sector, bool durable)
 {
 	struct hyb_fingerprint *fingerprint = &h->fingerprint;
-	u32 crcs[HYB_MAX_SPOT_BLOCKS];
+	u32 hashes[HYB_MAX_SPOT_BLOCKS];
 	struct hyb_spot *spot;
 	int blocks;
 
@@ -90,8 +90,8 @@ static bool add_spot(struct hyb *h, u64 sector, bool durable)
 		return false;
 	spot = &fingerprint->spots[fingerprint->count++];
 	*spot = (struct hyb_spot){ .sector = round_down(sector, HYB_PAGE_SECTORS) };
-	blocks = read_spot(h, spot, crcs);
-	hyb_spot_set(h, spot, crcs, durable ? max(blocks, 0) : 0);
+	blocks = read_spot(h, spot, hashes);
+	hyb_spot_set(h, spot, hashes, durable ? max(blocks, 0) : 0);
 	return blocks > 0;
 }
 

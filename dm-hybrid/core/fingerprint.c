@@ -13,6 +13,20 @@ static u32 low_bits(u32 count)
 	return BIT_ULL(count) - 1;
 }
 
+/* Not CRC32C: ext4's superblock ends in its own, so that of its block would never change. */
+u32 hyb_spot_hash(const void *block)
+{
+	const __le64 *words = block;
+	u64 hash = 0;
+	u32 i;
+
+	for (i = 0; i < HYB_PAGE_BYTES / sizeof(*words); i++) {
+		hash = (hash ^ le64_to_cpu(words[i])) * 0x9e3779b97f4a7c15ULL;
+		hash ^= hash >> 32;
+	}
+	return (u32)hash;
+}
+
 u32 hyb_spot_blocks(const struct hyb *h, const struct hyb_spot *spot)
 {
 	u64 disk_sectors = h->config.disk.sectors;
@@ -21,9 +35,9 @@ u32 hyb_spot_blocks(const struct hyb *h, const struct hyb_spot *spot)
 		     h->geometry.spot_sectors) / HYB_PAGE_SECTORS;
 }
 
-void hyb_spot_set(const struct hyb *h, struct hyb_spot *spot, const u32 *crcs, u32 blocks)
+void hyb_spot_set(const struct hyb *h, struct hyb_spot *spot, const u32 *hashes, u32 blocks)
 {
-	memcpy(spot->crcs, crcs, blocks * sizeof(*crcs));
+	memcpy(spot->hashes, hashes, blocks * sizeof(*hashes));
 	spot->unknown = ~low_bits(blocks);
 	spot->writable &= spot->unknown;
 }
@@ -116,7 +130,7 @@ static void hash(struct hyb *h, struct hyb_io *io)
 	u32 i;
 
 	for (i = 0; i < job->sectors / HYB_PAGE_SECTORS; i++)
-		h->fingerprint.new_crcs[i] = hyb_crc(job->pages[i], HYB_PAGE_BYTES);
+		h->fingerprint.new_hashes[i] = hyb_spot_hash(job->pages[i]);
 }
 
 static void hashed(struct hyb *h, struct hyb_io *io, int error)
@@ -125,7 +139,7 @@ static void hashed(struct hyb *h, struct hyb_io *io, int error)
 	struct hyb_fingerprint *fingerprint = &h->fingerprint;
 
 	if (!error && !fingerprint->spoiled) {
-		hyb_spot_set(h, fingerprint->refreshing, fingerprint->new_crcs,
+		hyb_spot_set(h, fingerprint->refreshing, fingerprint->new_hashes,
 			     job->sectors / HYB_PAGE_SECTORS);
 		h->context.changed = true;
 	}

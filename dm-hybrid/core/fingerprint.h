@@ -15,7 +15,7 @@ struct hyb_spot {
 	/* A bit for each 4 KiB block. */
 	u32 unknown;
 	u32 writable;		/* unknown, and the flash says so */
-	u32 crcs[HYB_MAX_SPOT_BLOCKS];
+	u32 hashes[HYB_MAX_SPOT_BLOCKS];
 };
 
 struct hyb_fingerprint {
@@ -31,9 +31,11 @@ struct hyb_fingerprint {
 	struct hyb_spot *refreshing;
 	u64 disk_ticket;	/* that must be flushed before it is read */
 	bool reading, spoiled;
-	u32 new_crcs[HYB_MAX_SPOT_BLOCKS];
+	u32 new_hashes[HYB_MAX_SPOT_BLOCKS];
 };
 
+/* Of one 4 KiB block. */
+u32 hyb_spot_hash(const void *block);
 /* Whether the range may be written to the disk. If not, it soon will be. */
 bool hyb_fingerprint_allows(struct hyb *h, u64 sector, u32 sectors);
 void hyb_fingerprint_pump(struct hyb *h);
@@ -43,7 +45,7 @@ bool hyb_fingerprint_is_busy(const struct hyb *h);
 /* The whole blocks of @spot that lie on the disk. */
 u32 hyb_spot_blocks(const struct hyb *h, const struct hyb_spot *spot);
 /* Takes the checksums of those as known. */
-void hyb_spot_set(const struct hyb *h, struct hyb_spot *spot, const u32 *crcs, u32 blocks);
+void hyb_spot_set(const struct hyb *h, struct hyb_spot *spot, const u32 *hashes, u32 blocks);
 
 /* disk_check.c: before the start, with hyb_host_ops.transfer. */
 

@@ -105,7 +105,7 @@ struct hyb_flash_spot {
 	__le64 sector;
 	__le32 unknown;
 	__le32 zero;
-	__le32 crcs[];
+	__le32 hashes[];
 };
 
 struct hyb_flash_pin {

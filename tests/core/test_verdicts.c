@@ -144,6 +144,33 @@ static void a_disk_mounted_bare_is_refused_while_the_log_is_dirty(void **state)
 	expect_verdict(HYB_LOG_FOUND);
 }
 
+/* As ext4's does. Returns the CRC of the whole, which is the same for any content. */
+static u32 poke_superblock_that_ends_in_its_crc(u8 mounts)
+{
+	u8 super[2 * SECTOR] = { [52] = mounts };
+	__le32 crc = cpu_to_le32(crc32c(U32_MAX, super, sizeof(super) - sizeof(crc)));
+
+	memcpy(super + sizeof(super) - sizeof(crc), &crc, sizeof(crc));
+	device_poke(&host->disk, 2, 2, super);
+	return crc32c(U32_MAX, super, sizeof(super));
+}
+
+static void a_change_that_keeps_the_crc_is_seen(void **state)
+{
+	u8 data[SECTOR] = { 1 };
+	u32 crc;
+
+	scene_init(scene_config());
+	crc = poke_superblock_that_ends_in_its_crc(1);
+	expect_verdict(HYB_LOG_BLANK);
+	host_start(host, false);
+	assert_int_equal(host_do(host, HYB_OP_WRITE, HYB_FUA, AT, 1, data), 0);
+	stop_and_unload();
+	expect_and_unload(HYB_LOG_FOUND);
+	assert_int_equal(poke_superblock_that_ends_in_its_crc(2), crc);
+	expect_verdict(HYB_LOG_WRONG_DISK);
+}
+
 static void the_fingerprint_follows_the_targets_own_writes(void **state)
 {
 	scene_start(scene_config());
@@ -323,6 +350,7 @@ SUITE(verdicts,
 	scene_test(a_disk_with_larger_blocks_than_its_dirty_data_is_refused),
 	scene_test(the_smallest_flash_works_with_the_defaults),
 	scene_test(a_disk_mounted_bare_is_refused_while_the_log_is_dirty),
+	scene_test(a_change_that_keeps_the_crc_is_seen),
 	scene_test(the_fingerprint_follows_the_targets_own_writes),
 	scene_test(a_spot_is_written_only_once_the_log_calls_it_unknown),
 	scene_test(a_spot_written_while_it_is_read_back_stays_unknown),
