@@ -2,11 +2,14 @@
 /* The parts of hybridctl that need no device: settings, records, drains and compare's readers. */
 #include <linux/blktrace_api.h>
 #include <setjmp.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <unistd.h>
 #include "hybridctl/compare/compare.h"
 #include "hybridctl/drain.h"
+#include "hybridctl/program.h"
 #include "hybridctl/record.h"
+#include "hybridctl/terminal.h"
 #include "hybridctl/text.h"
 #include <cmocka.h>
 
@@ -170,6 +173,14 @@ static void names_stay_text_in_the_report(void **state)
 	free(page);
 }
 
+/* It comes last, since an interruption is never forgotten. */
+static void an_earlier_interruption_ends_a_program(void **state)
+{
+	catch_interruptions();
+	raise(SIGTERM);
+	assert_false(program_run((const char *[]){ "sleep", "30", NULL }));
+}
+
 int main(void)
 {
 	static const struct CMUnitTest tests[] = {
@@ -180,6 +191,7 @@ int main(void)
 		cmocka_unit_test(fio_results_cover_both_directions),
 		cmocka_unit_test(the_head_follows_issues_in_order_of_time),
 		cmocka_unit_test(names_stay_text_in_the_report),
+		cmocka_unit_test(an_earlier_interruption_ends_a_program),
 	};
 	int failed;
 

@@ -8,7 +8,8 @@
 #include "terminal.h"
 #include "text.h"
 
-#define EXIT_NOT_RUN 127
+#define EXIT_NOT_RUN	127
+#define REMINDER_NS	(200ULL * NSEC_PER_MSEC)
 
 pid_t program_start(const char *const *argv, int input, int output)
 {
@@ -30,15 +31,19 @@ pid_t program_start(const char *const *argv, int input, int output)
 
 bool program_wait(pid_t child)
 {
+	pid_t ended;
 	int status;
 
 	if (child < 0)
 		return false;
-	while (waitpid(child, &status, 0) < 0) {
-		if (errno != EINTR)
+	/* The interruption may have come before the wait, or before the child could heed it. */
+	while ((ended = waitpid(child, &status, interrupted() ? WNOHANG : 0)) <= 0) {
+		if (ended < 0 && errno != EINTR)
 			return false;
-		if (interrupted())
+		if (interrupted()) {
 			kill(child, SIGINT);
+			pause_ns(REMINDER_NS);
+		}
 	}
 	return WIFEXITED(status) && !WEXITSTATUS(status);
 }
