@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # What each step in the guest starts with, after the VM tests' assert.sh.
 set -Eeuo pipefail
-trap 'echo "line $LINENO: status $? from: $BASH_COMMAND"' ERR
+trap 'echo "line $LINENO: status $? from: $BASH_COMMAND" >&2' ERR
 trap 'lsblk; hybridctl; journalctl -b -n 40 --no-pager | cat' EXIT
 export HOME=/root SYSTEMD_PAGER='' SYSTEMD_COLORS=0
 cd /
@@ -40,7 +40,7 @@ source_of() {
 }
 
 is_in_state() {
-	[ "$(hybridctl status --json "$1" | jq -r '.devices[0].state')" = "$2" ]
+	[ "$({ hybridctl status --json "$1" || true; } | jq -r '.devices[0].state')" = "$2" ]
 }
 
 # leave_files NAME DIRECTORY...: small, durable writes, which go to the flash.
