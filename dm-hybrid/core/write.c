@@ -36,6 +36,9 @@ static enum hyb_route choose_route(struct hyb *h, const struct hyb_request *requ
 		return HYB_ROUTE_DISK;
 	if (h->plan.resting || hyb_pins_cover(h, request->sector, request->sectors))
 		return HYB_ROUTE_LOG;
+	/* The log would store every zero, where the disk may need only a command. */
+	if (request->op == HYB_OP_ZERO && request->sectors > HYB_PIECE_SECTORS)
+		return HYB_ROUTE_DISK;
 	return route;
 }
 
