@@ -18,7 +18,8 @@ hybridctl attach "$DISK" "$FLASH" --name data writeback=demand
 find_sysfs
 expect_refusal 'in use by /dev/mapper/data' hybridctl check "$FLASH"
 mkfs.ext4 -q "$HYBRID-part2"
-mount "$HYBRID-part2" mnt
+# Without ext4's background thread, so that an idle second has no reads.
+mount -o noinit_itable,no_prefetch_block_bitmaps "$HYBRID-part2" mnt
 head -c 100K /dev/urandom >file
 dd if=file of=mnt/file bs=4k oflag=dsync status=none
 
