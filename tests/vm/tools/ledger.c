@@ -52,7 +52,7 @@ struct history {
 struct ledger {
 	u64 first_sector;
 	u32 sectors;
-	_Atomic u32 version;
+	atomic_uint version;
 	u32 checked_version;		/* what the last check did not find must stay lost */
 	struct history history[];
 };

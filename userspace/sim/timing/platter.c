@@ -22,6 +22,7 @@ void platter_init(struct disk_state *disk, const struct timing_model *model)
 		disk->zones[i].track_sectors = zone_track_sectors(figures, i);
 		sectors_across += disk->zones[i].track_sectors;
 	}
+	env_assert(sectors_across);
 	zone_tracks = div64_u64(model->sectors, sectors_across) + 1;
 	for (u32 i = 0; i < figures->zones; i++) {
 		disk->zones[i].first_sector = sector;
