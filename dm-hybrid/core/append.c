@@ -48,8 +48,9 @@ static void copy_in(struct hyb *h, struct hyb_io *io)
 		hyb_span_exchange(h, append->span, append->request, append->sector, sectors, false);
 
 	for (offset = 0; offset < sectors; offset += HYB_CHUNK_SECTORS)
-		append->crcs[offset / HYB_CHUNK_SECTORS] =
-			hyb_span_crc(hyb_span_from(append->span, offset), chunk_at(append, offset));
+		append->checksums[offset / HYB_CHUNK_SECTORS] =
+			hyb_span_checksum(hyb_span_from(append->span, offset),
+					  chunk_at(append, offset));
 }
 
 static enum hyb_entry_kind kind_of(const struct hyb_append *append)
@@ -75,7 +76,7 @@ static void enter(struct hyb *h, struct hyb_append *append)
 		entry.sector = append->sector + offset;
 		entry.sectors = chunk_at(append, offset);
 		entry.position = append->slot.position + offset;
-		entry.crc = append->crcs[offset / HYB_CHUNK_SECTORS];
+		entry.checksum = append->checksums[offset / HYB_CHUNK_SECTORS];
 		hyb_entry_encode(&entry, append->slot.entries + offset / HYB_CHUNK_SECTORS);
 		if (entry.kind == HYB_ENTRY_VOID)
 			continue;

@@ -19,7 +19,7 @@ struct hyb_append {
 	struct hyb_slot slot;
 	struct hyb_span span;
 	bool copied;
-	u32 crcs[HYB_PIECE_SECTORS / HYB_CHUNK_SECTORS];
+	u32 checksums[HYB_PIECE_SECTORS / HYB_CHUNK_SECTORS];
 	void *pages[HYB_PIECE_SECTORS / HYB_PAGE_SECTORS + 1];
 	struct hyb_io io;
 };

@@ -105,7 +105,8 @@ static void copy_out(struct hyb *h, struct hyb_io *io)
 	const struct hyb_extent *extent = &fetch->extent;
 	struct hyb_span from = fetch->span;
 
-	if (fetch->must_check && hyb_span_crc(from, extent->chunk_sectors) != extent->crc) {
+	if (fetch->must_check &&
+	    hyb_span_checksum(from, extent->chunk_sectors) != extent->checksum) {
 		fetch->bad = true;
 		return;
 	}

@@ -13,20 +13,6 @@ static u32 low_bits(u32 count)
 	return BIT_ULL(count) - 1;
 }
 
-/* Not CRC32C: ext4's superblock ends in its own, so that of its block would never change. */
-u32 hyb_spot_hash(const void *block)
-{
-	const __le64 *words = block;
-	u64 hash = 0;
-	u32 i;
-
-	for (i = 0; i < HYB_PAGE_BYTES / sizeof(*words); i++) {
-		hash = (hash ^ le64_to_cpu(words[i])) * 0x9e3779b97f4a7c15ULL;
-		hash ^= hash >> 32;
-	}
-	return (u32)hash;
-}
-
 u32 hyb_spot_blocks(const struct hyb *h, const struct hyb_spot *spot)
 {
 	u64 disk_sectors = h->config.disk.sectors;

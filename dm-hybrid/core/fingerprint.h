@@ -34,8 +34,6 @@ struct hyb_fingerprint {
 	u32 new_hashes[HYB_MAX_SPOT_BLOCKS];
 };
 
-/* Of one 4 KiB block. */
-u32 hyb_spot_hash(const void *block);
 /* Whether the range may be written to the disk. If not, it soon will be. */
 bool hyb_fingerprint_allows(struct hyb *h, u64 sector, u32 sectors);
 void hyb_fingerprint_pump(struct hyb *h);

@@ -182,7 +182,7 @@ void hyb_entry_encode(const struct hyb_entry *entry, struct hyb_flash_entry *sto
 	stored->sector_high = cpu_to_le16((u16)(entry->sector >> 32));
 	stored->kind = entry->kind;
 	stored->sectors = tombstone ? 0 : entry->sectors;
-	stored->check = cpu_to_le32(tombstone ? entry->sectors : entry->crc);
+	stored->check = cpu_to_le32(tombstone ? entry->sectors : entry->checksum);
 	stored->position = cpu_to_le32((u32)entry->position);
 }
 
@@ -196,8 +196,8 @@ bool hyb_entry_decode(const struct hyb_geometry *geometry, const struct hyb_flas
 	entry->kind = stored->kind;
 	entry->sector = (u64)le16_to_cpu(stored->sector_high) << 32 |
 			le32_to_cpu(stored->sector_low);
-	entry->crc = le32_to_cpu(stored->check);
-	entry->sectors = entry->kind == HYB_ENTRY_TOMBSTONE ? entry->crc : stored->sectors;
+	entry->checksum = le32_to_cpu(stored->check);
+	entry->sectors = entry->kind == HYB_ENTRY_TOMBSTONE ? entry->checksum : stored->sectors;
 	entry->position = hyb_widen_position(end, le32_to_cpu(stored->position));
 
 	if (!entry->sectors || entry->sector + entry->sectors > HYB_MAX_DISK_SECTORS ||

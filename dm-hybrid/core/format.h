@@ -8,7 +8,7 @@
 #ifndef HYB_FORMAT_H
 #define HYB_FORMAT_H
 
-#include "hybrid.h"
+#include "checksum.h"
 
 #define HYB_FORMAT_VERSION	1
 #define HYB_SUPER_MAGIC		"DMHYBRID"
@@ -69,7 +69,7 @@ struct hyb_flash_entry {
 	__le16 sector_high;
 	u8 kind;
 	u8 sectors;
-	__le32 check;		/* the chunk's CRC, or a tombstone's length */
+	__le32 check;		/* the chunk's checksum, or a tombstone's length */
 	__le32 position;	/* of the chunk, or that before which a tombstone kills */
 };
 
@@ -135,7 +135,7 @@ struct hyb_entry {
 	enum hyb_entry_kind kind;
 	u64 sector;
 	u32 sectors;
-	u32 crc;
+	u32 checksum;
 	u64 position;
 };
 
@@ -164,11 +164,6 @@ u64 hyb_flash_sector(const struct hyb_geometry *geometry, u64 position);
 static inline u64 hyb_widen_position(u64 horizon, u32 low)
 {
 	return horizon - (u32)((u32)horizon - low);
-}
-
-static inline u32 hyb_crc(const void *data, u32 bytes)
-{
-	return crc32c(U32_MAX, data, bytes);
 }
 
 #endif

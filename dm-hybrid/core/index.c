@@ -27,7 +27,7 @@ struct slot {
 	union {
 		struct {
 			u32 position;
-			u32 crc;
+			u32 checksum;
 		};
 		struct hyb_node *child;
 	};
@@ -61,7 +61,7 @@ static struct slot pack(const struct hyb_extent *extent)
 		   extent->lead << LEAD_SHIFT | (extent->chunk_sectors - 1) << CHUNK_SHIFT |
 		   extent->state << STATE_SHIFT | extent->referenced;
 	slot.position = extent->position;
-	slot.crc = extent->crc;
+	slot.checksum = extent->checksum;
 	return slot;
 }
 
@@ -86,7 +86,7 @@ static bool arrive(const struct hyb_index *index, struct hyb_cursor *cursor)
 	extent->state = slot->key >> STATE_SHIFT & STATE_MASK;
 	extent->referenced = slot->key & 1;
 	extent->position = hyb_widen_position(*index->horizon, slot->position);
-	extent->crc = slot->crc;
+	extent->checksum = slot->checksum;
 	return true;
 }
 

@@ -31,7 +31,7 @@ struct hyb_extent {
 	u32 sectors;
 	u32 lead;		/* sectors of the chunk that come before this part */
 	u32 chunk_sectors;
-	u32 crc;		/* of the chunk */
+	u32 checksum;		/* of the chunk */
 	enum hyb_extent_state state;
 	bool referenced;
 };
@@ -47,7 +47,7 @@ static inline void hyb_extent_from_entry(struct hyb_extent *extent, const struct
 	extent->position = entry->position;
 	extent->sectors = entry->sectors;
 	extent->chunk_sectors = entry->sectors;
-	extent->crc = entry->crc;
+	extent->checksum = entry->checksum;
 }
 
 struct hyb_node;

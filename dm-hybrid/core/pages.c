@@ -99,15 +99,16 @@ static u32 span_run(struct hyb_span span, u32 sectors)
 	return min(sectors, HYB_PAGE_SECTORS - span.offset % HYB_PAGE_SECTORS);
 }
 
-u32 hyb_span_crc(struct hyb_span span, u32 sectors)
+u32 hyb_span_checksum(struct hyb_span span, u32 sectors)
 {
-	u32 crc = U32_MAX, run;
+	struct hyb_checksum sum = HYB_CHECKSUM_START;
+	u32 run;
 
 	for (; sectors; sectors -= run, span.offset += run) {
 		run = span_run(span, sectors);
-		crc = crc32c(crc, span_start(span), run << HYB_SECTOR_SHIFT);
+		hyb_checksum_add(&sum, span_start(span), run);
 	}
-	return crc;
+	return hyb_checksum_value(&sum);
 }
 
 void hyb_span_zero(struct hyb_span span, u32 sectors)

@@ -51,7 +51,7 @@ static inline struct hyb_span hyb_span_from(struct hyb_span span, u32 sectors)
 }
 
 /* These touch payload, and are for hyb_io_work(). */
-u32 hyb_span_crc(struct hyb_span span, u32 sectors);
+u32 hyb_span_checksum(struct hyb_span span, u32 sectors);
 void hyb_span_zero(struct hyb_span span, u32 sectors);
 void hyb_span_copy(struct hyb_span to, struct hyb_span from, u32 sectors);
 void hyb_span_exchange(struct hyb *h, struct hyb_span span, struct hyb_request *request,

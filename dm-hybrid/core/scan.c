@@ -94,6 +94,7 @@ static bool entries_are_sound(const struct hyb *h, const struct hyb_flash_header
 {
 	u64 position = le64_to_cpu(header->position), end = position + le32_to_cpu(header->sectors);
 	struct hyb_entry entry;
+	const u8 *data;
 	u32 i;
 
 	for (i = 0; i < le16_to_cpu(header->count); i++) {
@@ -104,8 +105,8 @@ static bool entries_are_sound(const struct hyb *h, const struct hyb_flash_header
 			continue;
 		if (entry.position <= position || entry.position + entry.sectors > end)
 			return false;
-		if (check_data && hyb_crc((const u8 *)header + hyb_bytes(entry.position - position),
-					  hyb_bytes(entry.sectors)) != entry.crc)
+		data = (const u8 *)header + hyb_bytes(entry.position - position);
+		if (check_data && hyb_checksum(data, entry.sectors) != entry.checksum)
 			return false;
 	}
 	return true;

@@ -290,6 +290,42 @@ static void a_start_does_not_mend_a_torn_record_by_chance(void **state)
 	trial_recover(&scene);
 }
 
+/* As ext4's superblock does, which gives all its versions one CRC. */
+static void end_in_own_crc(u8 *data, u32 bytes, u8 version)
+{
+	__le32 crc;
+
+	data[0] = version;
+	crc = cpu_to_le32(hyb_crc(data, bytes - sizeof(crc)));
+	memcpy(data + bytes - sizeof(crc), &crc, sizeof(crc));
+}
+
+static void an_older_version_with_the_same_crc_is_a_tear(void **state)
+{
+	static const u32 lengths[] = { SECTOR, 2 * SECTOR, 4 * SECTOR - 4, HYB_PAGE_BYTES };
+
+	for (u32 i = 0; i < ARRAY_SIZE(lengths); i++) {
+		u8 old[HYB_PAGE_BYTES] = {}, new[HYB_PAGE_BYTES] = {};
+		u64 sector;
+
+		end_in_own_crc(old, lengths[i], 1);
+		end_in_own_crc(new, lengths[i], 2);
+		assert_int_equal(hyb_crc(old, sizeof(old)), hyb_crc(new, sizeof(new)));
+		scene_start(scene_config());
+		assert_int_equal(host_do(host, HYB_OP_WRITE, HYB_FUA, SPAN, 8, new), 0);
+		sector = HYB_RING_SECTOR + host_stats(host).flash_lifetime_bytes / SECTOR - 8;
+		host_cut(host);
+		assert_memory_equal(store_peek(host->flash.medium, sector), new, SECTOR);
+		expect_verdict(HYB_LOG_FOUND);
+		assert_int_equal(host->report.dirty_bytes, sizeof(new));
+		host_unload(host);
+
+		device_poke(&host->flash, sector, 8, old);
+		expect_verdict(HYB_LOG_FOUND);
+		assert_int_equal(host->report.dirty_bytes, 0);
+	}
+}
+
 static void an_unreadable_end_is_not_a_torn_one(void **state)
 {
 	scene_start(scene_config());
@@ -367,6 +403,7 @@ SUITE(damage,
 	scene_test(data_loaded_into_ram_is_checked_too),
 	scene_test(what_follows_a_torn_end_stays_dead),
 	scene_test(a_start_does_not_mend_a_torn_record_by_chance),
+	scene_test(an_older_version_with_the_same_crc_is_a_tear),
 	scene_test(an_unreadable_end_is_not_a_torn_one),
 	scene_test(a_start_that_is_cut_short_leaves_no_damage),
 	scene_test(a_format_leaves_nothing_of_the_old_log),

@@ -131,7 +131,8 @@ static void entries_survive_the_largest_disk_and_the_oldest_log(void **state)
 		hyb_entry_encode(entry, &stored);
 		assert_int_equal(hyb_entry_decode(&geometry, &stored, segment, &back), i < 2);
 		assert_true(i >= 2 || (back.kind == entry->kind && back.sector == entry->sector &&
-				       back.sectors == entry->sectors && back.crc == entry->crc &&
+				       back.sectors == entry->sectors &&
+				       back.checksum == entry->checksum &&
 				       back.position == entry->position));
 	}
 }

@@ -50,7 +50,7 @@ static void insert(struct pair *pair, u32 place, u32 dirty_odds)
 	extent->lead = below(dice, extent->chunk_sectors);
 	extent->sectors = between(dice, 1, extent->chunk_sectors - extent->lead);
 	extent->position = HORIZON - (u32)roll(dice);
-	extent->crc = roll(dice);
+	extent->checksum = roll(dice);
 	extent->state = below(dice, 3) + (one_in(dice, dirty_odds) ? HYB_DIRTY : HYB_WRITTEN);
 	extent->referenced = one_in(dice, 2);
 	assert_true(hyb_index_promise(&pair->index, false));
@@ -74,7 +74,8 @@ static u32 expect(const struct pair *pair, bool found, const struct hyb_cursor *
 	b = pair->array + place;
 	check(!found || (a->sector == b->sector && a->sectors == b->sectors && a->lead == b->lead &&
 			 a->position == b->position && a->chunk_sectors == b->chunk_sectors &&
-			 a->crc == b->crc && a->state == b->state && a->referenced == b->referenced),
+			 a->checksum == b->checksum && a->state == b->state &&
+			 a->referenced == b->referenced),
 	      "extent %u differs; seed %llu", place, first_seed());
 	return place;
 }
