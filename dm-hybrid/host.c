@@ -60,7 +60,7 @@ static int transfer_piece(struct hybrid *hybrid, enum hyb_device device, blk_opf
 {
 	unsigned int pages = DIV_ROUND_UP(offset_in_page(buffer) + bytes, PAGE_SIZE);
 	struct bio *bio = bio_alloc_bioset(hybrid->devices[device], pages, opf, GFP_NOIO,
-					   &hybrid->bios);
+					   &hybrid->bios[device]);
 	int err;
 
 	bio->bi_iter.bi_sector = sector;

@@ -8,7 +8,7 @@
 #include "host.h"
 #include "registry.h"
 
-/* Each lane holds up to two bios while it waits for a third; the rest keep both devices busy. */
+/* Each lane holds up to two bios while it waits for a third; the rest keep its device busy. */
 #define RESERVED_BIOS 16
 
 static void free_instance(struct hybrid *hybrid)
@@ -18,7 +18,8 @@ static void free_instance(struct hybrid *hybrid)
 	cancel_work_sync(&hybrid->event);
 	if (hybrid->core)
 		hyb_destroy(hybrid->core);
-	bioset_exit(&hybrid->bios);
+	bioset_exit(&hybrid->bios[HYB_DISK]);
+	bioset_exit(&hybrid->bios[HYB_FLASH]);
 	free_percpu(hybrid->ended);
 	mutex_destroy(&hybrid->control);
 	kfree(hybrid);
@@ -45,7 +46,8 @@ struct hybrid *hybrid_create(struct mapped_device *md, struct block_device *disk
 					    hybrid_name(hybrid));
 	hybrid->ended = alloc_percpu(struct hybrid_queue);
 	if (!hybrid->workqueue || !hybrid->ended ||
-	    bioset_init(&hybrid->bios, RESERVED_BIOS, 0, BIOSET_NEED_BVECS)) {
+	    bioset_init(&hybrid->bios[HYB_DISK], RESERVED_BIOS, 0, BIOSET_NEED_BVECS) ||
+	    bioset_init(&hybrid->bios[HYB_FLASH], RESERVED_BIOS, 0, BIOSET_NEED_BVECS)) {
 		free_instance(hybrid);
 		return NULL;
 	}

@@ -95,7 +95,7 @@ struct hybrid {
 	struct block_device *devices[2];	/* by enum hyb_device; the tables hold them open */
 
 	struct workqueue_struct *workqueue;
-	struct bio_set bios;
+	struct bio_set bios[2];		/* one each, lest a stalled device starve the other */
 	struct hybrid_lane lanes[HYBRID_LANES];
 	struct hybrid_queue __percpu *ended;
 	struct hrtimer timer;

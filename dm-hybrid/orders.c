@@ -75,7 +75,7 @@ static struct bio *alloc_bio(struct hybrid *hybrid, struct hyb_io *io, unsigned 
 			     blk_opf_t opf, gfp_t gfp)
 {
 	struct bio *bio = bio_alloc_bioset(hybrid->devices[io->device], pages, opf, gfp,
-					   &hybrid->bios);
+					   &hybrid->bios[io->device]);
 
 	/* Everyone waits for the log, so it must not be throttled as one submitter's I/O. */
 	if (bio && current->bio_list)
@@ -93,7 +93,8 @@ static blk_opf_t transfer_flags(const struct hyb_io *io)
 static struct bio *clone_payload(struct hybrid *hybrid, struct hyb_io *io, gfp_t gfp)
 {
 	struct bio *whole = container_of(io->request, struct hybrid_request, core)->bio;
-	struct bio *bio = bio_alloc_clone(hybrid->devices[io->device], whole, gfp, &hybrid->bios);
+	struct bio *bio = bio_alloc_clone(hybrid->devices[io->device], whole, gfp,
+					  &hybrid->bios[io->device]);
 
 	if (!bio)
 		return NULL;
