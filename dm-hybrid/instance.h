@@ -4,8 +4,8 @@
  * The tables of a mapped device share it across a reload, so that the index
  * and the data in RAM outlive them.
  *
- * Locks, outermost first: the registry's mutex or an instance's @control
- * (never both), then its @lock. None is taken in an interrupt.
+ * Locks, outermost first: the sysfs directory's mutex, the registry's mutex or
+ * an instance's @control (never both), then its @lock. None is taken in an interrupt.
  */
 #ifndef HYBRID_INSTANCE_H
 #define HYBRID_INSTANCE_H

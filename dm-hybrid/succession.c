@@ -223,8 +223,8 @@ static const char *succeed(struct dm_target *ti, struct hybrid *live)
 	return vet(table, &predecessor);
 }
 
-/* If @owner is given, only while the instance is still its own. */
-static void retire(struct hybrid *hybrid, struct dm_target *owner)
+/* If @owner is given, only while the instance is still its own. Returns whether it did. */
+static bool retire(struct hybrid *hybrid, struct dm_target *owner)
 {
 	bool retires;
 
@@ -235,9 +235,7 @@ static void retire(struct hybrid *hybrid, struct dm_target *owner)
 		hybrid->outdated = true;
 	}
 	mutex_unlock(&hybrid->control);
-	/* Outside the mutex, since this waits for readers that want it. */
-	if (retires)
-		hybrid_sysfs_remove(hybrid);
+	return retires;
 }
 
 static void become_owner(struct dm_target *ti, bool refused)
@@ -282,10 +280,11 @@ void hybrid_take_over(struct dm_target *ti)
 		become_owner(ti, false);
 	} else {
 		refusal = succeed(ti, live);
-		if (live)
-			retire(live, NULL);
+		if (live && retire(live, NULL))
+			hybrid_sysfs_hand_over(live, hybrid);
 		become_owner(ti, refusal);
-		hybrid_sysfs_add(hybrid);
+		if (!hybrid->sysfs)
+			hybrid_sysfs_add(hybrid);
 		announce(hybrid, refusal);
 	}
 	hybrid_put(live);
@@ -295,7 +294,7 @@ void hybrid_detach(struct dm_target *ti)
 {
 	struct hybrid *hybrid = ((struct hybrid_table *)ti->private)->hybrid;
 
-	if (hybrid)
-		retire(hybrid, ti);
+	if (hybrid && retire(hybrid, ti))
+		hybrid_sysfs_remove(hybrid);
 	hybrid_put(hybrid);
 }

@@ -31,12 +31,14 @@ typedef ssize_t show_fn(struct hybrid *hybrid, unsigned int index, char *text);
 
 struct hybrid_file {
 	struct device_attribute attribute;
-	struct hybrid *hybrid;
+	struct hybrid_sysfs *sysfs;
 	show_fn *show;
 	unsigned int index;
 };
 
 struct hybrid_sysfs {
+	struct mutex lock;		/* keeps @hybrid in place; outside its @control */
+	struct hybrid *hybrid;
 	struct attribute_group group;
 	unsigned int count;
 	struct hybrid_file files[FILES];
@@ -95,14 +97,25 @@ static ssize_t show_histogram(struct hybrid *hybrid, unsigned int index, char *t
 	return used + sysfs_emit_at(text, used, "\n");
 }
 
+static struct hybrid *lock_instance(struct hybrid_sysfs *sysfs)
+{
+	mutex_lock(&sysfs->lock);
+	mutex_lock(&sysfs->hybrid->control);
+	return sysfs->hybrid;
+}
+
+static void unlock_instance(struct hybrid_sysfs *sysfs)
+{
+	mutex_unlock(&sysfs->hybrid->control);
+	mutex_unlock(&sysfs->lock);
+}
+
 static ssize_t show_file(struct device *device, struct device_attribute *attribute, char *text)
 {
 	struct hybrid_file *file = container_of(attribute, struct hybrid_file, attribute);
-	ssize_t bytes;
+	ssize_t bytes = file->show(lock_instance(file->sysfs), file->index, text);
 
-	mutex_lock(&file->hybrid->control);
-	bytes = file->show(file->hybrid, file->index, text);
-	mutex_unlock(&file->hybrid->control);
+	unlock_instance(file->sysfs);
 	return bytes;
 }
 
@@ -111,12 +124,11 @@ static ssize_t store_tunable(struct device *device, struct device_attribute *att
 {
 	struct hybrid_file *file = container_of(attribute, struct hybrid_file, attribute);
 	const struct hyb_tunable *tunable = &hyb_tunables[file->index];
-	struct hybrid *hybrid = file->hybrid;
+	struct hybrid *hybrid = lock_instance(file->sysfs);
 	struct hyb_settings settings;
 	const char *refusal;
 	u64 now_ns;
 
-	mutex_lock(&hybrid->control);
 	now_ns = hybrid_enter(hybrid);
 	settings = *hyb_settings(hybrid->core);
 	refusal = hyb_tunable_parse(tunable, text, &settings) ? tunable->refusal :
@@ -124,16 +136,14 @@ static ssize_t store_tunable(struct device *device, struct device_attribute *att
 	if (!refusal)
 		hyb_configure(hybrid->core, &settings, now_ns);
 	hybrid_leave(hybrid);
-	mutex_unlock(&hybrid->control);
-
-	if (!refusal)
-		return bytes;
-	DMERR("%s: %s", hybrid_name(hybrid), refusal);
-	return -EINVAL;
+	if (refusal)
+		DMERR("%s: %s", hybrid_name(hybrid), refusal);
+	unlock_instance(file->sysfs);
+	return refusal ? -EINVAL : bytes;
 }
 
-static void add_file(struct hybrid_sysfs *sysfs, struct hybrid *hybrid, const char *name,
-		     show_fn *show, unsigned int index)
+static void add_file(struct hybrid_sysfs *sysfs, const char *name, show_fn *show,
+		     unsigned int index)
 {
 	struct hybrid_file *file = &sysfs->files[sysfs->count];
 	bool writable = show == show_tunable;
@@ -142,7 +152,7 @@ static void add_file(struct hybrid_sysfs *sysfs, struct hybrid *hybrid, const ch
 		.attribute.attr = { .name = name, .mode = writable ? 0644 : 0444 },
 		.attribute.show = show_file,
 		.attribute.store = writable ? store_tunable : NULL,
-		.hybrid = hybrid,
+		.sysfs = sysfs,
 		.show = show,
 		.index = index,
 	};
@@ -159,14 +169,16 @@ static int create_directory(struct hybrid *hybrid, struct hybrid_sysfs *sysfs)
 {
 	unsigned int i;
 
+	mutex_init(&sysfs->lock);
+	sysfs->hybrid = hybrid;
 	for (i = 0; i < HYB_TUNABLE_COUNT; i++)
-		add_file(sysfs, hybrid, hyb_tunables[i].name, show_tunable, i);
+		add_file(sysfs, hyb_tunables[i].name, show_tunable, i);
 	for (i = 0; i < HYB_STAT_COUNT; i++)
-		add_file(sysfs, hybrid, hyb_stat_infos[i].name, show_stat, i);
+		add_file(sysfs, hyb_stat_infos[i].name, show_stat, i);
 	for (i = 0; i < ARRAY_SIZE(identities); i++)
-		add_file(sysfs, hybrid, identities[i], show_identity, i);
+		add_file(sysfs, identities[i], show_identity, i);
 	for (i = 0; i < ARRAY_SIZE(histograms); i++)
-		add_file(sysfs, hybrid, histograms[i].name, show_histogram, i);
+		add_file(sysfs, histograms[i].name, show_histogram, i);
 	sysfs->group.name = "hybrid";
 	sysfs->group.attrs = sysfs->attributes;
 	return sysfs_create_group(parent_of(hybrid), &sysfs->group);
@@ -186,11 +198,25 @@ void hybrid_sysfs_add(struct hybrid *hybrid)
 	hybrid->sysfs = sysfs;
 }
 
+void hybrid_sysfs_hand_over(struct hybrid *from, struct hybrid *to)
+{
+	struct hybrid_sysfs *sysfs = from->sysfs;
+
+	if (!sysfs)
+		return;
+	mutex_lock(&sysfs->lock);
+	sysfs->hybrid = to;
+	mutex_unlock(&sysfs->lock);
+	from->sysfs = NULL;
+	to->sysfs = sysfs;
+}
+
 void hybrid_sysfs_remove(struct hybrid *hybrid)
 {
 	if (!hybrid->sysfs)
 		return;
 	sysfs_remove_group(parent_of(hybrid), &hybrid->sysfs->group);
+	mutex_destroy(&hybrid->sysfs->lock);
 	kvfree(hybrid->sysfs);
 	hybrid->sysfs = NULL;
 }
