@@ -5,6 +5,7 @@
 #include <linux/module.h>
 #include <linux/random.h>
 #include <linux/reboot.h>
+#include <linux/suspend.h>
 
 #include "ftl-emu.h"
 
@@ -135,21 +136,42 @@ static void seal_volume(struct ftl_device *device)
 		pr_err("%s: unflushed writes may be lost (error %d)\n", device->name, err);
 }
 
+static void remove_device(struct ftl_device *device)
+{
+	if (device->added)
+		ftl_disk_remove(device);
+	if (device->ftl)
+		seal_volume(device);
+	ftl_free(device->ftl);
+	for (u32 i = 0; i < device->chip_count; i++)
+		mtd_nand_put(&device->chips[i]);
+	list_del(&device->link);
+	kfree(device);
+}
+
 static void remove_devices(void)
 {
 	struct ftl_device *device, *next;
 
+	list_for_each_entry_safe(device, next, &devices, link)
+		remove_device(device);
+}
+
+/* A disk may be opened as soon as it appears, so from then on the module must stay. */
+static int add_disks(void)
+{
+	struct ftl_device *device, *next;
+	int err = 0;
+
 	list_for_each_entry_safe(device, next, &devices, link) {
-		if (device->added)
-			ftl_disk_remove(device);
-		if (device->ftl)
-			seal_volume(device);
-		ftl_free(device->ftl);
-		for (u32 i = 0; i < device->chip_count; i++)
-			mtd_nand_put(&device->chips[i]);
-		list_del(&device->link);
-		kfree(device);
+		err = ftl_disk_add(device);
+		device->added = !err;
+		if (err) {
+			pr_err("%s: cannot add the block device (error %d)\n", device->name, err);
+			remove_device(device);
+		}
 	}
+	return list_empty(&devices) ? err : 0;
 }
 
 /* Spares the next boot a recovery. A write that still comes opens a new block. */
@@ -166,6 +188,20 @@ static int before_reboot(struct notifier_block *notifier, unsigned long event, v
 
 /* Ahead of MTD's own notifier, after which every access to the chip waits for ever. */
 static struct notifier_block reboot_notifier = { .notifier_call = before_reboot, .priority = 1 };
+
+/* The image would hold the map, and any write or mount before the resume moves data under it. */
+static int before_sleep(struct notifier_block *notifier, unsigned long event, void *unused)
+{
+	struct ftl_device *device = list_first_entry_or_null(&devices, struct ftl_device, link);
+
+	if (event != PM_HIBERNATION_PREPARE || !device)
+		return NOTIFY_DONE;
+	pr_err("%s: hibernation is refused; suspend to RAM, or unload the module first\n",
+	       device->name);
+	return notifier_from_errno(-EBUSY);
+}
+
+static struct notifier_block sleep_notifier = { .notifier_call = before_sleep };
 
 static int check_parameters(void)
 {
@@ -194,18 +230,20 @@ static int __init ftl_emu_init(void)
 		err = add_device(mtd[i]);
 	list_for_each_entry(device, &devices, link)
 		err = err ?: open_volume(device, algorithm[algorithm_count > 1 ? index++ : 0]);
-	list_for_each_entry(device, &devices, link) {
-		err = err ?: ftl_disk_add(device);
-		device->added = !err;
-	}
-	err = err ?: register_reboot_notifier(&reboot_notifier);
-	if (err)
+	err = err ?: add_disks();
+	if (err) {
 		remove_devices();
-	return err;
+		return err;
+	}
+	/* These fail only for a notifier that is already registered. */
+	register_reboot_notifier(&reboot_notifier);
+	register_pm_notifier(&sleep_notifier);
+	return 0;
 }
 
 static void __exit ftl_emu_exit(void)
 {
+	unregister_pm_notifier(&sleep_notifier);
 	unregister_reboot_notifier(&reboot_notifier);
 	remove_devices();
 }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# kernels: 6.1
+# test-kernels: 6.1
 # What ftl-emu must not touch, and what it says about it.
 
 # refuses_untouched NUMBER REGEX [MODULE-PARAMETER...]
@@ -36,7 +36,9 @@ expect_refusal 'holds UBI' modprobe ftl-emu mtd=4+0
 expect_equal "$(nand_digest 4)" "$erased" "the erased chip"
 
 modprobe ftl-emu mtd=4+5
+expect_refusal 'ftl4: hibernation is refused' eval ': </dev/snapshot'
 unload ftl_emu
+: </dev/snapshot
 refuses_untouched 5 'chip 2 of 2'
 remove_nand
 
