@@ -18,3 +18,4 @@ ledger check -x "$DISK" 2.ledger
 ledger check -x "$DISK" 16.ledger
 echo "Nothing wrapped round to the start."
 cmp -n 2M "$DISK" /dev/zero
+note_cuts
