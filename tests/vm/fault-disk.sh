@@ -22,7 +22,7 @@ has_block 10000
 
 echo "Retries and messages are bounded."
 failures=$(counter hdd failures) lines=$(dmesg | wc -l)
-sleep 600
+idle 600
 expect_number $(($(counter hdd failures) - failures)) -le 60 "the count of retries in ten minutes"
 expect_number $(($(dmesg | wc -l) - lines)) -le 20 "the count of messages"
 echo "Write-back goes on by itself when the disk takes the sector."
@@ -52,7 +52,7 @@ wait_until 60 figure_is state disk-errors
 has_block 5000
 expect_number "$(figure dirty_bytes)" -gt 0
 lines=$(dmesg | wc -l)
-sleep 600
+idle 600
 expect_number $(($(dmesg | wc -l) - lines)) -le 20 "the count of messages"
 media plug hdd returned
 DISK=/dev/returned

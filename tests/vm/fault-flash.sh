@@ -94,10 +94,16 @@ ledger check "$HYBRID" lost.ledger
 
 echo "A flash that is gone for good is given up, at the price that the message names."
 dirty=$(figure dirty_bytes)
+echo "It turned read-only as it failed, and a resume does not pass that on."
+media readonly flash 1
 media unplug flash
 expect_failure read_block 5000
+dmsetup suspend data
+dmsetup resume data
 expect_equal "$(hybrid_message abandon_flash)" "$dirty" "what was given up"
 wait_until 60 figure_is state disk-only
+dmsetup suspend data
+dmsetup resume data
 read_block 5000
 write_block 5000
 has_block 5000 "$DISK"

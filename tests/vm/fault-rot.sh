@@ -78,6 +78,23 @@ has_block 5000
 hybrid_drain
 expect_figure state ok
 
+echo "Or it is forgotten, and the disk's older data serves."
+write_block 8500
+hybrid_drain
+mv block.8500 older
+write_marked 8500
+mv older block.8500
+restart_with_rot $(($(flash_offset_of "$FLASH" 'block 8500 starts') + 1000))
+expect_failure read_block 8500
+write_block 8600
+hybrid_message forget_damaged
+wait_until 60 figure_is state ok
+has_block 8500
+has_block 8600
+hybrid_drain
+power_cycle writeback demand
+has_block 8500
+
 echo "A clean copy: the disk serves."
 hybrid_message keep_clean yes
 write_marked 9000

@@ -48,6 +48,18 @@ expect_figure dirty_bytes 0
 media on hdd
 hybrid_remove
 
+echo "A pin's flush does not use up the news that writes were lost."
+hybrid_create routing disk
+write_block 2000
+dd if=block.2000 of="$HYBRID" bs=4k seek=2001 oflag=direct status=none
+media off hdd
+expect_failure hybrid_message pin 8192 8
+media on hdd
+expect_failure sync "$HYBRID"
+sync "$HYBRID"
+hybrid_message unpin 8192 8
+hybrid_remove
+
 echo "Lost flash, and its return under another name."
 hybrid_create writeback demand
 write_block 4000

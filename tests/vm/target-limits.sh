@@ -59,6 +59,12 @@ check_zeroing
 [ "$(counter hdd zeroed_sectors)" -gt 0 ] || fail "the disk's own write-zeroes went unused"
 [ "$(counter hdd discarded_sectors)" -gt 0 ] || fail "no discard reached the disk"
 
+echo "A disk that offers write-zeroes and then refuses it is sent zero pages."
+media bad hdd 0 131072 zeroes
+check_zeroing
+expect_number "$(counter hdd failures)" -gt 0 "the count of refused commands"
+expect_figure state ok
+
 echo "A large write reaches the core whole."
 writes=$(figure writes)
 dd if=/dev/zero of="$HYBRID" bs=1M seek=32 count=1 oflag=direct status=none

@@ -11,6 +11,11 @@ refused() {
 	[[ $said =~ $1 ]] || fail "'$2' gave '$said', expected /$1/"
 }
 
+# mbr_entry START SECTORS
+mbr_entry() {
+	perl -e 'print pack "x4 C x3 V V", 0x83, @ARGV' "$@"
+}
+
 make_devices 64 32
 make_medium big hdd mib=64 block=4096
 make_medium tiny ssd mib=16
@@ -39,6 +44,26 @@ refused 'disk and the flash overlap' "$all $DISK /dev/mapper/half"
 refused 'disk and the flash overlap' "0 65536 hybrid /dev/mapper/half $DISK"
 dmsetup remove half
 unload null_blk
+
+echo "Partitions that overlap, which no tool makes but the kernel takes, and two that only touch."
+make_medium parted ssd mib=80
+{
+	head -c 446 /dev/zero
+	mbr_entry 2048 65536
+	mbr_entry 67576 65536
+	mbr_entry 67584 65536
+	printf '\0%.0s' {1..16}
+	printf '\x55\xaa'
+} | dd of=/dev/parted iflag=fullblock conv=fsync status=none
+blockdev --rereadpt /dev/parted
+written=$(changed_sectors parted)
+refused 'disk and the flash overlap' "0 65536 hybrid /dev/parted1 /dev/parted2"
+refused 'disk and the flash overlap' "0 65536 hybrid /dev/parted2 /dev/parted1"
+refused 'overlap' "0 65536 hybrid /dev/parted /dev/parted3"
+refused 'overlap' "0 65536 hybrid /dev/parted1 /dev/parted"
+expect_equal "$(changed_sectors parted)" "$written" "what was written"
+DISK=/dev/parted1 FLASH=/dev/parted3 hybrid_create
+hybrid_remove
 
 echo "A table that is loaded and never resumed formats nothing."
 dmsetup create data --notable

@@ -22,7 +22,7 @@ for flags in "" --noflush; do
 	hybrid_load ram_mib 4
 	dmsetup suspend $flags data
 	written=$(changed_sectors hdd flash)
-	sleep 10
+	idle 10
 	expect_equal "$(changed_sectors hdd flash)" "$written" "what was written while suspended"
 	dmsetup resume data
 	let_it_write
@@ -67,24 +67,48 @@ hybrid_create
 expect_figure state read-only
 expect_equal "$(blockdev --getro "$HYBRID")" 1
 has_block $(((1 << 32) - 1))
-sleep 30
+idle 30
 dmsetup suspend data
 expect_equal "$(changed_sectors hdd flash)" "$written" "what was written while read-only"
 media readonly flash 0
+media readonly hdd 1
+dmsetup resume data
+expect_figure state read-only
+dmsetup suspend data
+media readonly hdd 0
 hybrid_message writeback demand
 dmsetup resume data
 expect_figure state ok
 
-echo "Another flash is refused while dirty. What is logged after the reload is drained."
+echo "Another flash is refused while dirty. What is logged after the reload must be written back."
 FLASH=/dev/second expect_refusal 'live log is dirty' hybrid_load
 hybrid_drain
 log_id=$(figure log_id)
 FLASH=/dev/second hybrid_load
 write_block 9000
 expect_figure dirty_bytes 4096
+echo "If the disk refuses that, the resume ends in a failed state, and the old table has the data."
+media bad hdd 72000 8 writes
 dmsetup resume data
+expect_figure state failed
+expect_failure read_block 9000
+expect_equal "$(changed_sectors second)" 0 "what the second flash was sent"
+media bad hdd 0 0 all
+hybrid_reload writeback demand
+has_block 9000
+hybrid_drain
+
+echo "Otherwise the flash changes, under a sysfs file that stays open."
+FLASH=/dev/second hybrid_load
+write_block 9000
+expect_figure dirty_bytes 4096
+{
+	dmsetup resume data
+	read -r new_id <&3
+} 3<"$SYSFS/log_id"
 expect_figure state ok
-[ "$(figure log_id)" != "$log_id" ] || fail "the log stayed"
+expect_figure log_id "$new_id"
+[ "$new_id" != "$log_id" ] || fail "the log stayed"
 has_block 9000 "$DISK"
 has_block $(((1 << 32) - 1)) "$DISK"
 ledger check -x "$HYBRID" ledger

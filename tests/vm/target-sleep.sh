@@ -22,7 +22,7 @@ echo "While /dev/snapshot is open for writing, the system stays prepared to slee
 write_block 5000
 {
 	hybrid_message writeback auto
-	sleep 30
+	idle 30
 	expect_figure dirty_bytes 4096
 	write_block 5001
 } 3>/dev/snapshot

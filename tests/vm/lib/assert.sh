@@ -66,6 +66,11 @@ wait_until() {
 	done
 }
 
+# idle SECONDS: lets that long pass. Only the virtual clock does so for free; the real one gets 5 s.
+idle() {
+	if [ "$CLOCK" = virtual ]; then sleep "$1"; else sleep 5; fi
+}
+
 # A device that was just removed may hold its module for a moment longer.
 unload() {
 	wait_until 10 grep -qx 0 "/sys/module/$1/refcnt"

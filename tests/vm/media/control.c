@@ -7,7 +7,8 @@
  *   off [NAME], on [NAME]			the power of one medium, or of all
  *   off_after COUNT				of all, at that many more writes and flushes
  *   unplug NAME, plug NAME NODE		removal, and a return as /dev/NODE
- *   bad NAME SECTOR COUNT reads|writes|all	the one range that fails; 0 sectors heals it
+ *   bad NAME SECTOR COUNT reads|writes|zeroes|all
+ *						the one range that fails; 0 sectors heals it
  *   rot NAME BYTE				flips one bit
  *   readonly NAME 0|1
  *   resize NAME MIB
@@ -133,6 +134,7 @@ static int create(const char *name, const char *kind, char **options)
 
 static int set_bad_range(struct medium *medium, u64 start, const char *count, const char *which)
 {
+	bool all = !strcmp(which, "all");
 	u64 sectors;
 
 	if (kstrtou64(count, 0, &sectors))
@@ -140,8 +142,9 @@ static int set_bad_range(struct medium *medium, u64 start, const char *count, co
 	medium->bad = (struct bad_range) {
 		.start = start,
 		.end = start + sectors,
-		.reads = sectors && strcmp(which, "writes"),
-		.writes = sectors && strcmp(which, "reads"),
+		.reads = sectors && (all || !strcmp(which, "reads")),
+		.writes = sectors && (all || !strcmp(which, "writes")),
+		.zeroes = sectors && !strcmp(which, "zeroes"),
 	};
 	return 0;
 }

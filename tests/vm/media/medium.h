@@ -20,7 +20,7 @@ struct medium_counters {
 
 struct bad_range {
 	sector_t start, end;
-	bool reads, writes;
+	bool reads, writes, zeroes;
 };
 
 /* A medium keeps its contents while it is unplugged, and so outlives its gendisk. */

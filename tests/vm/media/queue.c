@@ -40,8 +40,11 @@ void media_cut_power(void)
 
 static bool hits_bad_range(const struct bad_range *bad, struct request *rq)
 {
-	return (req_op(rq) == REQ_OP_READ ? bad->reads : bad->writes) &&
-	       blk_rq_pos(rq) < bad->end && blk_rq_pos(rq) + blk_rq_sectors(rq) > bad->start;
+	if (blk_rq_pos(rq) >= bad->end || blk_rq_pos(rq) + blk_rq_sectors(rq) <= bad->start)
+		return false;
+	if (req_op(rq) == REQ_OP_READ)
+		return bad->reads;
+	return bad->writes || (bad->zeroes && req_op(rq) == REQ_OP_WRITE_ZEROES);
 }
 
 /* Data moves at completion, as late as real hardware may move it. */
