@@ -140,7 +140,8 @@ static void collect(struct hybrid *hybrid, struct batch *batch, unsigned int *bu
 		list_add_tail(&io->link, is_chore ? &batch->chores : &batch->orders);
 	}
 	while ((request = hyb_next_done(hybrid->core))) {
-		bool goes_on = request->op == HYB_OP_FLUSH && note_flush(hybrid, to_request(request));
+		bool goes_on = request->op == HYB_OP_FLUSH &&
+			       note_flush(hybrid, to_request(request));
 
 		list_add_tail(&request->link, goes_on ? &batch->cleared : &batch->ended);
 	}
@@ -298,7 +299,8 @@ void hybrid_start(struct hybrid *hybrid, bool read_only)
 	if (!read_only) {
 		err = hyb_prepare(hybrid->core, hybrid->disk_was_used);
 		if (err)
-			DMERR("%s: cannot prepare the log (%pe)", hybrid_name(hybrid), ERR_PTR(err));
+			DMERR("%s: cannot prepare the log (%pe)", hybrid_name(hybrid),
+			      ERR_PTR(err));
 		hybrid->prepared = true;
 	}
 

@@ -180,7 +180,8 @@ int hybrid_message(struct dm_target *ti, unsigned int argc, char **argv, char *r
 	else if (hybrid->owner != ti)
 		ret = refuse(hybrid, -EBUSY, "The table is being replaced; try again");
 	else
-		ret = check_state(hybrid, message.kind) ?: carry_out(hybrid, &message, result, maxlen);
+		ret = check_state(hybrid, message.kind) ?:
+		      carry_out(hybrid, &message, result, maxlen);
 	if (!ret && changes_pins(message.kind))
 		ret = hybrid_flush(hybrid);
 	mutex_unlock(&hybrid->control);

@@ -140,7 +140,8 @@ static void write_zero_pages(struct hybrid *hybrid, struct hyb_io *io)
 	struct bio *bio = NULL;
 
 	while (sector < end) {
-		unsigned int pages = bio_max_segs(DIV_ROUND_UP_SECTOR_T(end - sector, PAGE_SECTORS));
+		unsigned int pages =
+			bio_max_segs(DIV_ROUND_UP_SECTOR_T(end - sector, PAGE_SECTORS));
 		struct bio *previous = bio;
 
 		bio = alloc_bio(hybrid, io, pages, transfer_flags(io) | UNTHROTTLED, GFP_NOIO);

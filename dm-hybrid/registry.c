@@ -50,7 +50,7 @@ const char *hybrid_claim_log(struct hybrid *hybrid, const u8 id[HYB_ID_BYTES])
 	mutex_lock(&registry_mutex);
 	list_for_each_entry(other, &instances, link)
 		if (other->md != hybrid->md && !memcmp(other->log_id, id, HYB_ID_BYTES))
-			refusal = "Another hybrid device has this log: the flash is a copy or an alias";
+			refusal = "Another hybrid device has this log: this is a copy or an alias";
 	if (!refusal)
 		memcpy(hybrid->log_id, id, HYB_ID_BYTES);
 	mutex_unlock(&registry_mutex);

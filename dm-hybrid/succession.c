@@ -46,7 +46,8 @@ static void examine(struct hybrid *live, struct dm_target *ti, struct hybrid_pre
 		hybrid_read_figures(live, &figures);
 		works = !has_given_up(figures.state);
 		found->exists = true;
-		found->shareable = works && live_flash == flash && live->devices[HYB_DISK] == disk &&
+		found->shareable = works && live_flash == flash &&
+				   live->devices[HYB_DISK] == disk &&
 				   live->disk_sectors <= bdev_nr_sectors(disk) &&
 				   !lacks_word_to_write(live, ti);
 		found->has_other_flash = works && live_flash != flash &&
@@ -122,7 +123,8 @@ static int load_log(struct hybrid_table *table, const char **refusal)
 	return *refusal ? -EBUSY : 0;
 }
 
-static int load_afresh(struct dm_target *ti, const struct hybrid_predecessor *live, const char **refusal)
+static int load_afresh(struct dm_target *ti, const struct hybrid_predecessor *live,
+		       const char **refusal)
 {
 	struct mapped_device *md = dm_table_get_md(ti->table);
 	struct hybrid_table *table = ti->private;

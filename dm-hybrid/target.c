@@ -138,7 +138,8 @@ static int hybrid_map(struct dm_target *ti, struct bio *bio)
 
 	if (!(bio->bi_opf & REQ_PREFLUSH)) {
 		/* Nothing above checks this for a device that takes bios. */
-		if (!IS_ALIGNED(to_bytes(bio->bi_iter.bi_sector) | bio->bi_iter.bi_size, block_bytes))
+		if (!IS_ALIGNED(to_bytes(bio->bi_iter.bi_sector) | bio->bi_iter.bi_size,
+				block_bytes))
 			return DM_MAPIO_KILL;
 		if (!bio_sectors(bio)) {
 			bio_endio(bio);
@@ -175,7 +176,8 @@ static bool must_start_read_only(struct dm_target *ti)
 	if (!(dm_table_get_mode(ti->table) & BLK_OPEN_WRITE) || bdev_read_only(table->disk->bdev))
 		return true;
 	/* Flash often turns read-only as it fails, and is not written again after that. */
-	return bdev_read_only(table->flash->bdev) && !(hybrid->prepared && is_without_flash(hybrid));
+	return bdev_read_only(table->flash->bdev) &&
+	       !(hybrid->prepared && is_without_flash(hybrid));
 }
 
 /* Never fails: that would leave the device suspended, and its filesystem frozen. */

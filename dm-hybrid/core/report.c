@@ -8,53 +8,93 @@ struct words {
 
 static const struct words states[] = {
 	[HYB_STATE_OK] = { "ok", "all is well" },
-	[HYB_STATE_READ_ONLY] = { "read-only",
-		"dirty data can be read, and nothing is written until a writable table is loaded" },
-	[HYB_STATE_DISK_ERRORS] = { "disk-errors",
-		"the disk refuses write-back; the data is kept on the flash and tried again. Check the disk and its cable" },
-	[HYB_STATE_DAMAGED] = { "damaged",
-		"the flash has lost dirty data, and reads of it fail. Message list_blocked gives the ranges: rewrite them, or send forget_damaged" },
-	[HYB_STATE_RESCUING] = { "rescuing",
-		"the flash is gone, and dirty data is being written to the disk from RAM. Keep the power on" },
-	[HYB_STATE_DISK_ONLY] = { "disk-only",
-		"the flash is gone, and I/O goes on from the disk. Run hybridctl replace-flash, or detach" },
-	[HYB_STATE_FLASH_LOST] = { "flash-lost",
-		"the flash is gone with a dirty log, and writes fail. Bring it back and run hybridctl assemble or reload the table; hybridctl abandon-flash gives it up" },
-	[HYB_STATE_FAILED] = { "failed",
-		"the disk failed a flush, and all I/O fails. The log is intact: mend the disk and reload the table" },
+	[HYB_STATE_READ_ONLY] = {
+		"read-only",
+		"dirty data can be read, and nothing is written until a writable table is loaded",
+	},
+	[HYB_STATE_DISK_ERRORS] = {
+		"disk-errors",
+		"the disk refuses write-back; the data is kept on the flash and tried again. Check the disk and its cable",
+	},
+	[HYB_STATE_DAMAGED] = {
+		"damaged",
+		"the flash has lost dirty data, and reads of it fail. Message list_blocked gives the ranges: rewrite them, or send forget_damaged",
+	},
+	[HYB_STATE_RESCUING] = {
+		"rescuing",
+		"the flash is gone, and dirty data is being written to the disk from RAM. Keep the power on",
+	},
+	[HYB_STATE_DISK_ONLY] = {
+		"disk-only",
+		"the flash is gone, and I/O goes on from the disk. Run hybridctl replace-flash, or detach",
+	},
+	[HYB_STATE_FLASH_LOST] = {
+		"flash-lost",
+		"the flash is gone with a dirty log, and writes fail. Bring it back and run hybridctl assemble or reload the table; hybridctl abandon-flash gives it up",
+	},
+	[HYB_STATE_FAILED] = {
+		"failed",
+		"the disk failed a flush, and all I/O fails. The log is intact: mend the disk and reload the table",
+	},
 };
 
 static const struct words verdicts[] = {
 	[HYB_LOG_FOUND] = { "ok", "The flash holds a log" },
 	[HYB_LOG_BLANK] = { "blank", "The flash is blank" },
-	[HYB_LOG_WRONG_DISK] = { "wrong-disk",
-		"The log is dirty, and this is another disk or was used without it: name the right disk, replay anyway with force_replay, or drop the log with hybridctl format" },
-	[HYB_LOG_MAYBE_STALE] = { "maybe-stale",
-		"The removable flash was not stopped in order: after a power cut use force_replay; if it was pulled and the disk went on, drop the log with hybridctl format" },
-	[HYB_LOG_DAMAGED] = { "damaged",
-		"Part of the dirty log is unreadable: run hybridctl check, then replay the rest with force_replay" },
-	[HYB_LOG_OVERWRITTEN] = { "overwritten",
-		"Something else was written over the start of this log: check the device, then use force_replay or hybridctl format" },
-	[HYB_LOG_FOREIGN] = { "foreign",
-		"The flash is not blank and holds no log: check the arguments, or erase it with hybridctl format" },
-	[HYB_LOG_SWAPPED] = { "swapped",
-		"The disk holds a log: name the disk first and the flash second" },
-	[HYB_LOG_TOO_NEW] = { "too-new",
-		"The log has a newer format: use the version of dm-hybrid that wrote it" },
-	[HYB_LOG_TRUNCATED] = { "truncated",
-		"The flash is shorter than its log: restore its size" },
-	[HYB_LOG_BLOCK_SIZE] = { "block-size",
-		"A device's blocks are over 4 KiB, or larger than when the log was written: connect it as it was" },
-	[HYB_LOG_DISK_TOO_SMALL] = { "disk-too-small",
-		"The log holds dirty data past the end of the disk: name the right disk, or restore its size" },
-	[HYB_LOG_NO_RECORDS] = { "no-records",
-		"The flash has a superblock but no log behind it: run hybridctl check, or erase it with hybridctl format" },
+	[HYB_LOG_WRONG_DISK] = {
+		"wrong-disk",
+		"The log is dirty, and this is another disk or was used without it: name the right disk, replay anyway with force_replay, or drop the log with hybridctl format",
+	},
+	[HYB_LOG_MAYBE_STALE] = {
+		"maybe-stale",
+		"The removable flash was not stopped in order: after a power cut use force_replay; if it was pulled and the disk went on, drop the log with hybridctl format",
+	},
+	[HYB_LOG_DAMAGED] = {
+		"damaged",
+		"Part of the dirty log is unreadable: run hybridctl check, then replay the rest with force_replay",
+	},
+	[HYB_LOG_OVERWRITTEN] = {
+		"overwritten",
+		"Something else was written over the start of this log: check the device, then use force_replay or hybridctl format",
+	},
+	[HYB_LOG_FOREIGN] = {
+		"foreign",
+		"The flash is not blank and holds no log: check the arguments, or erase it with hybridctl format",
+	},
+	[HYB_LOG_SWAPPED] = {
+		"swapped",
+		"The disk holds a log: name the disk first and the flash second",
+	},
+	[HYB_LOG_TOO_NEW] = {
+		"too-new",
+		"The log has a newer format: use the version of dm-hybrid that wrote it",
+	},
+	[HYB_LOG_TRUNCATED] = {
+		"truncated",
+		"The flash is shorter than its log: restore its size",
+	},
+	[HYB_LOG_BLOCK_SIZE] = {
+		"block-size",
+		"A device's blocks are over 4 KiB, or larger than when the log was written: connect it as it was",
+	},
+	[HYB_LOG_DISK_TOO_SMALL] = {
+		"disk-too-small",
+		"The log holds dirty data past the end of the disk: name the right disk, or restore its size",
+	},
+	[HYB_LOG_NO_RECORDS] = {
+		"no-records",
+		"The flash has a superblock but no log behind it: run hybridctl check, or erase it with hybridctl format",
+	},
 	[HYB_LOG_FLASH_TOO_SMALL] = { "flash-too-small", "The flash must have at least 32 MiB" },
 	[HYB_LOG_DISK_TOO_LARGE] = { "disk-too-large", "The disk may have at most 1 PiB" },
-	[HYB_LOG_FLASH_UNREADABLE] = { "flash-unreadable",
-		"The flash cannot be read: check the device and its cable" },
-	[HYB_LOG_DISK_UNREADABLE] = { "disk-unreadable",
-		"The disk cannot be read: check the device and its cable" },
+	[HYB_LOG_FLASH_UNREADABLE] = {
+		"flash-unreadable",
+		"The flash cannot be read: check the device and its cable",
+	},
+	[HYB_LOG_DISK_UNREADABLE] = {
+		"disk-unreadable",
+		"The disk cannot be read: check the device and its cable",
+	},
 	[HYB_LOG_NO_MEMORY] = { "no-memory", "There is not enough memory to load the log" },
 };
 

@@ -16,7 +16,8 @@ bool hyb_cleanup_plan(struct hyb_cleanup *cleanup, const struct hyb_view *view,
 		      struct hyb_plan *plan)
 {
 	/* Waiting for an empty log instead would never end while writes keep coming. */
-	if (!view->dirty_sectors || cleanup->began_at + view->used_sectors <= appended_sectors(view))
+	if (!view->dirty_sectors ||
+	    cleanup->began_at + view->used_sectors <= appended_sectors(view))
 		cleanup->running = false;
 	plan->depth = cleanup->running ? HYB_CLEANUP_DEPTH : 0;
 	/* The core flushes only what was written back, and the last flush follows the end. */

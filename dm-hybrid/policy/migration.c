@@ -61,8 +61,8 @@ void hyb_migration_read(struct hyb_migration *migration, const struct hyb_migrat
 			const struct hyb_view *view, const struct hyb_access *read, bool hit,
 			struct hyb_copy_advice *advice)
 {
-	advice->copy = book(migration, rule, &view->costs, read, units(view->costs.flash_read_ns)) &&
-		       !hit;
+	advice->copy =
+		book(migration, rule, &view->costs, read, units(view->costs.flash_read_ns)) && !hit;
 }
 
 enum hyb_route hyb_migration_write(struct hyb_migration *migration,

@@ -32,7 +32,7 @@ enum ftl_block_state {
 
 enum ftl_block_flag {
 	FTL_FAILING = 1 << 0,	/* mark it bad when it is free */
-	FTL_TORN = 1 << 1,	/* erase it when it is free: an ignored page might read well later */
+	FTL_TORN = 1 << 1,	/* erase it once free: an ignored page might read well later */
 	FTL_SCRUB = 1 << 2,
 	FTL_HOT_POOL = 1 << 3,
 	/* While mounting: */

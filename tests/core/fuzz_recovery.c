@@ -57,7 +57,8 @@ static void list_records(struct base *base)
 
 static void make_base(struct base *base, u32 number)
 {
-	struct hyb_config config = number == 3 ? small_config(4096, 256, 8) : small_config(512, 64, 8);
+	struct hyb_config config = number == 3 ? small_config(4096, 256, 8) :
+						 small_config(512, 64, 8);
 	static struct coverage coverage;
 	struct trial *trial = &base->trial;
 	struct host *host = &trial->host;

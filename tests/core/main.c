@@ -39,7 +39,8 @@ int main(int argc, char **argv)
 		if (argc > 1 && strcmp(argv[1], suite->name) != 0)
 			continue;
 		alarm(SUITE_SECONDS);
-		failed += _cmocka_run_group_tests(suite->name, suite->tests, suite->count, NULL, NULL);
+		failed += _cmocka_run_group_tests(suite->name, suite->tests, suite->count, NULL,
+						  NULL);
 		ran++;
 	}
 	if (!ran)

@@ -169,8 +169,8 @@ static void one_superblock_is_enough_and_mends_the_other(void **state)
 		if (copy < 2)
 			device_rot(&host->flash, hyb_superblock_sector(copy), 40);
 		else
-			device_poke(&host->flash, hyb_superblock_sector(copy - 2), HYB_BLANK_SECTORS,
-				    zeroes);
+			device_poke(&host->flash, hyb_superblock_sector(copy - 2),
+				    HYB_BLANK_SECTORS, zeroes);
 		trial_recover(&scene);
 		assert_int_equal(host->report.bad_superblocks, 1);
 	}
@@ -386,7 +386,8 @@ static void data_that_looks_like_a_record_is_not_one(void **state)
 
 	assert_int_equal(host_do(host, HYB_OP_WRITE, HYB_FUA, SPAN, 1, header), 0);
 	host_cut(host);
-	assert_memory_equal(store_peek(host->flash.medium, HYB_RING_SECTOR + position), header, SECTOR);
+	assert_memory_equal(store_peek(host->flash.medium, HYB_RING_SECTOR + position), header,
+			    SECTOR);
 	device_poke(&host->flash, HYB_RING_SECTOR + position - 1, 1, zeroes);
 	trial_recover(&scene);
 }

@@ -178,8 +178,10 @@ static void gpt_partitions_are_found_and_nonsense_stays_in_bounds(void **state)
 		assert_int_equal(starts[0], 2048 * block / SECTOR);
 		assert_int_equal(starts[1], BIT_ULL(33) * block / SECTOR);
 		for (u32 i = 0; i < 10000; i++) {
-			put(head + block + 72 + 4 * below(&dice, 4), any_size(&dice, U32_MAX) - 1, 4);
-			assert_in_range(hyb_partition_starts(head, 3 * block, block, starts, 2), 0, 2);
+			put(head + block + 72 + 4 * below(&dice, 4), any_size(&dice, U32_MAX) - 1,
+			    4);
+			assert_in_range(hyb_partition_starts(head, 3 * block, block, starts, 2), 0,
+					2);
 		}
 		free(head);
 	}

@@ -93,7 +93,8 @@ static void compare_all(struct pair *pair)
 	}
 	place = expect(pair, hyb_index_seek_dirty(index, 0, &cursor), &cursor, 0, true);
 	while (place < PLACES)
-		place = expect(pair, hyb_index_next_dirty(index, &cursor), &cursor, place + 1, true);
+		place = expect(pair, hyb_index_next_dirty(index, &cursor), &cursor, place + 1,
+			       true);
 	assert_int_equal(index->extents, pair->count);
 }
 
@@ -122,8 +123,10 @@ static void change(struct pair *pair, u32 place, u32 keep_odds, u32 dirty_odds)
 		return;
 	}
 	expect(pair, hyb_index_seek_dirty(index, extent->sector, &cursor), &cursor, place, true);
-	expect(pair, hyb_index_seek(index, hyb_extent_end(extent), &cursor), &cursor, place + 1, false);
-	expect(pair, hyb_index_seek(index, hyb_extent_end(extent) - 1, &cursor), &cursor, place, false);
+	expect(pair, hyb_index_seek(index, hyb_extent_end(extent), &cursor), &cursor, place + 1,
+	       false);
+	expect(pair, hyb_index_seek(index, hyb_extent_end(extent) - 1, &cursor), &cursor, place,
+	       false);
 	if (one_in(&pair->dice, keep_odds)) {
 		shrink(pair, &cursor, place);
 		return;
@@ -168,5 +171,7 @@ static void an_extent_costs_under_24_bytes_in_any_order(void **state)
 }
 
 SUITE(index,
-	cmocka_unit_test_setup_teardown(it_matches_an_array_as_it_grows_and_empties, set_up, tear_down),
-	cmocka_unit_test_setup_teardown(an_extent_costs_under_24_bytes_in_any_order, set_up, tear_down));
+	cmocka_unit_test_setup_teardown(it_matches_an_array_as_it_grows_and_empties, set_up,
+					tear_down),
+	cmocka_unit_test_setup_teardown(an_extent_costs_under_24_bytes_in_any_order, set_up,
+					tear_down));

@@ -182,7 +182,8 @@ static void abandoning_it_says_what_is_lost(void **state)
 	host_wait(host, hyb_state(host->core) == HYB_STATE_DISK_ONLY);
 	assert_int_equal(host_do(host, HYB_OP_READ, 0, 0, SPAN, scene.image), 0);
 	for (u32 i = 0; i < SPAN; i++)
-		if (scene.model->sectors[i].floor && stamp_id(scene.image + i * SECTOR, i) == ID_INITIAL)
+		if (scene.model->sectors[i].floor &&
+		    stamp_id(scene.image + i * SECTOR, i) == ID_INITIAL)
 			stale_bytes += SECTOR;
 	assert_in_range(lost_bytes, max(stale_bytes, 8 * SECTOR), 2 * SEGMENT * SECTOR);
 	assert_true(write_logged(HYB_FUA, AT, 8));

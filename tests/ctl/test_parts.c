@@ -51,7 +51,9 @@ static void settings_take_units(void **state)
 
 static void a_record_reads_back_the_same(void **state)
 {
-	struct record written = { "pair", "loop:/a #b=c", "UUID=1", "serial:x", "id", .early = true };
+	struct record written = {
+		"pair", "loop:/a #b=c", "UUID=1", "serial:x", "id", .early = true
+	};
 	struct record read;
 
 	hyb_settings_default(&written.settings.tunables);

@@ -54,7 +54,8 @@ static void print_replay_hint(int signal)
 static void fail(struct life *life, const char *what, int err)
 {
 	fflush(stdout);
-	fprintf(stderr, "after %u cuts: %s (%d) %s\n", life->cuts, what, err, life->rig->config.why);
+	fprintf(stderr, "after %u cuts: %s (%d) %s\n", life->cuts, what, err,
+		life->rig->config.why);
 	abort();
 }
 

@@ -210,7 +210,8 @@ static int strict_erase(struct nand *nand, u32 block)
 	if (err) {
 		half_erase(chip, block);
 	} else {
-		memset(strict_page(chip, block, 0), 0, nand->pages_per_block * sizeof(*chip->pages));
+		memset(strict_page(chip, block, 0), 0,
+		       nand->pages_per_block * sizeof(*chip->pages));
 		state->next_page = 0;
 		state->erased_in_boot = board->boots;
 	}

@@ -162,7 +162,8 @@ static void costly_writes_move_a_range_back(void **state)
 		assert_in_range(writes, 0, 2);
 		assert_false(keeps(HERE, true));
 		assert_int_equal(placement->write(policy_state, &view,
-						  &(struct hyb_access){ HERE, 2048 }, HYB_ROUTE_LOG),
+						  &(struct hyb_access){ HERE, 2048 },
+						  HYB_ROUTE_LOG),
 				 HYB_ROUTE_LOG);
 	}
 }

@@ -85,7 +85,8 @@ const struct hyb_stats *run(const char *tunables)
 
 	hyb_settings_default(&config.settings);
 	for (; sscanf(tunables, " %31[^=]=%31s%n", name, value, &length) == 2; tunables += length)
-		assert_int_equal(hyb_tunable_parse(hyb_tunable_find(name), value, &config.settings), 0);
+		assert_int_equal(hyb_tunable_parse(hyb_tunable_find(name), value, &config.settings),
+				 0);
 	assert_string_equal(tunables, "");
 
 	rewind_workload(&source);

@@ -115,7 +115,8 @@ static void a_pin_holds_whatever_the_policy_thinks(void **state)
 static void the_wear_budget_turns_away_copies_and_then_cold_writes(void **state)
 {
 	/* A hundredth of this, or 10.24 MiB, may be written at once. */
-	const char *budget = "flash_endurance_gib=1 routing=size size_threshold_kib=64 placement=lru";
+	const char *budget =
+		"flash_endurance_gib=1 routing=size size_threshold_kib=64 placement=lru";
 
 	begin("ssd");
 	add_scattered(TIMING_READ, 1000, 128, 300);

@@ -65,7 +65,8 @@ static void play(const struct device_model *model, size_t count)
 
 	for (size_t i = 0; i < count; i++) {
 		const struct sim_request *request = &records[i].request;
-		struct block_io io = { request->op, 0, false, request->sector, request->sectors, end_io };
+		struct block_io io = { request->op,	 0,	false, request->sector,
+				       request->sectors, end_io };
 		u64 start_ns = loop.now_ns;
 
 		queue->target.submit(&queue->target, &io);
@@ -84,7 +85,8 @@ static void play(const struct device_model *model, size_t count)
 
 static int ascending(const void *a, const void *b)
 {
-	return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+	return (*(const double *)a > *(const double *)b) -
+	       (*(const double *)a < *(const double *)b);
 }
 
 /* Of the requests from @first to @end that were just played, with an op in the mask @ops. */
@@ -163,8 +165,8 @@ static void fit(struct device_model *model, char **keys)
 
 static void print_verdict(const char *label, struct verdict verdict)
 {
-	printf("%-20s measured %.3f ms, modelled %.3f ms (%+.1f%%), gap %.1f%% of the mean\n", label,
-	       verdict.measured_ns / NSEC_PER_MSEC, verdict.modelled_ns / NSEC_PER_MSEC,
+	printf("%-20s measured %.3f ms, modelled %.3f ms (%+.1f%%), gap %.1f%% of the mean\n",
+	       label, verdict.measured_ns / NSEC_PER_MSEC, verdict.modelled_ns / NSEC_PER_MSEC,
 	       100 * (verdict.modelled_ns / verdict.measured_ns - 1),
 	       100 * verdict.gap_ns / verdict.measured_ns);
 }

@@ -32,9 +32,9 @@ static void generator_rewind(struct request_source *source)
 
 struct request_source *generate(struct generator *generator, struct workload workload)
 {
-	*generator = (struct generator){
-		{ generator_next, generator_rewind, workload.span_sectors, workload.count }, workload
-	};
+	*generator = (struct generator){ { generator_next, generator_rewind, workload.span_sectors,
+					   workload.count },
+					 workload };
 	generator_rewind(&generator->source);
 	return &generator->source;
 }

@@ -95,7 +95,8 @@ static void a_broken_model_is_refused_with_its_line_and_cause(void **state)
 		{ STICK "fua = maybe\n", "should be one of: no yes" },
 		{ DISK, "the seek curve needs" },
 		{ DISK "seek_min = 9ms\nseek_max = 2ms\n", "seek_min is longer" },
-		{ DISK "seek = 2M 1ms\nseek = 1M 2ms\n", "m:11: each seek line must have a longer" },
+		{ DISK "seek = 2M 1ms\nseek = 1M 2ms\n",
+		  "m:11: each seek line must have a longer" },
 		{ DISK "seek = 1M 1ms\nwrite_cache = yes\n", "needs cache_writes" },
 	};
 	struct device_model model;
@@ -115,7 +116,8 @@ static void what_a_key_prints_reads_back(void **state)
 	memcpy(&copy, &model, sizeof(copy));
 	for (unsigned int i = 0; (key = model_key_at(model.kind, i)); i++)
 		if (key->unit != MODEL_SEEK_POINT)
-			assert_int_equal(model_set(&copy, key->name, model_key_format(key, &model).text), 0);
+			assert_int_equal(
+				model_set(&copy, key->name, model_key_format(key, &model).text), 0);
 	assert_memory_equal(&copy, &model, sizeof(model));
 }
 

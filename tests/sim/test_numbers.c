@@ -89,8 +89,10 @@ static void hot_ranges_lose_no_request_as_they_coarsen(void **state)
 
 	hot_ranges_init(&ranges);
 	for (u64 i = 0; i < 100000; i++) {
-		hot_ranges_add(&ranges, &(struct sim_request){ .sector = i * 2048, .op = TIMING_READ });
-		hot_ranges_add(&ranges, &(struct sim_request){ .sector = 81921, .op = TIMING_WRITE });
+		hot_ranges_add(&ranges,
+			       &(struct sim_request){ .sector = i * 2048, .op = TIMING_READ });
+		hot_ranges_add(&ranges,
+			       &(struct sim_request){ .sector = 81921, .op = TIMING_WRITE });
 	}
 	hot_ranges_sort(&ranges);
 	for (size_t i = 0; i < ranges.count; i++)

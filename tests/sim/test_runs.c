@@ -82,9 +82,11 @@ static void a_durable_write_costs_a_flush_which_writers_share(void **state)
 static void a_stick_is_slow_out_of_order_and_merges_what_waits(void **state)
 {
 	use(NULL, "stick");
-	assert_near(run_us((struct workload){ 2048, 8, 64 * MIB_SECTORS, 0, true }), 400 + 204.8, 0.001);
+	assert_near(run_us((struct workload){ 2048, 8, 64 * MIB_SECTORS, 0, true }), 400 + 204.8,
+		    0.001);
 	/* A quarter of the writes find their unit among the four that are open. */
-	assert_near(run_us((struct workload){ 2000, 8, 64 * MIB_SECTORS }), 605 + 0.75 * 104858, 0.05);
+	assert_near(run_us((struct workload){ 2000, 8, 64 * MIB_SECTORS }), 605 + 0.75 * 104858,
+		    0.05);
 	config.replay.depth = 8;
 	run_us((struct workload){ 2048, 8, 64 * MIB_SECTORS, 0, true });
 	assert_in_range(result.flash.commands.writes, 256, 600);
@@ -110,7 +112,8 @@ static void a_resting_disk_spins_down_and_saves_energy(void **state)
 	config.replay.max_pause_ns = U64_MAX;
 	run_us((struct workload){ 11, 8, GIB_SECTORS, 100, .gap_ns = 100ULL * NSEC_PER_SEC });
 	assert_int_equal(result.disk.usage.counters.spin_ups, 10);
-	assert_near(result.disk.energy_j, 10 * (30 * 1.85 + 1.8 * 4.7 + 68.2 * 0.25) + 1.8 * 0.25, 0.005);
+	assert_near(result.disk.energy_j, 10 * (30 * 1.85 + 1.8 * 4.7 + 68.2 * 0.25) + 1.8 * 0.25,
+		    0.005);
 }
 
 static void flash_life_follows_from_its_cycles(void **state)
@@ -125,7 +128,8 @@ static void the_hybrid_takes_a_durable_write_at_the_speed_of_flash(void **state)
 {
 	use("desktop", "ssd");
 	config.replay.durable = true;
-	assert_near(run_us((struct workload){ 2000, 8, 64 * GIB_SECTORS }), SSD_WRITE_US + 1000, 0.05);
+	assert_near(run_us((struct workload){ 2000, 8, 64 * GIB_SECTORS }), SSD_WRITE_US + 1000,
+		    0.05);
 	assert_int_equal(result.stats.writes_logged, 2000);
 	assert_int_equal(result.stats.flushes, 2000);
 	assert_true(result.stats.dirty_bytes > 0);

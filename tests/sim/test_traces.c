@@ -116,7 +116,8 @@ static void a_broken_trace_is_refused_with_its_line_and_cause(void **state)
 		{ "0 R 1 8\n5 R 1 2097153\n", "t:2: the request's length is" },
 		{ "0 R 549755813888 8\n", "t:1: the request lies at 256 TiB" },
 		{ "0 R 1 8\n31622400000001 R 1 8\n", "t:2: by here the trace spans" },
-		{ "1.28166E+17,web,0,Read,0,4096,1\n1,web,0,Read,0,4096,1\n", "with all its digits" },
+		{ "1.28166E+17,web,0,Read,0,4096,1\n1,web,0,Read,0,4096,1\n",
+		  "with all its digits" },
 		{ "8,0 0 1 0.0 1 D R 8 + 8 [cat]\n", "record the queue (Q) events" },
 		{ "#N/A R 1 8\n5 R 1 8\n", "t:1: field 1 is '#N/A'" },
 		{ "0,2048,4096,r,\n", "or spc that has lost its times" },
@@ -176,8 +177,11 @@ static struct blk_io_trace event(bool swapped, u64 us, u32 action, u64 sector, u
 
 	if (swapped)
 		record = (struct blk_io_trace){
-			.magic = bswap_32(record.magic), .time = bswap_64(record.time),
-			.sector = bswap_64(sector), .bytes = bswap_32(bytes), .action = bswap_32(action),
+			.magic = bswap_32(record.magic),
+			.time = bswap_64(record.time),
+			.sector = bswap_64(sector),
+			.bytes = bswap_32(bytes),
+			.action = bswap_32(action),
 		};
 	return record;
 }

@@ -35,8 +35,8 @@ static u64 flash_bytes(const struct advice *advice)
 /* A device spreads its wear over all of itself, however little of it is used. */
 static double lasting_device_bytes(const struct advice *advice)
 {
-	return (double)flash_bytes(advice) * advice->choice.config.settings.flash_life_days * DAY_S /
-	       sim_flash_life_s(&advice->hybrid);
+	return (double)flash_bytes(advice) * advice->choice.config.settings.flash_life_days *
+	       DAY_S / sim_flash_life_s(&advice->hybrid);
 }
 
 static void print_recommendation(const struct advice *advice)

@@ -82,7 +82,8 @@ static int show_one(const struct ftl_arguments *arguments, struct json_object *l
 	struct volume_report report;
 	bool healthy;
 
-	if (device >= 0 ? volume_report_attached(&report, device) : report_chips(arguments, &report))
+	if (device >= 0 ? volume_report_attached(&report, device) :
+			  report_chips(arguments, &report))
 		return EXIT_FAILED;
 	if (list)
 		json_object_array_add(list, volume_report_json(&report));

@@ -48,7 +48,8 @@ static int by_size(const void *a, const void *b)
 /* The user's sizes, or else up to the first that holds twice all that the trace moves. */
 static int list_sizes(const struct scenario *scenario, struct advice *advice)
 {
-	u64 moved = (scenario->spool->read_sectors + scenario->spool->written_sectors) * SECTOR_BYTES;
+	u64 moved =
+		(scenario->spool->read_sectors + scenario->spool->written_sectors) * SECTOR_BYTES;
 	u64 bytes = FIRST_SIZE_BYTES;
 
 	for (unsigned int run = 0; run < sweep_runs(&scenario->sweep); run++) {
@@ -109,7 +110,8 @@ static int choose_policy(struct search *search, const struct hyb_tunable *tunabl
 	for (u32 i = 0; tunable->choice(i); i++) {
 		struct sim_config config = advice->choice.config;
 
-		if (i == tunable->initial || hyb_tunable_parse(tunable, tunable->choice(i), &config.settings))
+		if (i == tunable->initial ||
+		    hyb_tunable_parse(tunable, tunable->choice(i), &config.settings))
 			continue;
 		if (simulate(search, config, &search->trial))
 			return -1;

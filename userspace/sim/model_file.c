@@ -77,7 +77,8 @@ static char *unquote(char *text)
 {
 	char *end = text + strlen(text);
 
-	return end - text >= 2 && *text == '"' && end[-1] == '"' ? trim_span(text + 1, end - 1) : text;
+	return end - text >= 2 && *text == '"' && end[-1] == '"' ? trim_span(text + 1, end - 1) :
+								   text;
 }
 
 /* Cuts up @line in place. Returns false if it holds nothing but a comment. */
@@ -118,7 +119,8 @@ static int find_kind(struct model_reader *reader)
 		warnx("%s: no line gives the device's kind, such as 'kind = disk'; is this a model file?",
 		      input_name(reader->input));
 	} else if (status > 0 && !reader->model->kind) {
-		lines_error(sample, "kind is '%.40s', and should be one of:", printable(entry.value).text);
+		lines_error(sample,
+			    "kind is '%.40s', and should be one of:", printable(entry.value).text);
 		for (size_t i = 0; i < ARRAY_SIZE(device_kinds); i++)
 			fprintf(stderr, "  %s\n", device_kinds[i]->name);
 	}
@@ -207,7 +209,8 @@ static int read_entries(struct model_reader *reader)
 			return -1;
 	for (unsigned int i = 0; !status && (key = model_key_at(model->kind, i)); i++) {
 		if (key->required && !reader->seen[i]) {
-			warnx("%s: kind %s needs a line for %s", source, model->kind->name, key->name);
+			warnx("%s: kind %s needs a line for %s", source, model->kind->name,
+			      key->name);
 			status = -1;
 		}
 	}
@@ -253,8 +256,8 @@ void model_resize_disk(struct device_model *model, u64 sectors)
 	struct disk_model *disk = &model->timing.disk;
 
 	for (u64 i = 0; i < disk->seek_point_count; i++)
-		disk->seek_points[i].sectors =
-			mul_u64_u64_div_u64(min(disk->seek_points[i].sectors, model->timing.sectors),
-					    sectors, model->timing.sectors);
+		disk->seek_points[i].sectors = mul_u64_u64_div_u64(min(disk->seek_points[i].sectors,
+								       model->timing.sectors),
+								   sectors, model->timing.sectors);
 	model->timing.sectors = sectors;
 }

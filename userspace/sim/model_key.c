@@ -98,7 +98,8 @@ static bool parse_seek_point(const struct model_key *key, const char *text, stru
 	if (!parse_number(key, MODEL_NS, text, &point.ns, refusal))
 		return false;
 	if (disk->seek_point_count == TIMING_MAX_SEEK_POINTS)
-		return refuse(refusal, "there may be %d seek lines at most", TIMING_MAX_SEEK_POINTS);
+		return refuse(refusal, "there may be %d seek lines at most",
+			      TIMING_MAX_SEEK_POINTS);
 	if (disk->seek_point_count && point.sectors <= next[-1].sectors)
 		return refuse(refusal, "each seek line must have a longer distance than the last");
 	*next = point;
@@ -149,8 +150,9 @@ struct model_text model_unit_format(enum model_unit unit, u64 value)
 		snprintf(out.text, sizeof(out.text), "%llu", value);
 	else
 		snprintf(out.text, sizeof(out.text), "%s",
-			 unit == MODEL_NS ? format_duration(value).text :
-			 unit == MODEL_MICROWATTS ? format_power(value).text : format_rate(value).text);
+			 unit == MODEL_NS	  ? format_duration(value).text :
+			 unit == MODEL_MICROWATTS ? format_power(value).text :
+						    format_rate(value).text);
 	return out;
 }
 
@@ -162,7 +164,8 @@ struct model_text model_key_format(const struct model_key *key, const struct dev
 		snprintf(out.text, sizeof(out.text), "%s",
 			 *((const bool *)model + key->offset) ? "yes" : "no");
 	else if (key->unit == MODEL_CHOICE)
-		snprintf(out.text, sizeof(out.text), "%s", key->choices[*model_key_number(key, model)]);
+		snprintf(out.text, sizeof(out.text), "%s",
+			 key->choices[*model_key_number(key, model)]);
 	else
 		out = model_unit_format(key->unit, *model_key_number(key, model));
 	return out;

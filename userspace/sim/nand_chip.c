@@ -140,7 +140,8 @@ void nand_chip_init(struct nand_chip *chip, const struct nand_chip_model *model,
 void nand_chip_populate(struct nand_chip *chip)
 {
 	chip->blocks = must_alloc(chip->nand.blocks, sizeof(*chip->blocks));
-	chip->inverted_tags = must_alloc(chip->nand.blocks, chip->nand.pages_per_block * sizeof(u64));
+	chip->inverted_tags =
+		must_alloc(chip->nand.blocks, chip->nand.pages_per_block * sizeof(u64));
 }
 
 void nand_chip_free(struct nand_chip *chip)

@@ -56,7 +56,8 @@ static void describe_chips(struct nand_device *device, const struct device_model
 	device->config.algorithm = ftl_algorithm_name(nand->algorithm);
 	device->chip_count = ftl_algorithm_chips(device->config.algorithm);
 	for (u32 i = 0; i < device->chip_count; i++) {
-		nand_chip_init(&device->chips[i], &nand->chips[i], nand->onfi_mode, &device->busy_ns);
+		nand_chip_init(&device->chips[i], &nand->chips[i], nand->onfi_mode,
+			       &device->busy_ns);
 		device->config.chips[device->chip_count - 1 - i] = &device->chips[i].nand;
 	}
 	main->endurance = model->endurance_cycles;
@@ -215,7 +216,8 @@ static void usage(const struct sim_device *base, u64 now_ns, struct device_usage
 		nand_chip_get_wear(chip, &usage->nand[i]);
 		usage->counters.programmed_sectors += chip->programmed_bytes / FTL_SECTOR_BYTES;
 		if (life)
-			usage->worn = max_t(double, usage->worn, (double)usage->nand[i].total / life);
+			usage->worn = max_t(double, usage->worn,
+					    (double)usage->nand[i].total / life);
 	}
 }
 
@@ -231,13 +233,13 @@ static const char *complete(struct device_model *model)
 	const struct nand_chip_model *slc = &nand->chips[NAND_SLC];
 
 	if (!has_whole_pages(&nand->chips[NAND_MAIN]))
-		return "page_size should be a power of two, and erase_block 8, 12, 16 or more pages";
+		return "page_size should be a power of two, erase_block 8, 12, 16 or more pages";
 	if (ftl_algorithm_chips(ftl_algorithm_name(nand->algorithm)) == 1)
 		return NULL;
 	if (!nand->slc_bytes || !slc->read_ns || !slc->program_ns || !slc->erase_ns)
 		return "this algorithm needs the slc_ keys; model chang-c1 has them";
 	if (!has_whole_pages(slc))
-		return "slc_page_size should be a power of two, and slc_erase_block 8, 12, 16 or more pages";
+		return "slc_page_size must be a power of 2, slc_erase_block 8, 12, 16... pages";
 	return NULL;
 }
 
@@ -252,13 +254,16 @@ static void __attribute__((constructor)) list_algorithms(void)
 static const char *const pair_distances[] = { "0", "3", "6", NULL };
 
 #define CHIP_KEYS(prefix, chip, required) \
-	MODEL_KEY(prefix "page_size", MODEL_BYTES, nand.chips[chip].page_bytes, 512, 65536, required), \
+	MODEL_KEY(prefix "page_size", MODEL_BYTES, nand.chips[chip].page_bytes, 512, 65536, \
+		  required), \
 	MODEL_KEY(prefix "erase_block", MODEL_BYTES, nand.chips[chip].block_bytes, 4096, BIT(24), \
 		  required), \
-	MODEL_KEY(prefix "read_time", MODEL_NS, nand.chips[chip].read_ns, 0, NSEC_PER_SEC, required), \
+	MODEL_KEY(prefix "read_time", MODEL_NS, nand.chips[chip].read_ns, 0, NSEC_PER_SEC, \
+		  required), \
 	MODEL_KEY(prefix "program_time", MODEL_NS, nand.chips[chip].program_ns, 0, NSEC_PER_SEC, \
 		  required), \
-	MODEL_KEY(prefix "erase_time", MODEL_NS, nand.chips[chip].erase_ns, 0, NSEC_PER_SEC, required)
+	MODEL_KEY(prefix "erase_time", MODEL_NS, nand.chips[chip].erase_ns, 0, NSEC_PER_SEC, \
+		  required)
 
 static const struct model_key keys[] = {
 	MODEL_KEY("algorithm", MODEL_CHOICE, nand.algorithm, .choices = algorithms),

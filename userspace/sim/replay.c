@@ -68,7 +68,8 @@ static void end_request(struct replayer *replayer, struct slot *slot)
 	else if (slot->request.op == TIMING_FLUSH)
 		histogram_add(&result->flushes, ns);
 	if (result->all.count % PROGRESS_STRIDE == 0 && replayer->config->label)
-		report_progress(replayer->config->label, result->all.count, replayer->source->count);
+		report_progress(replayer->config->label, result->all.count,
+				replayer->source->count);
 	slot->next_free = replayer->free_slots;
 	replayer->free_slots = slot;
 	replayer->out--;

@@ -44,7 +44,8 @@ static int write_batch(struct spool_state *state)
 	if (!state->file)
 		state->file = open_nameless();
 	if (!state->file ||
-	    fwrite(state->batch, sizeof(*state->batch), state->filled, state->file) < state->filled ||
+	    fwrite(state->batch, sizeof(*state->batch), state->filled, state->file) <
+		    state->filled ||
 	    fflush(state->file)) {
 		warn("cannot keep the trace in %s, which TMPDIR can change", scratch_directory());
 		return -1;

@@ -102,8 +102,10 @@ static const char *complete_stick(struct device_model *model)
 	MODEL_KEY("write_time", MODEL_NS, timing.write_ns, 0, MAX_NS, true),			\
 	MODEL_KEY("flush_time", MODEL_NS, timing.flush_ns, 0, MAX_NS),				\
 	MODEL_KEY("discard_time", MODEL_NS, timing.discard_ns, 0, MAX_NS),			\
-	MODEL_KEY("read_rate", MODEL_BYTES_PER_S, timing.read_bytes_per_s, MIN_RATE, MAX_RATE, true), \
-	MODEL_KEY("write_rate", MODEL_BYTES_PER_S, timing.write_bytes_per_s, MIN_RATE, MAX_RATE, true)
+	MODEL_KEY("read_rate", MODEL_BYTES_PER_S, timing.read_bytes_per_s, MIN_RATE, MAX_RATE,	\
+		  true),									\
+	MODEL_KEY("write_rate", MODEL_BYTES_PER_S, timing.write_bytes_per_s, MIN_RATE,		\
+		  MAX_RATE, true)
 
 #define DISK_KEY(name, unit, member, ...) MODEL_KEY(name, unit, timing.disk.member, __VA_ARGS__)
 
@@ -139,7 +141,8 @@ static const struct model_key ssd_keys[] = {
 static const struct model_key stick_keys[] = {
 	COMMAND_KEYS,
 	MODEL_KEY("erase_unit", MODEL_SECTORS, timing.stick.unit_sectors, 8, MAX_RUN_SECTORS, true),
-	MODEL_KEY("open_units", MODEL_COUNT, timing.stick.open_units, 1, TIMING_MAX_OPEN_UNITS, true),
+	MODEL_KEY("open_units", MODEL_COUNT, timing.stick.open_units, 1, TIMING_MAX_OPEN_UNITS,
+		  true),
 	MODEL_KEY("copy_rate", MODEL_BYTES_PER_S, timing.stick.copy_bytes_per_s, MIN_RATE, MAX_RATE,
 		  true),
 	{}

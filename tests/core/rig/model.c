@@ -252,7 +252,8 @@ void model_check_read(const struct model *model, u64 sector, u32 sectors, const 
 void model_check_survivors(const struct model *model, u64 sector, u32 sectors, const u8 *data)
 {
 	for (u32 i = 0; i < sectors; i++)
-		check_sector(model, sector + i, model->sectors[sector - model->base + i].durable_floor,
+		check_sector(model, sector + i,
+			     model->sectors[sector - model->base + i].durable_floor,
 			     data + i * SECTOR, "after recovery");
 }
 

@@ -84,7 +84,8 @@ static void check_flash_order(struct host *host, const struct hyb_io *io)
 		      io->sectors, op_name(other->io->op));
 	if (io->op != HYB_OP_WRITE)
 		return;
-	check(!host->flash_next || io->sector == host->flash_next || io->sector == HYB_RING_SECTOR ||
+	check(!host->flash_next || io->sector == host->flash_next ||
+	      io->sector == HYB_RING_SECTOR ||
 	      (host->flash_write_failed && io->sector + io->sectors == host->flash_next),
 	      "flash write %llu+%u does not follow the last", io->sector, io->sectors);
 	host->flash_written_bytes += io->sectors * SECTOR;

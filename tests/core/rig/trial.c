@@ -159,8 +159,9 @@ static void begin(struct trial *trial)
 	host->straggler_odds = one_in(dice, 3) ? 0 : 4 + any_size(dice, 64);
 	trace("disk %llu+%u in blocks of %u; %u segments of %u, blocks of %u; RAM %u, nodes %u",
 	      base, span, config.disk.block_bytes, config.sizes.segments,
-	      config.sizes.segment_sectors, max(config.flash.block_bytes, config.flash.physical_bytes),
-	      config.sizes.ram_sectors, config.sizes.index_nodes);
+	      config.sizes.segment_sectors,
+	      max(config.flash.block_bytes, config.flash.physical_bytes), config.sizes.ram_sectors,
+	      config.sizes.index_nodes);
 	trace_settings(&config.settings);
 	if (one_in(dice, 5))
 		age_log(trial);
@@ -209,7 +210,8 @@ void trial_run(const struct profile *profile, u64 seed, u32 cut_odds, struct cov
 		traffic_step(&trial);
 		if (one_in(&trial.dice, EVENT_ODDS * profile->requests / 500))
 			any_event(&trial);
-		if (profile->troubles && one_in(&trial.dice, TROUBLE_ODDS * profile->requests / 500))
+		if (profile->troubles &&
+		    one_in(&trial.dice, TROUBLE_ODDS * profile->requests / 500))
 			any_trouble(&trial);
 	}
 	end(&trial);

@@ -85,7 +85,8 @@ static void print_latencies(struct latencies *latencies)
 	if (!latencies->count)
 		return;
 	qsort(latencies->us, latencies->count, sizeof(double), ascending);
-	printf("%s_mean_us %.0f\n", latencies->name, latencies->total_us / (double)latencies->count);
+	printf("%s_mean_us %.0f\n", latencies->name,
+	       latencies->total_us / (double)latencies->count);
 	printf("%s_p99_us %.0f\n", latencies->name, latencies->us[latencies->count * 99 / 100]);
 }
 

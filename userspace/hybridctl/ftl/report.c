@@ -178,8 +178,8 @@ void volume_report_print(const struct volume_report *report)
 		printf("  Written       %s since attaching, amplified %.2f times\n",
 		       format_size(stats->host_bytes_written).text, amplification(stats));
 	if (report->attached)
-		printf("  Read errors   %llu corrected, %llu uncorrectable\n", stats->corrected_reads,
-		       stats->uncorrectable_reads);
+		printf("  Read errors   %llu corrected, %llu uncorrectable\n",
+		       stats->corrected_reads, stats->uncorrectable_reads);
 	for (unsigned int i = 0; i < report->chip_count; i++)
 		print_chip(&report->chips[i]);
 }

@@ -30,9 +30,11 @@ bool sweep_add(struct sweep *sweep, const char *assignment)
 	repeated = sweep_has(sweep, axis.key);
 	sweep->axes[sweep->axis_count++] = axis;
 	if (repeated)
-		warnx("%s is set twice; to sweep it, give its values as one list with commas", axis.key);
+		warnx("%s is set twice; to sweep it, give its values as one list with commas",
+		      axis.key);
 	else if (sweep_runs(sweep) > SWEEP_MAX_RUNS)
-		warnx("the lists make %u runs, and the limit is %d", sweep_runs(sweep), SWEEP_MAX_RUNS);
+		warnx("the lists make %u runs, and the limit is %d", sweep_runs(sweep),
+		      SWEEP_MAX_RUNS);
 	else
 		return true;
 	return false;

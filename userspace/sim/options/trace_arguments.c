@@ -9,7 +9,8 @@ bool trace_arguments_take(struct trace_arguments *arguments, int option)
 		arguments->options.format = optarg;
 		if (trace_format_known(optarg))
 			return true;
-		warnx("'%s' is not a trace format; 'hybridctl trace-info --help' lists them", optarg);
+		warnx("'%s' is not a trace format; 'hybridctl trace-info --help' lists them",
+		      optarg);
 		return false;
 	case OPTION_DEVICE:
 		arguments->options.device = optarg;
@@ -31,7 +32,7 @@ bool trace_arguments_finish(struct trace_arguments *arguments, int argc, char **
 	arguments->paths = argv + optind;
 	arguments->path_count = argc - optind;
 	if (!arguments->path_count)
-		warnx("%s needs a trace, or - for standard input; see 'hybridctl %s --help'", argv[0],
-		      argv[0]);
+		warnx("%s needs a trace, or - for standard input; see 'hybridctl %s --help'",
+		      argv[0], argv[0]);
 	return arguments->path_count;
 }

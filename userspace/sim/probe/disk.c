@@ -50,7 +50,8 @@ static double measure_turn_ns(struct timed_io *io)
 
 	for (int pass = 0; pass < 3; pass++) {
 		sweep_pauses(io, SHORTEST_SEEK_BYTES, turn_ns, samples);
-		turn_ns = (quantile(samples, SWEEP_READS, 0.95) - quantile(samples, SWEEP_READS, 0.05)) /
+		turn_ns = (quantile(samples, SWEEP_READS, 0.95) -
+			   quantile(samples, SWEEP_READS, 0.05)) /
 			  0.9;
 		turn_ns = fmin(turn_ns, SLOWEST_TURN_NS);
 	}
@@ -72,7 +73,8 @@ static void measure_seeks(struct probe *probe, double turn_ns, double overhead_n
 		seek_ns = fmax(quantile(samples, SWEEP_READS, 0.05) - 0.05 * turn_ns - overhead_ns,
 			       seek_ns);
 		disk->seek_points[disk->seek_point_count++] =
-			(struct seek_point){ distance / SECTOR_BYTES, (u64)fmin(seek_ns, NSEC_PER_SEC) };
+			(struct seek_point){ distance / SECTOR_BYTES,
+					     (u64)fmin(seek_ns, NSEC_PER_SEC) };
 		if (distance == longest)
 			break;
 	}
@@ -82,7 +84,8 @@ static double stream_bytes_per_ns(struct timed_io *io, u64 start)
 {
 	struct area area = { start, PROBE_MIN_BYTES };
 
-	return PROBE_LARGE_BYTES / 2.0 / timed_pace(io, TIMING_READ, area, PROBE_LARGE_BYTES / 2, true);
+	return PROBE_LARGE_BYTES / 2.0 /
+	       timed_pace(io, TIMING_READ, area, PROBE_LARGE_BYTES / 2, true);
 }
 
 /* Returns the outer tracks' rate. */
@@ -122,7 +125,8 @@ static void measure_read_cache(struct probe *probe, double turn_ns)
 	unsigned int segments = 0;
 	u64 ahead = 0;
 
-	for (u32 n = 1; n <= TIMING_MAX_CACHE_SEGMENTS && is_cached(probe->io, 0, n - 1, turn_ns); n *= 2)
+	for (u32 n = 1; n <= TIMING_MAX_CACHE_SEGMENTS && is_cached(probe->io, 0, n - 1, turn_ns);
+	     n *= 2)
 		segments = n;
 	for (u64 n = 16 * KIB; segments && n <= MAX_READ_AHEAD_BYTES &&
 	     is_cached(probe->io, n, 0, turn_ns); n *= 2)
@@ -186,7 +190,8 @@ static void measure_write_cache(struct probe *probe)
 	double small_ns, ns_per_byte;
 
 	/* This writes the whole area, so it comes first: a block's first write can cost more. */
-	probe_record(probe, "cache_size", fmax(round(cache_bytes(io) / MIB), 1) * MIB / SECTOR_BYTES);
+	probe_record(probe, "cache_size",
+		     fmax(round(cache_bytes(io) / MIB), 1) * MIB / SECTOR_BYTES);
 	ns_per_byte = timed_pace(io, TIMING_WRITE, io->scratch, BURST_WRITE_BYTES, true) /
 		      BURST_WRITE_BYTES;
 	small_ns = empty_cache_write_ns(io);

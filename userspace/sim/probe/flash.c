@@ -14,16 +14,18 @@
 /* The largest transfer that is still one command. */
 static u32 large_bytes(const struct probe *probe, u32 limit)
 {
-	while (limit > PROBE_SMALL_BYTES && limit > probe->model.max_transfer_sectors * SECTOR_BYTES)
+	while (limit > PROBE_SMALL_BYTES &&
+	       limit > probe->model.max_transfer_sectors * SECTOR_BYTES)
 		limit /= 2;
 	return limit;
 }
 
 /* With a queue, fixed times overlap, and only the bus sets the pace. */
-static void measure_bus(struct probe *probe, enum timing_op op, struct area area, const char *time_key,
-			const char *rate_key)
+static void measure_bus(struct probe *probe, enum timing_op op, struct area area,
+			const char *time_key, const char *rate_key)
 {
-	u32 large = large_bytes(probe, MAX_PACE_BYTES), small = max(large / 8, probe->io->block_bytes);
+	u32 large = large_bytes(probe, MAX_PACE_BYTES),
+	    small = max(large / 8, probe->io->block_bytes);
 
 	probe_record_line(probe, time_key, rate_key, small,
 			  timed_pace(probe->io, op, area, small, false), large,
@@ -38,11 +40,12 @@ static double fixed_ns(struct probe *probe, enum timing_op op, struct area area,
 }
 
 /* One block costs the host least, but a drive may handle a whole page faster. */
-static void measure_latency(struct probe *probe, enum timing_op op, struct area area, const char *key,
-			    u64 bytes_per_s)
+static void measure_latency(struct probe *probe, enum timing_op op, struct area area,
+			    const char *key, u64 bytes_per_s)
 {
-	probe_record(probe, key, fmin(fixed_ns(probe, op, area, probe->io->block_bytes, bytes_per_s),
-				      fixed_ns(probe, op, area, PROBE_SMALL_BYTES, bytes_per_s)));
+	probe_record(probe, key,
+		     fmin(fixed_ns(probe, op, area, probe->io->block_bytes, bytes_per_s),
+			  fixed_ns(probe, op, area, PROBE_SMALL_BYTES, bytes_per_s)));
 }
 
 void probe_ssd(struct probe *probe)
@@ -74,7 +77,8 @@ static void measure_commands(struct probe *probe, enum timing_op op, struct area
 	double large_ns = timed_median(probe->io, op, area, large, in_order);
 
 	probe_record_line(probe, time_key, rate_key, PROBE_SMALL_BYTES,
-			  timed_median(probe->io, op, area, PROBE_SMALL_BYTES, in_order), large, large_ns);
+			  timed_median(probe->io, op, area, PROBE_SMALL_BYTES, in_order), large,
+			  large_ns);
 }
 
 /* Never at the start of a unit, so that the unit counts as written out of order. */

@@ -52,8 +52,8 @@ void probe_record_line(struct probe *probe, const char *time_key, const char *ra
 		probe_record(probe, time_key, small_ns - ns_per_byte * small_bytes);
 }
 
-static bool take_attribute(struct probe *probe, dev_t device, const char *attribute, const char *key,
-			   double scale)
+static bool take_attribute(struct probe *probe, dev_t device, const char *attribute,
+			   const char *key, double scale)
 {
 	u64 value;
 

@@ -65,7 +65,8 @@ u64 random_offset(struct timed_io *io, struct area area, u32 bytes)
 
 static int ascending(const void *a, const void *b)
 {
-	return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+	return (*(const double *)a > *(const double *)b) -
+	       (*(const double *)a < *(const double *)b);
 }
 
 double quantile(double *samples, size_t count, double share)
@@ -148,8 +149,8 @@ double timed_pace(struct timed_io *io, enum timing_op op, struct area area, u32 
 		if (step == 2 * PACE_DEPTH - 1)
 			first_ns = last_ns;
 		if (step < PACE_COMMANDS)
-			start_async(io, context, op, nth_offset(io, area, bytes, in_order, step + 1),
-				    bytes);
+			start_async(io, context, op,
+				    nth_offset(io, area, bytes, in_order, step + 1), bytes);
 	}
 	syscall(SYS_io_destroy, context);
 	return (double)(last_ns - first_ns) / (PACE_COMMANDS - PACE_DEPTH);
@@ -162,7 +163,8 @@ static bool check_areas(const struct timed_io *io)
 	if (io->whole.bytes < PROBE_MIN_BYTES || io->block_bytes > PROBE_SMALL_BYTES)
 		warnx("%s: a probe needs at least %s, in blocks of at most %s", io->path,
 		      format_size(PROBE_MIN_BYTES).text, format_size(PROBE_SMALL_BYTES).text);
-	else if (scratch->start > io->whole.bytes || scratch->bytes > io->whole.bytes - scratch->start)
+	else if (scratch->start > io->whole.bytes ||
+		 scratch->bytes > io->whole.bytes - scratch->start)
 		warnx("%s: the scratch area goes past the device's end, at %s", io->path,
 		      format_size(io->whole.bytes).text);
 	else
@@ -180,7 +182,8 @@ static bool open_device(struct timed_io *io)
 		return false;
 	}
 	/* Writing old bytes back would undo what another user of the device wrote meanwhile. */
-	io->fd = open(io->path, O_DIRECT | O_CLOEXEC | (io->scratch.bytes ? O_RDWR | O_EXCL : O_RDONLY));
+	io->fd = open(io->path,
+		      O_DIRECT | O_CLOEXEC | (io->scratch.bytes ? O_RDWR | O_EXCL : O_RDONLY));
 	if (io->fd < 0 && errno == EBUSY) {
 		warnx("%s is in use; unmount it, or probe it without --scratch", io->path);
 		return false;

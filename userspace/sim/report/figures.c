@@ -208,7 +208,8 @@ void figures_put(struct json_object *object, const struct sim_result *result)
 		return;
 	object = json_put_object(object, "core");
 	for (size_t i = 0; i < HYB_STAT_COUNT; i++)
-		json_put_count(object, hyb_stat_infos[i].name, *hyb_stat(&stats, &hyb_stat_infos[i]));
+		json_put_count(object, hyb_stat_infos[i].name,
+			       *hyb_stat(&stats, &hyb_stat_infos[i]));
 }
 
 static void print_change(const struct figure *bare, const struct figure *hybrid)
@@ -234,7 +235,8 @@ void figures_print(const struct sim_result *bare, const struct sim_result *hybri
 		gap |= one->starts_group;
 		if (!*one->label || (isnan(one->value) && isnan(other->value)))
 			continue;
-		printf("%s%-26s %12s", gap && any ? "\n" : "", one->label, figure_format(*one).text);
+		printf("%s%-26s %12s", gap && any ? "\n" : "", one->label,
+		       figure_format(*one).text);
 		if (hybrid) {
 			printf(" %12s", figure_format(*other).text);
 			print_change(one, other);

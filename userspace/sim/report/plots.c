@@ -55,13 +55,15 @@ static void write_distribution(FILE *script, const struct sim_result *result, bo
 
 		/* A hit in RAM takes no simulated time, which a logarithmic axis cannot show. */
 		fprintf(script, "%g %g\n",
-			fmax(histogram_percentile_ns(histogram, percent), NSEC_PER_USEC) / NSEC_PER_MSEC,
+			fmax(histogram_percentile_ns(histogram, percent), NSEC_PER_USEC) /
+				NSEC_PER_MSEC,
 			percent);
 	}
 	fputs("e\n", script);
 }
 
-static int plot_distribution(const struct comparison *comparison, const char *directory, bool writes)
+static int plot_distribution(const struct comparison *comparison, const char *directory,
+			     bool writes)
 {
 	FILE *script = gnuplot_begin();
 
@@ -69,7 +71,8 @@ static int plot_distribution(const struct comparison *comparison, const char *di
 		return -1;
 	set_title(script, comparison, writes ? "write latency" : "read latency");
 	fputs("set logscale x\nset format x '%g'\nset xlabel 'Latency (ms)'\nset yrange [0:100]\n"
-	      "set ylabel 'Requests that took no longer (%)'\nset xrange [*<0.1:1<*]\nplot ", script);
+	      "set ylabel 'Requests that took no longer (%)'\nset xrange [*<0.1:1<*]\nplot ",
+	      script);
 	for (unsigned int i = 0; i < comparison->count; i++) {
 		if (has_own_bare(&comparison->runs[i]))
 			name_line(script, comparison, "with lines", true, 0, i);

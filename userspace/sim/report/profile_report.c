@@ -73,7 +73,8 @@ static void print_distances(const struct profile *profile)
 	print_share(profile, profile->sequential);
 	for (unsigned int i = 0; i < PROFILE_BUCKETS; i++) {
 		count += profile->distances[i];
-		if (!count || i < FIRST_DISTANCE_BUCKET || (i - FIRST_DISTANCE_BUCKET) % DISTANCE_STEP)
+		if (!count || i < FIRST_DISTANCE_BUCKET ||
+		    (i - FIRST_DISTANCE_BUCKET) % DISTANCE_STEP)
 			continue;
 		printf("%-16s %27s", format_size(bucket_bytes(i)).text, format_count(count).text);
 		print_share(profile, count);

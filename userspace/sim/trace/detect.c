@@ -52,8 +52,9 @@ static void report_no_format(struct lines *sample, const struct candidate *candi
 		    last_line);
 	for (size_t i = 0; i < count; i++)
 		if (candidates[i].expected)
-			fprintf(stderr, "  for %s, field %u should be %s\n", candidates[i].format->name,
-				candidates[i].failed + 1, candidates[i].expected);
+			fprintf(stderr, "  for %s, field %u should be %s\n",
+				candidates[i].format->name, candidates[i].failed + 1,
+				candidates[i].expected);
 }
 
 static size_t list_candidates(struct candidate *candidates, const char *name)

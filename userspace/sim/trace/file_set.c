@@ -44,7 +44,8 @@ static void add_members(struct file_set *set, const char *directory, const char 
 		const char *file = entries[i]->d_name, *its_suffix;
 		const char *at = find_infix(file, &its_suffix);
 
-		if (!at || (name && (at - file != strlen(name) || strncmp(file, name, at - file) != 0)))
+		if (!at ||
+		    (name && (at - file != strlen(name) || strncmp(file, name, at - file) != 0)))
 			continue;
 		if (!suffix)
 			suffix = its_suffix;

@@ -33,7 +33,8 @@ static void add(struct hot_ranges *ranges, struct hot_range range)
 
 static void start_empty(struct hot_ranges *ranges, u64 range_sectors)
 {
-	*ranges = (struct hot_ranges){ must_alloc(SLOTS, sizeof(struct hot_range)), 0, range_sectors };
+	*ranges = (struct hot_ranges){ must_alloc(SLOTS, sizeof(struct hot_range)), 0,
+				       range_sectors };
 }
 
 void hot_ranges_init(struct hot_ranges *ranges)

@@ -43,7 +43,8 @@ static struct event_reader *open_reader(struct trace *trace)
 	if (bytes < 0)
 		return NULL;
 	if (is_archive(head, bytes)) {
-		warnx("%s: a tar or zip archive; unpack the trace from it first", trace_name(trace));
+		warnx("%s: a tar or zip archive; unpack the trace from it first",
+			      trace_name(trace));
 		return NULL;
 	}
 	/* A CPU that did no I/O leaves an empty file. */
@@ -207,8 +208,8 @@ static int take_event(struct trace *trace, struct trace_event *event, struct tra
 static int report_no_requests(const struct trace *trace)
 {
 	if (!trace->names.count) {
-		warnx("%s: the %s trace holds no requests%s", trace_name(trace), trace->notes.format,
-		      strstr("blktrace blkparse", trace->notes.format) ?
+		warnx("%s: the %s trace holds no requests%s", trace_name(trace),
+		      trace->notes.format, strstr("blktrace blkparse", trace->notes.format) ?
 		      "; record the queue (Q) events too" : "");
 		return -1;
 	}
