@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
 #include <getopt.h>
+#include "boot.h"
 #include "command.h"
 #include "contents.h"
 #include "members.h"
 #include "mounts.h"
 #include "offline.h"
 #include "pair.h"
+#include "rundir.h"
 #include "terminal.h"
 #include "text.h"
 #include "units.h"

@@ -12,6 +12,7 @@
 #include "memory.h"
 #include "program.h"
 #include "record.h"
+#include "rundir.h"
 #include "terminal.h"
 #include "text.h"
 

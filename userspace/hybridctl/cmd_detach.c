@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
 #include <getopt.h>
+#include "boot.h"
 #include "command.h"
 #include "members.h"
 #include "offline.h"
 #include "pair.h"
+#include "rundir.h"
 #include "terminal.h"
 
 static bool forget(const char *name)

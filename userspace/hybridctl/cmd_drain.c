@@ -4,6 +4,7 @@
 #include "command.h"
 #include "offline.h"
 #include "record.h"
+#include "rundir.h"
 #include "terminal.h"
 #include "units.h"
 

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
 #include <getopt.h>
+#include "boot.h"
 #include "command.h"
 #include "members.h"
 #include "offline.h"
+#include "rundir.h"
 #include "terminal.h"
 #include "text.h"
 #include "units.h"

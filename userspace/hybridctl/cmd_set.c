@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include "command.h"
 #include "record.h"
+#include "rundir.h"
 #include "running.h"
 #include "terminal.h"
 #include "text.h"

@@ -5,6 +5,7 @@
 #include "command.h"
 #include "figures.h"
 #include "members.h"
+#include "rundir.h"
 #include "sim/report/json.h"
 #include "sim/text/printable.h"
 #include "terminal.h"

@@ -2,6 +2,7 @@
 #include <err.h>
 #include "command.h"
 #include "members.h"
+#include "rundir.h"
 #include "terminal.h"
 #include "text.h"
 

@@ -3,24 +3,14 @@
 #include <err.h>
 #include <fcntl.h>
 #include <glob.h>
-#include <libgen.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#include "program.h"
 #include "record.h"
-#include "terminal.h"
 #include "text.h"
 
 #define SUFFIX		".conf"
-#define LOCK_POLL_NS	(100ULL * NSEC_PER_MSEC)
-#define LOCK_POLLS	50
 #define NO_BREAK_SPACE	"\xc2\xa0"
 #define BYTE_ORDER_MARK	"\xef\xbb\xbf"
-
-struct path {
-	char text[PATH_MAX];
-};
 
 #define TEXT(name) { #name, offsetof(struct record, name), sizeof(((struct record *)0)->name) }
 #define FLAG(name) { #name, offsetof(struct record, name) }
@@ -34,8 +24,6 @@ static const struct field {
 	FLAG(abandoned), FLAG(early), FLAG(in_initramfs),
 };
 
-static int lock = -1;
-
 static const char *record_directory(void)
 {
 	return getenv("HYBRIDCTL_CONFIG_DIR") ?: "/etc/dm-hybrid";
@@ -46,14 +34,6 @@ static struct path record_path(const char *name, const char *suffix)
 	struct path path;
 
 	print_to(path.text, "%s/%s%s", record_directory(), name, suffix);
-	return path;
-}
-
-static struct path run_path(const char *name, const char *suffix)
-{
-	struct path path;
-
-	print_to(path.text, "/run/dm-hybrid/%s.%s", name, suffix);
 	return path;
 }
 
@@ -243,84 +223,4 @@ bool record_forget(const struct record *record)
 	if (!getenv("HYBRIDCTL_CONFIG_DIR"))
 		rmdir(record_directory());
 	return true;
-}
-
-static int open_in_run(const char *name, const char *suffix)
-{
-	struct path path = run_path(name, suffix), directory = path;
-	int fd;
-
-	mkdir(dirname(directory.text), 0755);
-	fd = open(path.text, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
-	if (fd < 0 && geteuid())
-		warnx("only root may change %s", name);
-	else if (fd < 0)
-		warn("cannot create %s", path.text);
-	return fd;
-}
-
-void unlock_pair(void)
-{
-	if (lock >= 0)
-		close(lock);
-	lock = -1;
-}
-
-bool lock_pair(const char *name, bool wait)
-{
-	unlock_pair();
-	lock = open_in_run(name, "lock");
-	if (lock < 0)
-		return false;
-	/* An assembly that udev started holds it only briefly. */
-	for (int i = 0; wait || i < LOCK_POLLS; i++) {
-		if (!flock(lock, LOCK_EX | (wait ? 0 : LOCK_NB)))
-			return true;
-		if (wait || interrupted())
-			break;
-		pause_ns(LOCK_POLL_NS);
-	}
-	warnx("another hybridctl is working on %s; try again when it has ended", name);
-	return false;
-}
-
-bool pair_is_marked(const char *name, const char *mark)
-{
-	return !access(run_path(name, mark).text, F_OK);
-}
-
-bool mark_pair(const char *name, const char *mark, bool on)
-{
-	int fd;
-
-	if (!on)
-		return !unlink(run_path(name, mark).text) || errno == ENOENT;
-	fd = open_in_run(name, mark);
-	return fd >= 0 && !close(fd);
-}
-
-static struct path boot_script(void)
-{
-	struct path program = {}, script = {};
-
-	if (readlink("/proc/self/exe", program.text, sizeof(program.text) - 1) > 0)
-		print_to(script.text, "%s/../libexec/dm-hybrid/update-boot", dirname(program.text));
-	return script;
-}
-
-bool boot_support_is_installed(void)
-{
-	return !access(boot_script().text, X_OK);
-}
-
-bool update_boot_support(bool initramfs)
-{
-	struct path script = boot_script();
-
-	if (!boot_support_is_installed() ||
-	    program_run((const char *[]){ script.text, initramfs ? "--initramfs" : NULL, NULL }))
-		return true;
-	warnx("the next boot would not know of this change; mend the error above and run '%s%s'",
-	      script.text, initramfs ? " --initramfs" : "");
-	return false;
 }

@@ -37,19 +37,4 @@ struct record_list record_read_all(void);
 bool record_write(const struct record *record);
 bool record_forget(const struct record *record);
 
-/* One command at a time changes a pair. It stays locked until the next call, or exit. */
-bool lock_pair(const char *name, bool wait);
-void unlock_pair(void);
-
-/* Facts that hold until the next boot, and pass from the initramfs to the system. */
-#define MARK_BARE	"bare"		/* the disk is whole, and in use without its flash */
-#define MARK_ABANDONED	"abandoned"	/* the flash was given up */
-bool pair_is_marked(const char *name, const char *mark);
-bool mark_pair(const char *name, const char *mark, bool on);
-
-/* Whether the udev rules and the rest of the boot support came with this program. */
-bool boot_support_is_installed(void);
-/* Brings LVM's filter and, if @initramfs, the initramfs in line with the records. */
-bool update_boot_support(bool initramfs);
-
 #endif

@@ -5,6 +5,11 @@
 
 #include <portable.h>
 
+/* Returned by value, like struct unit_text. */
+struct path {
+	char text[PATH_MAX];
+};
+
 /* Each returns false if the result was cut short. */
 bool __printf(3, 4) print_sized(char *buffer, size_t size, const char *format, ...);
 bool __printf(3, 4) append_sized(char *buffer, size_t size, const char *format, ...);
