@@ -54,7 +54,6 @@ const struct hyb_view *hyb_view(struct hyb *h)
 	view->dirty_sectors = h->map.dirty_sectors;
 	view->used_sectors = view->dirty_sectors ? h->log.head - h->map.dirty_from : 0;
 	view->backlog_sectors = h->log.head - h->commit.written;
-	view->clean = h->log.data_end <= h->log.replay;
 	return view;
 }
 

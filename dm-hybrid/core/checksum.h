@@ -9,9 +9,6 @@
 
 #include "hybrid.h"
 
-/* 2^64 over the golden ratio: the top bits of a product with it depend on all of the factor. */
-#define HYB_GOLDEN_RATIO 0x9e3779b97f4a7c15ULL
-
 /* Of a chunk of data: its CRC, and a hash of the places where it could hold one. */
 struct hyb_checksum {
 	u64 sector_ends;
@@ -25,9 +22,15 @@ static inline u32 hyb_crc(const void *data, u32 bytes)
 	return crc32c(U32_MAX, data, bytes);
 }
 
+/* The top bits depend on all of @number. The factor is 2^64 over the golden ratio. */
+static inline u64 hyb_hash(u64 number)
+{
+	return number * 0x9e3779b97f4a7c15ULL;
+}
+
 static inline u64 hyb_hash_word(u64 hash, __le64 word)
 {
-	hash = (hash ^ le64_to_cpu(word)) * HYB_GOLDEN_RATIO;
+	hash = hyb_hash(hash ^ le64_to_cpu(word));
 	return hash ^ hash >> 32;
 }
 

@@ -56,7 +56,7 @@ struct hyb {
 	enum hyb_phase phase;
 	bool read_only, stop_wanted, paused, draining;
 	bool stirred, nudged;
-	bool was_clean;			/* at the last full round */
+	bool had_dirt;			/* at the last full round */
 	u64 full_round_due;		/* when the head gets here */
 	bool starved;			/* something waits for write-back to free room */
 	u64 deadline_ns;
@@ -170,6 +170,12 @@ static inline u32 hyb_slot_of(const struct hyb *h, u64 position)
 {
 	return (hyb_flash_sector(&h->geometry, position) - HYB_RING_SECTOR) >>
 	       h->geometry.segment_shift;
+}
+
+/* Whether a recovery from the next header would replay anything. */
+static inline bool hyb_log_has_dirt(const struct hyb *h)
+{
+	return h->log.data_end > h->log.replay;
 }
 
 static inline bool hyb_flash_works(const struct hyb *h)

@@ -3,7 +3,7 @@
 
 static bool ram_holds_all_dirt(const struct hyb *h)
 {
-	return h->log.data_end <= h->log.replay || h->window.start <= h->log.replay;
+	return !hyb_log_has_dirt(h) || h->window.start <= h->log.replay;
 }
 
 /* Whether the flash, should it come back, can do no harm to a disk that has moved on. */

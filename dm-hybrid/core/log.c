@@ -121,7 +121,7 @@ static void fill_header(struct hyb *h, struct hyb_flash_header *header, enum hyb
 	const struct hyb_settings *settings = &h->config.settings;
 	struct hyb_log *log = &h->log;
 
-	if (log->data_end <= log->replay)
+	if (!hyb_log_has_dirt(h))
 		log->replay = log->head;
 	if (!settings->keep_clean)
 		log->copies_from = log->head;
@@ -326,7 +326,7 @@ static int set_gate(struct hyb *h, enum hyb_claim claim)
 	struct hyb_log *log = &h->log;
 	int error;
 
-	if (log->data_end > log->replay || log->gate > h->commit.issued)
+	if (hyb_log_has_dirt(h) || log->gate > h->commit.issued)
 		return 0;
 	error = hyb_log_mark(h, claim);
 	if (!error) {

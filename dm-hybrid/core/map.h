@@ -26,6 +26,11 @@ struct hyb_map {
 	u64 tail;
 };
 
+static inline u64 hyb_stuck_sectors(const struct hyb_map *map)
+{
+	return map->refused_sectors + map->lost_sectors;
+}
+
 enum hyb_visit { HYB_VISIT_NEXT, HYB_VISIT_DROP, HYB_VISIT_PAUSE };
 
 int hyb_map_init(struct hyb *h);

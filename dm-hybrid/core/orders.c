@@ -45,14 +45,9 @@ static u64 *wakeup_cause(struct hyb *h, const struct hyb_io *io)
 
 static void note_disk_use(struct hyb *h, const struct hyb_io *io)
 {
-	struct hyb_view *view = &h->view;
-
-	h->orders.disk_ns = view->now_ns;
-	if (io->background)
-		return;
-	view->disk_request_ns = view->now_ns;
-	if (io->op == HYB_OP_READ)
-		view->disk_read_ns = view->now_ns;
+	h->orders.disk_ns = h->view.now_ns;
+	if (!io->background)
+		h->view.disk_request_ns = h->view.now_ns;
 }
 
 static bool is_far(u64 a, u64 b)

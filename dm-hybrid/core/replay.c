@@ -24,6 +24,12 @@ bool hyb_log_is_clean(const struct hyb *h)
 	return h->log.data_end <= h->commit.durable_replay;
 }
 
+/* All that is older is durable on the disk. */
+static u64 safe_end(const struct hyb *h)
+{
+	return max(h->disk.safe, h->log.replay);
+}
+
 /* The disk may have dropped whatever its cache held. */
 static void flush_failed(struct hyb *h, int error)
 {
@@ -39,7 +45,7 @@ static void flush_failed(struct hyb *h, int error)
 	if (hyb_tombstones_waiting(&h->tombstones) && h->tombstones.disk_ticket > disk->flushed)
 		h->health.failed = true;
 	if (disk->unflushed_sectors)
-		hyb_scrub_redirty(h, max(disk->safe, h->log.replay));
+		hyb_scrub_redirty(h, safe_end(h));
 	disk->unflushed_sectors = 0;
 }
 
@@ -87,14 +93,14 @@ void hyb_disk_pump(struct hyb *h)
 static bool flush_pays(const struct hyb *h)
 {
 	const struct hyb_map *map = &h->map;
-	u64 room = hyb_ring_room(h, max(h->disk.safe, h->log.replay));
+	u64 room = hyb_ring_room(h, safe_end(h));
 	u64 gain = hyb_ring_room(h, map->dirty_from) - room;
 	bool pressed = h->starved || h->draining || !hyb_flash_works(h);
 	bool allowed = pressed || h->pacing.on || (h->plan.may_flush && !h->paused);
 
-	if (map->dirty_sectors == map->refused_sectors + map->lost_sectors && allowed)
+	if (map->dirty_sectors == hyb_stuck_sectors(map) && allowed)
 		return !h->jobs.writebacks.count;
-	if (map->dirty_from <= max(h->disk.safe, h->log.replay))
+	if (map->dirty_from <= safe_end(h))
 		return false;
 	if (h->starved || gain > room)
 		return true;
@@ -105,7 +111,7 @@ static bool is_worth_a_mark(const struct hyb *h, u64 safe)
 {
 	const struct hyb_log *log = &h->log;
 
-	return safe > log->replay && log->data_end > log->replay &&
+	return safe > log->replay && hyb_log_has_dirt(h) &&
 	       (safe >= log->data_end || safe >= hyb_segment_end(h, log->replay));
 }
 

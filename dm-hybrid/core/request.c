@@ -41,8 +41,6 @@ void hyb_submit(struct hyb *h, struct hyb_request *request, u64 now_ns)
 	request->progress = (struct hyb_progress){ .arrived_ns = h->view.now_ns };
 	h->requests.count++;
 	h->view.request_ns = h->view.now_ns;
-	if (request->op == HYB_OP_WRITE || request->op == HYB_OP_ZERO)
-		h->view.write_ns = h->view.now_ns;
 
 	if (h->phase == HYB_RUNNING)
 		dispatch(h, request);

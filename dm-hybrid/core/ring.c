@@ -38,8 +38,7 @@ int hyb_ring_admits(const struct hyb *h, enum hyb_claim claim, u64 end)
 	/* Only a replay point that is durable frees space: until then recovery needs it. */
 	if (end > flash_limit(h, claim, h->commit.durable_replay))
 		return -ENOSPC;
-	if (claim <= HYB_CLAIM_DATA && h->log.data_end > h->log.replay &&
-	    end > ram_limit(h, h->log.replay))
+	if (claim <= HYB_CLAIM_DATA && hyb_log_has_dirt(h) && end > ram_limit(h, h->log.replay))
 		return -ENOSPC;
 	return end > h->ring.prepared ? -EAGAIN : 0;
 }

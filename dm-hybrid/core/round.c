@@ -39,7 +39,7 @@ static void full_round(struct hyb *h)
 {
 	h->stirred = false;
 	h->full_round_due = h->log.head + h->geometry.segment_sectors / 8;
-	h->was_clean = h->log.data_end <= h->log.replay;
+	h->had_dirt = hyb_log_has_dirt(h);
 	h->starved = false;
 	h->deadline_ns = HYB_NEVER;
 	if (h->phase == HYB_STOPPED)
@@ -71,7 +71,7 @@ static bool is_calm(const struct hyb *h)
 
 	return h->phase == HYB_RUNNING && h->health.state == HYB_STATE_OK && hyb_flash_works(h) &&
 	       h->log.head < h->full_round_due && !h->starved && !h->pacing.on && !h->draining &&
-	       h->was_clean == (h->log.data_end <= h->log.replay) &&
+	       h->had_dirt == hyb_log_has_dirt(h) &&
 	       list_empty(&requests->reads) && list_empty(&requests->writes) &&
 	       list_empty(&h->directs.waiting) && list_empty(&h->barriers.on_disk) &&
 	       list_empty(&h->jobs.gathering) && !hyb_tombstones_waiting(&h->tombstones) &&

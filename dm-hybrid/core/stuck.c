@@ -11,11 +11,6 @@
 /* The share of the log that may be carried round. */
 #define CARRIED_SHARE	8
 
-static u64 stuck_sectors(const struct hyb *h)
-{
-	return h->map.refused_sectors + h->map.lost_sectors;
-}
-
 bool hyb_writeback_is_halted(const struct hyb *h)
 {
 	return h->stuck.failures >= MAX_FAILURES;
@@ -24,19 +19,20 @@ bool hyb_writeback_is_halted(const struct hyb *h)
 bool hyb_writeback_is_stuck(const struct hyb *h)
 {
 	return hyb_writeback_is_halted(h) || h->disk.failing ||
-	       (h->map.dirty_sectors == stuck_sectors(h) && !hyb_is_redirtying(h));
+	       (h->map.dirty_sectors == hyb_stuck_sectors(&h->map) && !hyb_is_redirtying(h));
 }
 
 static bool oldest_is_stuck(const struct hyb *h)
 {
 	const struct hyb_tally *oldest = hyb_tally(h, h->map.dirty_from);
 
-	return stuck_sectors(h) && oldest->stuck && oldest->stuck == oldest->dirty;
+	return hyb_stuck_sectors(&h->map) && oldest->stuck && oldest->stuck == oldest->dirty;
 }
 
 static bool can_move(const struct hyb *h)
 {
-	return !h->stuck.cannot_move && stuck_sectors(h) <= hyb_ring_capacity(h) / CARRIED_SHARE &&
+	return !h->stuck.cannot_move &&
+	       hyb_stuck_sectors(&h->map) <= hyb_ring_capacity(h) / CARRIED_SHARE &&
 	       hyb_segment_end(h, h->map.dirty_from) <= h->log.head;
 }
 

@@ -67,7 +67,7 @@ u64 hyb_window_sectors(const struct hyb *h)
 bool hyb_window_keeps_dirt(const struct hyb *h)
 {
 	return (h->config.settings.keep_in_ram == HYB_KEEP_ALL || !hyb_flash_works(h)) &&
-	       h->log.data_end > h->log.replay;
+	       hyb_log_has_dirt(h);
 }
 
 static u64 needed_from(const struct hyb *h)

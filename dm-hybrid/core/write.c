@@ -10,7 +10,7 @@ static bool log_takes_writes(const struct hyb *h)
 /* Remembers this write, and tells whether it follows another to the same page. */
 static bool is_rewrite(struct hyb *h, const struct hyb_request *request)
 {
-	u64 hash = (request->sector / HYB_PAGE_SECTORS + 1) * 0x9e3779b97f4a7c15ULL;
+	u64 hash = hyb_hash(request->sector / HYB_PAGE_SECTORS + 1);
 	u16 *slot = &h->requests.recent_writes[(u32)(hash >> 48) % HYB_RECENT_WRITES];
 	u16 tag = hash >> 32;
 	bool seen = *slot == tag;

@@ -132,7 +132,7 @@ static bool has_work(const struct hyb *h, u64 before)
 	const struct hyb_map *map = &h->map;
 	u64 in_flight = h->jobs.writebacks.sectors, sectors = 0, position;
 
-	if (map->dirty_sectors - map->refused_sectors - map->lost_sectors <= in_flight)
+	if (map->dirty_sectors - hyb_stuck_sectors(map) <= in_flight)
 		return false;
 	if (before == HYB_NEVER)
 		return true;
@@ -232,8 +232,8 @@ void hyb_writeback_pump(struct hyb *h)
 	struct effort effort;
 
 	h->view.forced = false;
-	if (h->log.data_end <= h->log.replay || !hyb_may_write_back(h) ||
-	    hyb_writeback_is_halted(h) || h->disk.failing)
+	if (!hyb_log_has_dirt(h) || !hyb_may_write_back(h) || hyb_writeback_is_halted(h) ||
+	    h->disk.failing)
 		return;
 	if (!h->paused)
 		hyb_is_due(h, h->view.now_ns + (h->plan.recheck_ns ?: PLAN_PERIOD_NS));

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "../core/checksum.h"
 #include "history.h"
 
 static u64 hash_of(u64 sector)
 {
-	return (sector >> HYB_RANGE_SHIFT) * 0x9e3779b97f4a7c15ULL;
+	return hyb_hash(sector >> HYB_RANGE_SHIFT);
 }
 
 static struct hyb_memo *set_of(struct hyb_history *history, u64 sector)

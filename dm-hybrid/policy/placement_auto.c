@@ -6,6 +6,7 @@
  * plays a cache that fetches whole chunks, and adds up what its misses would
  * have cost. The size that has been cheapest of late is the one used.
  */
+#include "../core/checksum.h"
 #include "policies.h"
 #include "streams.h"
 
@@ -42,7 +43,7 @@ static u64 miss_cost_ns(const struct hyb_view *view, u32 sectors)
 
 static void play(struct model *model, const struct hyb_view *view, u64 sector, u32 shift)
 {
-	u64 hash = ((sector >> shift) + 1) * 0x9e3779b97f4a7c15ULL;
+	u64 hash = hyb_hash((sector >> shift) + 1);
 	u64 logged_sectors = view->stats->write_logged_bytes >> HYB_SECTOR_SHIFT;
 	u16 lap = div64_u64(16 * (model->fetched_sectors + logged_sectors), view->log_sectors);
 	u16 tag = hash >> 32;

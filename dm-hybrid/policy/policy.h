@@ -32,9 +32,7 @@ struct hyb_view {
 	u64 disk_head;		/* where the last disk order ended */
 	u32 disk_requests;	/* disk orders out that a request waits for */
 	u64 disk_request_ns;	/* when such an order last began or ended */
-	u64 disk_read_ns;	/* likewise, for reads alone */
 	u64 request_ns;		/* when the last request arrived */
-	u64 write_ns;		/* likewise, for writes alone */
 	u64 barriers;		/* flushes and FUA writes that have arrived */
 
 	u64 log_sectors;	/* how much of the log may be in use */
@@ -42,7 +40,6 @@ struct hyb_view {
 	u64 used_sectors;	/* from the oldest dirty data to the head */
 	u64 dirty_sectors;	/* not yet written back */
 	u64 backlog_sectors;	/* appended, and not yet on the flash */
-	bool clean;		/* the bare disk is complete, and flushed */
 	bool forced;		/* the core is writing back, whatever the plan */
 };
 
