@@ -62,7 +62,8 @@ static struct virtual_page *probe(struct hybrid *hybrid, u32 logical, bool or_va
 	struct virtual_page *vacant = NULL;
 
 	for (u32 i = 0; i < VIRTUAL_PROBES; i++) {
-		struct virtual_page *entry = &hybrid->virtual[(logical + i) % hybrid->virtual_count];
+		struct virtual_page *entry =
+			&hybrid->virtual[(logical + i) % hybrid->virtual_count];
 
 		if (entry->expires <= hybrid->tails_passed)
 			vacant = vacant ?: entry;

@@ -3,8 +3,8 @@
 #include "sim/model_file.h"
 #include "support.h"
 
-#define STICK	"kind = stick\nsize = 1 GiB\nread_time = 1 ms\nwrite_time = 2 ms\n"		\
-		"read_rate = 10 MB/s\nwrite_rate = 5 MB/s\nerase_unit = 4 MiB\nopen_units = 2\n"	\
+#define STICK	"kind = stick\nsize = 1 GiB\nread_time = 1 ms\nwrite_time = 2 ms\n" \
+		"read_rate = 10 MB/s\nwrite_rate = 5 MB/s\nerase_unit = 4 MiB\nopen_units = 2\n" \
 		"copy_rate = 8 MB/s\n"
 #define DISK	"kind = disk\nsize = 1 GiB\nread_time = 1 ms\nwrite_time = 1 ms\nrpm = 5400\n"	\
 		"read_rate = 1 GB/s\nwrite_rate = 1 GB/s\nouter_track = 1M\ninner_track = 1M\n"
