@@ -13,7 +13,7 @@ survive_cuts() {
 	hybrid_create "$@"
 	for ((round = 1; round <= rounds; round++)); do
 		write_until_cut 400 -lz -s 4 "$HYBRID" device.ledger
-		if ((round % 3)); then power_cycle "$@"; else power_cycle_twice "$@"; fi
+		if ((round % 3 == rounds % 3)); then power_cycle_twice "$@"; else power_cycle "$@"; fi
 		expect_figure state ok
 		ledger check "$HYBRID" device.ledger
 	done
@@ -25,7 +25,7 @@ survive_cuts() {
 	start_afresh
 }
 
-rounds=$(pick 3 21)
+rounds=$(pick 3 21 1)
 survive_cuts "hdd discard=1 zeroes=1" "ssd discard=1"
 survive_cuts "hdd block=4096 fua=1" "ssd fua=1" ram_mib 4
 survive_cuts "hdd write_cache=0" "stick block=4096" keep_clean yes

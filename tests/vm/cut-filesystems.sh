@@ -84,7 +84,7 @@ survive_cuts() {
 	start_afresh
 }
 
-rounds=$(pick 3 10) kept=0
+rounds=$(pick 3 10 1) kept=0
 mkdir mnt
 head -c 20000 /dev/urandom >sample
 survive_cuts ext4 "hdd discard=1 zeroes=1" "ssd discard=1"

@@ -7,6 +7,8 @@ make_nand large 9 badblocks=0,100
 modprobe ftl-emu mtd=0
 export DISK=/dev/hdd FLASH=/dev/ftl0
 hybrid_create
+# In real time, the wait for fio to exit is pause enough to write everything back.
+[ "$CLOCK" = virtual ] || hybrid_message writeback demand
 
 # In the benchmark, the log wraps round twice.
 size=2M

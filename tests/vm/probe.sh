@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # kernels: 6.12
+# clock: virtual
 # hybridctl probe recovers the modelled devices' figures within 10%, and changes no byte.
 
 # in_base_units MODEL KEY: ns, bytes or bytes a second.

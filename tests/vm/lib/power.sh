@@ -8,9 +8,15 @@ note_cuts() {
 	note "$cuts power cuts"
 }
 
-# pick TEST-VALUE SOAK-VALUE
+# pick TEST-VALUE SOAK-VALUE [DEBUG-VALUE]: the last is for the debug kernel, which is far slower.
 pick() {
-	if [ "$SUITE" = soak ]; then echo "$2"; else echo "$1"; fi
+	if [ "$SUITE" = soak ]; then
+		echo "$2"
+	elif [ "$KERNEL" = debug ]; then
+		echo "${3:-$1}"
+	else
+		echo "$1"
+	fi
 }
 
 # write_until_cut MOST-COMMANDS LEDGER-ARGUMENT...: the power goes at a random write or flush.
