@@ -49,7 +49,7 @@ const struct hyb_view *hyb_view(struct hyb *h)
 	struct hyb_view *view = &h->view;
 
 	view->disk_sectors = h->config.disk.sectors;
-	view->log_sectors = hyb_ring_capacity(h);
+	view->log_sectors = h->ring.capacity;
 	view->segment_sectors = h->geometry.segment_sectors;
 	view->dirty_sectors = h->map.dirty_sectors;
 	view->used_sectors = view->dirty_sectors ? h->log.head - h->map.dirty_from : 0;

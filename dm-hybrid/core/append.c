@@ -21,13 +21,6 @@ void hyb_appends_exit(struct hyb *h)
 	env_free(h->appends.all);
 }
 
-u64 hyb_append_oldest(const struct hyb *h)
-{
-	if (list_empty(&h->appends.active))
-		return HYB_NEVER;
-	return list_first_entry(&h->appends.active, struct hyb_append, link)->slot.position;
-}
-
 static u32 chunk_at(const struct hyb_append *append, u32 offset)
 {
 	return min(append->slot.sectors - offset, HYB_CHUNK_SECTORS);
@@ -126,7 +119,6 @@ static int start(struct hyb *h, struct hyb_request *request, struct hyb_job *job
 	}
 
 	list_move_tail(&append->link, &h->appends.active);
-	hyb_log_settle(h);
 	append->request = request;
 	append->job = job;
 	append->sector = sector;

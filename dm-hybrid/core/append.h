@@ -38,6 +38,11 @@ int hyb_append_request(struct hyb *h, struct hyb_request *request, u64 sector);
 int hyb_append_job(struct hyb *h, struct hyb_job *job, u64 sector);
 
 /* The position of the first that is not yet in the map, or HYB_NEVER. */
-u64 hyb_append_oldest(const struct hyb *h);
+static inline u64 hyb_append_oldest(const struct hyb_appends *appends)
+{
+	if (list_empty(&appends->active))
+		return HYB_NEVER;
+	return list_first_entry(&appends->active, struct hyb_append, link)->slot.position;
+}
 
 #endif

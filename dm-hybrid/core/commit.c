@@ -45,7 +45,7 @@ bool hyb_commit_is_backlogged(struct hyb *h)
 {
 	u64 backlog = h->log.head - h->commit.written;
 
-	if (backlog < hyb_window_sectors(h) / 2 &&
+	if (backlog < h->window.limit / 2 &&
 	    (backlog < MIN_BACKLOG_SECTORS || backlog * h->view.costs.flash_sector_ns < BACKLOG_NS))
 		return false;
 	hyb_commit_hurry(h);

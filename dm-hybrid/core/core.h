@@ -107,9 +107,6 @@ int hyb_set_up_log(struct hyb *h);
 /* Doubles the delay, and sets the next try. */
 void hyb_back_off(struct hyb *h, struct hyb_backoff *backoff);
 
-/* round.c: hyb_tick() for an event that the background need not hear of. */
-void hyb_nudge(struct hyb *h, u64 now_ns);
-
 /* lifecycle.c */
 void hyb_lifecycle_pump(struct hyb *h);
 
@@ -128,6 +125,16 @@ static inline const struct hyb_routing *hyb_routing_policy(const struct hyb *h)
 static inline const struct hyb_placement *hyb_placement_policy(const struct hyb *h)
 {
 	return hyb_placements[h->config.settings.placement];
+}
+
+/* hyb_tick() for an event that the background need not hear of. */
+static inline void hyb_nudge(struct hyb *h, u64 now_ns)
+{
+	/* Threads may read the clock before they get the lock. */
+	h->view.now_ns = max(h->view.now_ns, now_ns);
+	h->nudged = true;
+	if (h->view.now_ns >= h->deadline_ns)
+		h->stirred = true;
 }
 
 /* If not, the pumps will run again when it is. */

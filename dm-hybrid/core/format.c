@@ -208,13 +208,6 @@ bool hyb_entry_decode(const struct hyb_geometry *geometry, const struct hyb_flas
 		entry->position + entry->sectors <= end);
 }
 
-u32 hyb_record_sectors(const struct hyb_geometry *geometry, u32 payload_bytes)
-{
-	u32 block_bytes = geometry->block_sectors << HYB_SECTOR_SHIFT;
-
-	return round_up(block_bytes + payload_bytes, block_bytes) >> HYB_SECTOR_SHIFT;
-}
-
 u64 hyb_flash_sector(const struct hyb_geometry *geometry, u64 position)
 {
 	u32 offset;

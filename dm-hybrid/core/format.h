@@ -156,9 +156,15 @@ void hyb_entry_encode(const struct hyb_entry *entry, struct hyb_flash_entry *sto
 bool hyb_entry_decode(const struct hyb_geometry *geometry, const struct hyb_flash_entry *stored,
 		      u64 segment, struct hyb_entry *entry);
 
-/* The length of a record with this much payload. */
-u32 hyb_record_sectors(const struct hyb_geometry *geometry, u32 payload_bytes);
 u64 hyb_flash_sector(const struct hyb_geometry *geometry, u64 position);
+
+/* The length of a record with this much payload. */
+static inline u32 hyb_record_sectors(const struct hyb_geometry *geometry, u32 payload_bytes)
+{
+	u32 block_bytes = geometry->block_sectors << HYB_SECTOR_SHIFT;
+
+	return round_up(block_bytes + payload_bytes, block_bytes) >> HYB_SECTOR_SHIFT;
+}
 
 /* The latest position, up to @horizon, whose low bits are @low. */
 static inline u64 hyb_widen_position(u64 horizon, u32 low)

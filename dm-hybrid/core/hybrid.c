@@ -39,8 +39,15 @@ struct hyb *hyb_create(const struct hyb_config *config)
 	return h;
 }
 
+static void resize(struct hyb *h)
+{
+	hyb_window_resize(h);
+	hyb_ring_resize(h);
+}
+
 int hyb_set_up_log(struct hyb *h)
 {
+	resize(h);
 	return hyb_log_init(h) ?: hyb_context_init(h) ?: hyb_map_init(h) ?: hyb_window_init(h) ?:
 	       hyb_pages_init(h);
 }
@@ -95,6 +102,7 @@ void hyb_configure(struct hyb *h, const struct hyb_settings *settings, u64 now_n
 	if (!settings->removable)
 		h->log.removable_end = HYB_NEVER;
 	h->config.settings = *settings;
+	resize(h);
 	if (h->phase == HYB_RUNNING)
 		hyb_plan_pump(h);
 }

@@ -19,6 +19,7 @@
 #define LEAD_SHIFT		11
 #define CHUNK_SHIFT		5
 #define STATE_SHIFT		1
+#define BELOW_SECTOR		(BIT_ULL(SECTOR_SHIFT_IN_KEY) - 1)
 #define LENGTH_MASK		(HYB_CHUNK_SECTORS - 1)
 #define STATE_MASK		7
 
@@ -240,7 +241,8 @@ static void lost_dirt(struct hyb_node *node)
 		node->dirty = false;
 }
 
-static void put_slots(struct hyb_node *node, u32 at, const struct slot *slots, u32 count)
+static __always_inline void put_slots(struct hyb_node *node, u32 at, const struct slot *slots,
+				      u32 count)
 {
 	u32 i;
 
@@ -357,17 +359,23 @@ static void insert_slot(struct hyb_index *index, struct hyb_node *node, u32 at, 
 }
 
 /* How many slots start at or before @sector. */
-static u32 rank(const struct hyb_node *node, u64 sector)
+static __always_inline u32 rank(const struct hyb_node *node, u64 sector)
 {
+	u64 key = sector < HYB_MAX_DISK_SECTORS ? sector << SECTOR_SHIFT_IN_KEY | BELOW_SECTOR :
+						  U64_MAX;
 	const struct slot *low = node->slots;
-	unsigned long count;
+	size_t step;
 
 	if (!node->count)
 		return 0;
-	for (count = node->count; count > 1; count -= count / 2)
-		if (sector_of(low + count / 2) <= sector)
-			low += count / 2;
-	return low - node->slots + (sector_of(low) <= sector);
+	/* The first probe leaves a power of two to halve, which takes no branch. */
+	step = BIT(ilog2(node->count));
+	if (low[node->count - step].key <= key)
+		low += node->count - step;
+	for (step /= 2; step; step /= 2)
+		if (low[step].key <= key)
+			low += step;
+	return low - node->slots + (low->key <= key);
 }
 
 static struct hyb_node *leaf_for(const struct hyb_index *index, u64 sector)
@@ -392,12 +400,16 @@ bool hyb_index_insert(struct hyb_index *index, const struct hyb_extent *extent)
 {
 	u64 last = hyb_extent_end(extent) - 1;
 	struct hyb_node *leaf = leaf_for(index, last);
+	struct slot slot = pack(extent);
 	u32 at = rank(leaf, last);
 
 	env_assert(index->promises);
 	if (reaches(leaf, at, extent->sector))
 		return false;
-	insert_slot(index, leaf, at, pack(extent));
+	if (leaf->count < FANOUT)
+		put_slots(leaf, at, &slot, 1);
+	else
+		insert_slot(index, leaf, at, slot);
 	index->extents++;
 	return true;
 }

@@ -38,7 +38,7 @@ static u32 summary_sectors(const struct hyb *h, u32 entries)
 
 u32 hyb_log_piece_limit(const struct hyb *h)
 {
-	u64 sectors = min_t(u64, h->geometry.segment_sectors, hyb_window_sectors(h)) / 4;
+	u64 sectors = min_t(u64, h->geometry.segment_sectors, h->window.limit) / 4;
 
 	return round_down(min_t(u32, sectors, HYB_PIECE_SECTORS), HYB_PAGE_SECTORS);
 }
@@ -51,7 +51,7 @@ u32 hyb_log_overhead_sectors(const struct hyb *h)
 }
 
 /* What the segment has left after its summary, were that to gain @entries. */
-static s64 space(const struct hyb *h, u32 entries)
+static inline s64 space(const struct hyb *h, u32 entries)
 {
 	if (h->log.entries + entries > h->geometry.segment_entries)
 		return -1;
@@ -77,7 +77,7 @@ static enum hyb_need need_of(enum hyb_claim claim)
 }
 
 /* Makes sure of the room and the RAM for @sectors more. */
-static int secure(struct hyb *h, enum hyb_claim claim, u32 sectors)
+static inline int secure(struct hyb *h, enum hyb_claim claim, u32 sectors)
 {
 	u64 end = round_up(h->log.head + sectors, h->geometry.block_sectors);
 	int error = hyb_ring_admits(h, claim, end);
@@ -100,7 +100,6 @@ static void advance_head(struct hyb *h, u32 sectors)
 void hyb_log_end_record(struct hyb *h)
 {
 	struct hyb_log *log = &h->log;
-	struct hyb_flash_header *header;
 	u32 padding;
 
 	if (log->open_record == HYB_NEVER)
@@ -108,8 +107,7 @@ void hyb_log_end_record(struct hyb *h)
 	padding = round_up(log->head, h->geometry.block_sectors) - log->head;
 	hyb_window_store(h, log->head, padding, NULL, 0);
 	log->head += padding;
-	header = hyb_window_at(h, log->open_record);
-	header->sectors = cpu_to_le32(log->head - log->open_record);
+	log->open_header->sectors = cpu_to_le32(log->head - log->open_record);
 	log->open_record = HYB_NEVER;
 	hyb_log_settle(h);
 }
@@ -271,43 +269,62 @@ int hyb_log_context(struct hyb *h, enum hyb_claim claim)
 static bool open_record_takes(const struct hyb *h, u32 sectors, u32 least, u32 entries)
 {
 	const struct hyb_log *log = &h->log;
-	const struct hyb_flash_header *header;
 
-	if (log->open_record == HYB_NEVER)
-		return false;
-	header = hyb_window_at(h, log->open_record);
-	return le16_to_cpu(header->count) + entries <= h->geometry.record_entries &&
+	return log->open_record != HYB_NEVER &&
+	       le16_to_cpu(log->open_header->count) + entries <= h->geometry.record_entries &&
 	       log->head + sectors <= log->open_record + HYB_RECORD_SECTORS &&
 	       space(h, entries) >= least;
+}
+
+/*
+ * A page of data that straddles two of the window's is copied and checksummed in
+ * halves, and later read from two of the flash's. So when pages come faster than
+ * records are written, and the flash has time to spare, the header is padded.
+ */
+static bool is_worth_aligning(const struct hyb *h, u32 sectors)
+{
+	const struct hyb_costs *costs = &h->view.costs;
+
+	return h->log.open_record != HYB_NEVER && sectors && !(sectors % HYB_PAGE_SECTORS) &&
+	       costs->flash_sector_ns <= costs->disk_sector_ns;
+}
+
+static u32 entries_for(u32 sectors)
+{
+	return max(DIV_ROUND_UP(sectors, HYB_CHUNK_SECTORS), 1U);
 }
 
 /* Adds the entries for up to @sectors of data, or one entry for none. */
 static int add_entries(struct hyb *h, enum hyb_claim claim, u32 sectors, struct hyb_slot *slot)
 {
-	u32 entries = max(DIV_ROUND_UP(sectors, HYB_CHUNK_SECTORS), 1U);
 	u32 least = min(sectors, HYB_PAGE_SECTORS), header_sectors = 0;
+	u32 entries = entries_for(sectors);
 	struct hyb_log *log = &h->log;
 	struct hyb_flash_header *header;
 	int error = announce(h, claim);
 
 	if (!error && !open_record_takes(h, sectors, least, entries)) {
-		header_sectors = h->geometry.block_sectors;
-		error = fit(h, claim, header_sectors + least, entries);
+		u32 unit = is_worth_aligning(h, sectors) ? HYB_PAGE_SECTORS :
+							   h->geometry.block_sectors;
+
+		error = fit(h, claim, unit + least, entries);
+		header_sectors = unit - (log->head & (unit - 1));
 	}
 	if (error)
 		return error;
-	if (space(h, entries) < header_sectors + sectors)
+	if (space(h, entries) < header_sectors + sectors) {
 		sectors = round_down(space(h, entries) - header_sectors, HYB_PAGE_SECTORS);
+		entries = entries_for(sectors);
+	}
 	error = secure(h, claim, header_sectors + sectors);
 	if (error)
 		return error;
 
 	if (header_sectors) {
 		log->open_record = log->head;
-		add_record(h, HYB_RECORD_ENTRIES, header_sectors);
+		log->open_header = add_record(h, HYB_RECORD_ENTRIES, header_sectors);
 	}
-	entries = max(DIV_ROUND_UP(sectors, HYB_CHUNK_SECTORS), 1U);
-	header = hyb_window_at(h, log->open_record);
+	header = log->open_header;
 	slot->position = log->head;
 	slot->sectors = sectors;
 	slot->entries = header->entries + le16_to_cpu(header->count);
@@ -385,7 +402,7 @@ void hyb_log_settle(struct hyb *h)
 {
 	struct hyb_log *log = &h->log;
 
-	log->committed = min(log->head, hyb_append_oldest(h));
+	log->committed = min(log->head, hyb_append_oldest(&h->appends));
 	while (log->closed < min(log->committed, log->open_record)) {
 		struct hyb_flash_header *header = hyb_window_at(h, log->closed);
 		u64 end = log->closed + le32_to_cpu(header->sectors);

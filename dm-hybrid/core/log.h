@@ -32,6 +32,7 @@ enum hyb_claim {
 struct hyb_log {
 	u64 head, committed, closed;
 	u64 open_record;	/* the one that still takes entries, or HYB_NEVER */
+	struct hyb_flash_header *open_header;
 	u64 start_id;
 	u32 chain;
 

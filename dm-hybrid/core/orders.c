@@ -90,6 +90,8 @@ void hyb_order_work(struct hyb *h, struct hyb_io *io,
 {
 	*io = (struct hyb_io){ .op = HYB_OP_WORK, .work = work };
 	hyb_order(h, io, done);
+	/* Its end comes within microseconds, and brings a round that does for both. */
+	h->nudged = false;
 }
 
 void hyb_io_work(struct hyb *h, struct hyb_io *io)

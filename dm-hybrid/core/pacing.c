@@ -21,7 +21,7 @@ static u64 room_when_advanced(const struct hyb *h)
 /* Left out of the reckoning, for the flush and the mark that follow the sweep. */
 static u64 margin(const struct hyb *h)
 {
-	return max_t(u64, hyb_ring_capacity(h) / 64, h->geometry.segment_sectors / 2);
+	return max_t(u64, h->ring.capacity / 64, h->geometry.segment_sectors / 2);
 }
 
 bool hyb_ring_is_nearly_full(const struct hyb *h)
@@ -69,7 +69,7 @@ static bool is_full(const struct hyb *h)
 {
 	u32 percent = min(h->plan.full_percent ?: MAX_FULL_PERCENT, MAX_FULL_PERCENT);
 
-	return room_when_advanced(h) * 100 <= hyb_ring_capacity(h) * (100 - percent);
+	return room_when_advanced(h) * 100 <= h->ring.capacity * (100 - percent);
 }
 
 void hyb_pacing_pump(struct hyb *h)

@@ -39,6 +39,12 @@ void hyb_pages_give(struct hyb *h, void **pages, u32 count);
 /* While loading only: sleeps until @count more pages can be taken. */
 bool hyb_pages_stock(struct hyb *h, u32 count);
 
+/* Whether the reserve is whole, so that a page can pass from one user to the next. */
+static inline bool hyb_pages_abound(const struct hyb_pages *pool)
+{
+	return pool->free_count >= pool->floors[HYB_NEED_NONE];
+}
+
 static inline u32 hyb_pages_for(u32 sectors)
 {
 	return DIV_ROUND_UP(sectors, HYB_PAGE_SECTORS);

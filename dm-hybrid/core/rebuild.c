@@ -53,19 +53,18 @@ static void apply(struct rebuild *rebuild, const struct hyb_entry *entry)
 	hyb_index_release(&h->map.index);
 }
 
-/* Returns false, having applied none, if one of them is nonsense. */
+/* Stops at one that is nonsense. Those before it may be applied again, to the same effect. */
 static bool apply_all(struct rebuild *rebuild, u64 segment, const struct hyb_flash_entry *entries,
 		      u32 count)
 {
-	const struct hyb_geometry *geometry = &rebuild->h->geometry;
 	struct hyb_entry entry;
 	u32 i;
 
-	for (i = 0; i < count; i++)
-		if (!hyb_entry_decode(geometry, &entries[i], segment, &entry))
+	for (i = 0; i < count; i++) {
+		if (!hyb_entry_decode(&rebuild->h->geometry, &entries[i], segment, &entry))
 			return false;
-	for (i = 0; i < count && hyb_entry_decode(geometry, &entries[i], segment, &entry); i++)
 		apply(rebuild, &entry);
+	}
 	return true;
 }
 
@@ -155,7 +154,7 @@ int hyb_rebuild_window(struct hyb *h, struct hyb_scan *scan)
 	u64 head = h->log.head, position = h->log.replay;
 
 	/* Write-back brings a longer log down to size; until then RAM holds its newest part. */
-	position = max(position, head - min(head, hyb_window_sectors(h)));
+	position = max(position, head - min(head, h->window.limit));
 	hyb_window_place(h, position);
 	h->loaded_end = head;
 

@@ -104,7 +104,7 @@ static bool flush_pays(const struct hyb *h)
 		return false;
 	if (h->starved || gain > room)
 		return true;
-	return allowed && gain && (gain >= room / 2 || gain >= hyb_ring_capacity(h) / 16);
+	return allowed && gain && (gain >= room / 2 || gain >= h->ring.capacity / 16);
 }
 
 static bool is_worth_a_mark(const struct hyb *h, u64 safe)

@@ -30,7 +30,7 @@ static u64 ram_limit(const struct hyb *h, u64 replay)
 {
 	if (h->config.settings.keep_in_ram != HYB_KEEP_ALL)
 		return HYB_NEVER;
-	return replay + hyb_window_sectors(h);
+	return replay + h->window.limit;
 }
 
 int hyb_ring_admits(const struct hyb *h, enum hyb_claim claim, u64 end)
@@ -50,9 +50,9 @@ u64 hyb_ring_room(const struct hyb *h, u64 replay)
 	return limit - min(limit, h->log.head);
 }
 
-u64 hyb_ring_capacity(const struct hyb *h)
+void hyb_ring_resize(struct hyb *h)
 {
-	return min(flash_limit(h, HYB_CLAIM_DATA, 0), ram_limit(h, 0));
+	h->ring.capacity = min(flash_limit(h, HYB_CLAIM_DATA, 0), ram_limit(h, 0));
 }
 
 static void prepared(struct hyb *h, struct hyb_io *io, int error)

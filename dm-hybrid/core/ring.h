@@ -7,6 +7,7 @@
 
 struct hyb_ring {
 	u64 prepared;		/* the head may go up to here */
+	u64 capacity;		/* the most that can be in use */
 	bool discarding;
 	struct hyb_io io;
 };
@@ -18,7 +19,7 @@ void hyb_ring_pump(struct hyb *h);
 int hyb_ring_admits(const struct hyb *h, enum hyb_claim claim, u64 end);
 /* The sectors left for data, were the replay point at @replay. */
 u64 hyb_ring_room(const struct hyb *h, u64 replay);
-/* The most that can be in use. */
-u64 hyb_ring_capacity(const struct hyb *h);
+/* After hyb_window_resize(). */
+void hyb_ring_resize(struct hyb *h);
 
 #endif

@@ -35,7 +35,7 @@ static void pump_service(struct hyb *h)
 	}
 }
 
-static void full_round(struct hyb *h)
+static noinline void full_round(struct hyb *h)
 {
 	h->stirred = false;
 	h->full_round_due = h->log.head + h->geometry.segment_sectors / 8;
@@ -88,19 +88,26 @@ static void short_round(struct hyb *h)
 	hyb_is_due(h, h->view.now_ns + HYB_SETTLE_NS);
 }
 
-struct hyb_io *hyb_next_io(struct hyb *h)
+static noinline void run_rounds(struct hyb *h)
 {
-	struct hyb_io *io;
-
-	while (list_empty(&h->orders.ready)) {
-		if (!h->stirred && !h->nudged)
-			return NULL;
+	while (list_empty(&h->orders.ready) && (h->stirred || h->nudged)) {
 		h->nudged = false;
 		if (!h->stirred && is_calm(h))
 			short_round(h);
 		else
 			full_round(h);
 	}
+}
+
+/* Most calls find nothing to run, so the rounds are kept out of line. */
+struct hyb_io *hyb_next_io(struct hyb *h)
+{
+	struct hyb_io *io;
+
+	if (h->stirred || h->nudged)
+		run_rounds(h);
+	if (list_empty(&h->orders.ready))
+		return NULL;
 	io = list_first_entry(&h->orders.ready, struct hyb_io, link);
 	list_del(&io->link);
 	return io;
@@ -109,15 +116,6 @@ struct hyb_io *hyb_next_io(struct hyb *h)
 u64 hyb_deadline(const struct hyb *h)
 {
 	return h->deadline_ns;
-}
-
-void hyb_nudge(struct hyb *h, u64 now_ns)
-{
-	/* Threads may read the clock before they get the lock. */
-	h->view.now_ns = max(h->view.now_ns, now_ns);
-	h->nudged = true;
-	if (h->view.now_ns >= h->deadline_ns)
-		h->stirred = true;
 }
 
 void hyb_tick(struct hyb *h, u64 now_ns)

@@ -32,7 +32,7 @@ static bool oldest_is_stuck(const struct hyb *h)
 static bool can_move(const struct hyb *h)
 {
 	return !h->stuck.cannot_move &&
-	       hyb_stuck_sectors(&h->map) <= hyb_ring_capacity(h) / CARRIED_SHARE &&
+	       hyb_stuck_sectors(&h->map) <= h->ring.capacity / CARRIED_SHARE &&
 	       hyb_segment_end(h, h->map.dirty_from) <= h->log.head;
 }
 
@@ -178,6 +178,6 @@ void hyb_stuck_pump(struct hyb *h)
 	if (oldest_is_stuck(h) && can_move(h) && hyb_log_is_writable(h) &&
 	    (h->starved || !hyb_pacing_admits(h) ||
 	     (h->phase == HYB_RUNNING && !h->paused &&
-	      hyb_ring_room(h, h->map.dirty_from) < hyb_ring_capacity(h) / 3)))
+	      hyb_ring_room(h, h->map.dirty_from) < h->ring.capacity / 3)))
 		move_next(h);
 }

@@ -27,6 +27,16 @@ int hyb_window_init(struct hyb *h)
 	return window->directories ? 0 : -ENOMEM;
 }
 
+static bool add_directory(struct hyb *h, void ***directory, enum hyb_need need)
+{
+	void *page;
+
+	if (!hyb_pages_take(h, &page, 1, need))
+		return false;
+	*directory = (void **)page;
+	return true;
+}
+
 static void free_directory(struct hyb *h, void ***directory)
 {
 	void *page = (void *)*directory;
@@ -57,11 +67,11 @@ void hyb_window_place(struct hyb *h, u64 position)
 	h->window.end = round_down(position, HYB_PAGE_SECTORS);
 }
 
-u64 hyb_window_sectors(const struct hyb *h)
+void hyb_window_resize(struct hyb *h)
 {
 	u64 sectors = h->config.sizes.ram_sectors ?: (u64)h->config.settings.ram_mib << 11;
 
-	return clamp_t(u64, sectors, MIN_SECTORS, h->geometry.ring_sectors);
+	h->window.limit = clamp_t(u64, sectors, MIN_SECTORS, h->geometry.ring_sectors);
 }
 
 bool hyb_window_keeps_dirt(const struct hyb *h)
@@ -70,7 +80,7 @@ bool hyb_window_keeps_dirt(const struct hyb *h)
 	       hyb_log_has_dirt(h);
 }
 
-static u64 needed_from(const struct hyb *h)
+static inline u64 needed_from(const struct hyb *h)
 {
 	u64 position = h->commit.written;
 
@@ -79,27 +89,39 @@ static u64 needed_from(const struct hyb *h)
 		position = h->log.closed;
 	if (hyb_window_keeps_dirt(h))
 		position = min(position, h->log.replay);
-	return min(position, hyb_fetch_oldest_in_ram(h));
+	return list_empty(&h->fetches.in_ram) ? position :
+						min(position, hyb_fetch_oldest_in_ram(h));
 }
 
-bool hyb_window_shed(struct hyb *h)
+/* Takes the oldest page out, unless it is still needed. */
+static inline void *detach_oldest(struct hyb *h)
 {
 	struct hyb_window *window = &h->window;
 	u64 position = window->start;
 	u64 next = round_down(position, HYB_PAGE_SECTORS) + HYB_PAGE_SECTORS;
+	void *page;
 
 	if (next > window->end || next > needed_from(h))
-		return false;
-	hyb_pages_give(h, page_of(window, position), 1);
+		return NULL;
+	page = *page_of(window, position);
 	if (!(next & (DIRECTORY_SECTORS - 1)))
 		free_directory(h, directory_of(window, position));
 	window->start = next;
-	return true;
+	return page;
+}
+
+bool hyb_window_shed(struct hyb *h)
+{
+	void *page = detach_oldest(h);
+
+	if (page)
+		hyb_pages_give(h, &page, 1);
+	return page;
 }
 
 static bool is_too_long(const struct hyb *h, u64 end)
 {
-	return end > h->window.start + hyb_window_sectors(h);
+	return end > h->window.start + h->window.limit;
 }
 
 bool hyb_window_extend(struct hyb *h, u64 end, enum hyb_need need)
@@ -108,17 +130,15 @@ bool hyb_window_extend(struct hyb *h, u64 end, enum hyb_need need)
 
 	for (; window->end < end; window->end += HYB_PAGE_SECTORS) {
 		void ***directory = directory_of(window, window->end);
-		void *page;
+		void *page = NULL;
 
-		if (is_too_long(h, window->end + HYB_PAGE_SECTORS))
-			hyb_window_shed(h);
-		if (!*directory) {
-			if (!hyb_pages_take(h, &page, 1, need))
-				return false;
-			*directory = (void **)page;
-		}
-		if (!hyb_pages_take(h, page_of(window, window->end), 1, need))
+		if (!*directory && !add_directory(h, directory, need))
 			return false;
+		if (is_too_long(h, window->end + HYB_PAGE_SECTORS) && hyb_pages_abound(&h->pages))
+			page = detach_oldest(h);
+		if (!page && !hyb_pages_take(h, &page, 1, need))
+			return false;
+		*page_of(window, window->end) = page;
 	}
 	return true;
 }

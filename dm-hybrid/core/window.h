@@ -11,6 +11,7 @@
 struct hyb_window {
 	void ***directories;	/* each a page of pointers to pages */
 	u32 mask;
+	u64 limit;		/* the most sectors that it may hold */
 	u64 start;		/* it holds the log from here to the head */
 	u64 end;		/* it has pages up to here */
 };
@@ -24,8 +25,8 @@ bool hyb_window_extend(struct hyb *h, u64 end, enum hyb_need need);
 /* Frees the oldest page, unless it is still needed. */
 bool hyb_window_shed(struct hyb *h);
 void hyb_window_pump(struct hyb *h);
-/* The most that it may hold. */
-u64 hyb_window_sectors(const struct hyb *h);
+/* The settings or the geometry have changed. */
+void hyb_window_resize(struct hyb *h);
 /* Whether it must keep what write-back has not made durable. */
 bool hyb_window_keeps_dirt(const struct hyb *h);
 

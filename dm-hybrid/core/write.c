@@ -34,7 +34,8 @@ static enum hyb_route choose_route(struct hyb *h, const struct hyb_request *requ
 		return HYB_ROUTE_DISK;
 	if (hyb_wear_throttle(h) == HYB_WEAR_HOT_WRITES_ONLY && !is_rewrite(h, request))
 		return HYB_ROUTE_DISK;
-	if (h->plan.resting || hyb_pins_cover(h, request->sector, request->sectors))
+	if (h->plan.resting ||
+	    (h->pins.count && hyb_pins_cover(h, request->sector, request->sectors)))
 		return HYB_ROUTE_LOG;
 	/* The log would store every zero, where the disk may need only a command. */
 	if (request->op == HYB_OP_ZERO && request->sectors > HYB_PIECE_SECTORS)

@@ -219,7 +219,7 @@ static struct effort choose_effort(struct hyb *h)
 	effort.depth = max(effort.depth, forced_depth);
 	effort.gap_ns = 0;
 	if (hyb_flash_works(h) && hyb_ring_is_nearly_full(h))
-		effort.before = hyb_segment_end(h, h->map.dirty_from + hyb_ring_capacity(h) / 64);
+		effort.before = hyb_segment_end(h, h->map.dirty_from + h->ring.capacity / 64);
 	else if (h->starved || !hyb_flash_works(h) || !has_work(h, effort.before))
 		effort.before = HYB_NEVER;
 	return effort;

@@ -37,33 +37,38 @@ static bool flash_can_absorb(const struct hyb_view *view)
 	       view->used_sectors * 100 < view->log_sectors * view->settings->high_watermark;
 }
 
-static enum hyb_route route(void *state, const struct hyb_view *view,
-			    const struct hyb_access *write)
+/* The length of the run that ends with @write. */
+static u64 run_sectors(struct hyb_streams *streams, const struct hyb_view *view,
+		       const struct hyb_access *write)
 {
-	struct hyb_stream *stream = hyb_follow_stream(state, write);
-	u32 threshold_kib = view->settings->size_threshold_kib;
-	u64 limit = break_even_sectors(&view->costs);
+	struct hyb_stream *stream = hyb_follow_stream(streams, write);
 
 	/* Each commit costs the disk a turn, so a journal is many short runs. */
 	if (stream->barriers != view->barriers)
 		stream->run_sectors /= 4;
 	stream->barriers = view->barriers;
 	stream->run_sectors += write->sectors;
+	return stream->run_sectors;
+}
 
-	if (threshold_kib != HYB_AUTO && write->sectors > 2 * threshold_kib)
-		return HYB_ROUTE_DISK;
+static enum hyb_route route(void *state, const struct hyb_view *view,
+			    const struct hyb_access *write)
+{
+	u32 threshold_kib = view->settings->size_threshold_kib;
+	u64 limit = break_even_sectors(&view->costs);
+	bool too_large = threshold_kib != HYB_AUTO && write->sectors > 2 * threshold_kib;
 
 	/* Someone waits for metadata, and nobody for idle-priority work. */
 	if (write->flags & HYB_IDLE_PRIORITY) {
 		limit /= 8;
 	} else if (flash_can_absorb(view)) {
-		if (write->sectors <= limit / ABSORB_FACTOR)
+		if (write->sectors <= limit / ABSORB_FACTOR && !too_large)
 			return HYB_ROUTE_LOG;
 		limit *= ABSORB_FACTOR;
 	} else if (write->flags & HYB_META) {
 		limit *= 2;
 	}
-	if (stream->run_sectors > limit)
+	if (run_sectors(state, view, write) > limit || too_large)
 		return HYB_ROUTE_DISK;
 
 	if (!(write->flags & (HYB_FUA | HYB_META)) && flash_lags(view) && !view->forced &&
