@@ -155,7 +155,8 @@ static void the_head_follows_issues_in_order_of_time(void **state)
 	head_trace_parse(file, 100, &found);
 	assert_int_equal(found.move_count, 3);
 	assert_int_equal(found.moves[2].sector, 500);
-	assert_int_equal(count_seeks(&found), 1);
+	assert_int_equal(count_seeks(&found).count, 1);
+	assert_int_equal(count_seeks(&found).sectors, 484);
 	free(found.moves);
 	fclose(file);
 }

@@ -290,6 +290,6 @@ const struct command cmd_compare = {
 	"  --runtime TIME  of each run; 10s by default\n"
 	"  --job NAME      reads, commit, writers, mixed or stream; may be repeated; all by default\n"
 	"\n"
-	"Example: hybridctl compare /srv/data --report report.html\n",
+	"Example: hybridctl compare /srv/data\n",
 	.run = run,
 };

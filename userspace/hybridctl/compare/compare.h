@@ -72,8 +72,13 @@ struct head_trace {
 bool head_trace_start(struct head_trace *trace, dev_t disk);
 void head_trace_stop(struct head_trace *trace, u64 started_ns, struct measurement *measurement);
 void head_trace_parse(FILE *events, u64 started_ns, struct measurement *measurement);
-/* Requests that did not start where the last one ended. */
-u64 count_seeks(const struct measurement *measurement);
+
+/* Requests that did not start where the last one ended, and how far off they were in all. */
+struct seeks {
+	u64 count, sectors;
+};
+
+struct seeks count_seeks(const struct measurement *measurement);
 
 /* plots.c: each writes one SVG element. */
 void plot_throughput(FILE *html, const struct comparison *comparison);

@@ -99,12 +99,16 @@ void head_trace_stop(struct head_trace *trace, u64 started_ns, struct measuremen
 	fclose(trace->events);
 }
 
-u64 count_seeks(const struct measurement *measurement)
+struct seeks count_seeks(const struct measurement *measurement)
 {
 	const struct head_move *moves = measurement->moves;
-	u64 seeks = 0;
+	struct seeks seeks = {};
 
-	for (size_t i = 1; i < measurement->move_count; i++)
-		seeks += moves[i].sector != moves[i - 1].sector + moves[i - 1].sectors;
+	for (size_t i = 1; i < measurement->move_count; i++) {
+		s64 sectors = moves[i].sector - (moves[i - 1].sector + moves[i - 1].sectors);
+
+		seeks.count += sectors != 0;
+		seeks.sectors += llabs(sectors);
+	}
 	return seeks;
 }

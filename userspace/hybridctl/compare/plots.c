@@ -2,6 +2,7 @@
 /* The report's charts. Their colours and fonts come from its style sheet. */
 #include <math.h>
 #include "compare.h"
+#include "hybridctl/memory.h"
 
 #define WIDTH		360
 #define HEIGHT		240
@@ -11,6 +12,8 @@
 #define BOTTOM		(HEIGHT - 26)
 #define TICKS		4
 #define MAX_DOTS	4000
+/* A few requests to a far journal would flatten the rest, so this share may lie off each end. */
+#define STRAY_SHARE	0.01
 
 #define BARS_WIDTH	760
 #define BAR_LEFT	80
@@ -133,27 +136,53 @@ static void plot_dots(FILE *html, const struct measurement *measurement, bool wr
 
 		if (move->write == writes)
 			fprintf(html, "M%.1f %.1fh0", x_at(time, move->seconds),
-				y_at(place, move->sector));
+				y_at(place, fmin(fmax(move->sector, place.low), place.high)));
 	}
 	fputs("\"/>\n", html);
 }
 
-/* Both sides share their axes. */
+static int compare_sectors(const void *one, const void *other)
+{
+	const u64 *a = one, *b = other;
+
+	return (*a > *b) - (*a < *b);
+}
+
+static void span_places(const struct measurement *measurement, struct axis *place)
+{
+	size_t count = measurement->move_count, strays = count * STRAY_SHARE;
+	u64 *sectors;
+
+	if (!count)
+		return;
+	sectors = must_alloc(count, sizeof(*sectors));
+	for (size_t i = 0; i < count; i++)
+		sectors[i] = measurement->moves[i].sector;
+	qsort(sectors, count, sizeof(*sectors), compare_sectors);
+	place->low = fmin(place->low, sectors[strays]);
+	place->high = fmax(place->high, sectors[count - 1 - strays] + TICKS);
+	free(sectors);
+}
+
+/* Both sides share their axes, which end where the ticks are round numbers. */
 static void span_moves(const struct job_result *result, struct axis *time, struct axis *place)
 {
+	double unit;
+
 	*time = (struct axis){};
 	*place = (struct axis){ INFINITY, 0 };
 	for (const struct measurement *each = result->sides; each < result->sides + SIDES; each++) {
 		time->high = fmax(time->high, each->job_seconds + each->drain_seconds);
-		for (size_t i = 0; i < each->move_count; i++) {
-			time->high = fmax(time->high, each->moves[i].seconds);
-			place->low = fmin(place->low, each->moves[i].sector);
-			place->high =
-				fmax(place->high, each->moves[i].sector + each->moves[i].sectors);
-		}
+		if (each->move_count)
+			time->high = fmax(time->high, each->moves[each->move_count - 1].seconds);
+		span_places(each, place);
 	}
 	if (!place->high)
 		*place = (struct axis){ 0, TICKS };
+	unit = TICKS * pow(10, floor(log10(fmax(time->high, 1e-3) / TICKS)));
+	time->high = ceil(time->high / unit) * unit;
+	unit = exp2(floor(log2(place->high - place->low)));
+	place->high = place->low + ceil((place->high - place->low) / unit * 2) * unit / 2;
 }
 
 void plot_head(FILE *html, const struct job_result *result, enum side side)

@@ -170,6 +170,7 @@ static void put_table(FILE *html, const struct comparison *comparison)
 static void put_head_chart(FILE *html, const struct job_result *result, enum side side)
 {
 	const struct measurement *measurement = &result->sides[side];
+	struct seeks seeks = count_seeks(measurement);
 
 	if (!measurement->traced) {
 		fprintf(html, "<p class=\"note\">blktrace did not run, so the %s has no chart of the head.</p>\n",
@@ -179,9 +180,10 @@ static void put_head_chart(FILE *html, const struct job_result *result, enum sid
 	fputs("<figure>\n", html);
 	plot_head(html, result, side);
 	fprintf(html, "<figcaption>The head, %s: <b class=\"read\">reads</b> and\n"
-		"<b class=\"write\">writes</b>, with %s seeks for %s of the job's requests.%s\n"
+		"<b class=\"write\">writes</b>. %s seeks of %s on average, for %s requests.%s\n"
 		"</figcaption>\n</figure>\n",
-		side_names[side], format_count(count_seeks(measurement)).text,
+		side_names[side], format_count(seeks.count).text,
+		format_size(seeks.sectors / max(seeks.count, 1) << HYB_SECTOR_SHIFT).text,
 		format_count(measurement->requests).text,
 		measurement->dirty_bytes ? " The drain is shaded." : "");
 }
