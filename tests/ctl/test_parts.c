@@ -63,7 +63,7 @@ static void a_record_reads_back_the_same(void **state)
 	assert_true(record_read("pair", &read));
 	assert_string_equal(read.disk, written.disk);
 	assert_string_equal(read.disk_tag, written.disk_tag);
-	assert_true(read.early && !read.abandoned && read.settings.drain_at_shutdown);
+	assert_true(read.early && !read.detached && read.settings.drain_at_shutdown);
 	assert_memory_equal(&read.settings.tunables, &written.settings.tunables,
 			    sizeof(read.settings.tunables));
 	assert_true(record_forget(&written));
@@ -96,7 +96,8 @@ static void an_edited_record_still_boots(void **state)
 	assert_string_equal(record.log_id, "id");
 	assert_int_equal(record.settings.tunables.ram_mib, 32);
 	assert_int_equal(record.settings.tunables.high_watermark, 90);
-	assert_false(read_text("disk = wwn:1\n", &record));
+	assert_true(read_text("disk = wwn:1\n", &record));
+	assert_false(read_text("log_id = id\n", &record));
 }
 
 static void a_drain_is_blocked_only_without_progress(void **state)

@@ -12,6 +12,9 @@ write_block 9000
 media bad hdd 8000 8 writes
 expect_refusal 'refused: 8 sectors from sector 8000.*still attached' hybridctl detach data
 expect_figure writeback demand
+expect_refusal 'data: 4 KiB to write back.*interrupted.*safe on the flash' \
+	script -qec 'timeout --foreground -s INT 3 hybridctl drain' /dev/null
+expect_figure draining 0
 media bad hdd 0 0 writes
 hybridctl drain
 has_block 1000 "$DISK"

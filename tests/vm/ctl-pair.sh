@@ -29,6 +29,7 @@ expect_status 2 hybridctl set data ram_mib=8 low_watermark=90
 expect_figure ram_mib 16
 hybridctl set data flash_life_days=1y --save
 expect_match "$(hybridctl)" 'data +ok +/dev/hdd +/dev/flash +256 MiB'
+expect_match "$(script -qec hybridctl /dev/null)" $'\e\\[32mok'
 hybridctl stats --json | jq -e '.devices[0] | .latency.write.count > 25 and (.counters |
 	.writes > 25 and .writes == .writes_logged + .writes_direct and
 	.read_bytes == .read_ram_bytes + .read_flash_bytes + .read_disk_bytes)'

@@ -31,3 +31,21 @@ bool update_boot_support(bool initramfs)
 	      script.text, initramfs ? " --initramfs" : "");
 	return false;
 }
+
+bool end_pair_at_boot(struct record *record)
+{
+	record->detached = true;
+	return record_write(record) && update_boot_support(record->in_initramfs);
+}
+
+/*
+ * The record of a root outlasts each initramfs that would start the pair. Without a record,
+ * nothing would tell the next initramfs that such a boot had dirtied the log.
+ */
+bool forget_pair(struct record *record)
+{
+	if (record->early)
+		return end_pair_at_boot(record) && record_forget(record) &&
+		       update_boot_support(false);
+	return record_forget(record) && update_boot_support(record->in_initramfs);
+}

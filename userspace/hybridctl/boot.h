@@ -10,4 +10,8 @@ bool boot_support_is_installed(void);
 /* Brings LVM's filter and, if @initramfs, the initramfs in line with the records. */
 bool update_boot_support(bool initramfs);
 
+/* For a pair whose disk is whole: no later boot starts it. The second also removes its record. */
+bool end_pair_at_boot(struct record *record);
+bool forget_pair(struct record *record);
+
 #endif

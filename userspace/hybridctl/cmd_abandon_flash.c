@@ -22,8 +22,8 @@ static int abandon_running(struct running *hybrid, bool yes)
 	char *lost;
 
 	if (hybrid->state == HYB_STATE_FLASH_LOST) {
-		printf("The flash of %s went with %s that the disk lacks.\n%s", hybrid->name,
-		       format_size(hybrid->stats.dirty_bytes).text, consequences);
+		printf("The flash of %s went with up to %s that the disk lacks.\n%s",
+		       hybrid->name, format_size(hybrid->stats.dirty_bytes).text, consequences);
 		if (!yes && !confirm(QUESTION, "--yes"))
 			return EXIT_FAILED;
 		if (!mapper_message(hybrid->name, &lost, "abandon_flash")) {
@@ -37,11 +37,8 @@ static int abandon_running(struct running *hybrid, bool yes)
 		      hybrid->name, hyb_state_name(hybrid->state));
 		return EXIT_FAILED;
 	}
-	if (record_read(hybrid->name, &record)) {
-		record.abandoned = true;
-		if (!record_write(&record) || !update_boot_support(record.in_initramfs))
-			return EXIT_FAILED;
-	}
+	if (record_read(hybrid->name, &record) && !end_pair_at_boot(&record))
+		return EXIT_FAILED;
 	printf("%s goes on from its disk. 'hybridctl replace-flash' gives it a new flash.\n",
 	       hybrid->name);
 	return EXIT_OK;
@@ -66,20 +63,22 @@ static void describe_loss(const struct record *record, dev_t flash_device)
 	store_close(&flash);
 }
 
-static int abandon_stopped(const struct record *record, bool yes)
+static int abandon_stopped(struct record *record, bool yes)
 {
 	struct members members = find_members(record);
+	bool forgotten;
 
 	describe_loss(record, members.flash);
 	fputs(consequences, stdout);
 	if (!yes && !confirm(QUESTION, "--yes"))
 		return EXIT_FAILED;
 	/* An initramfs has only a copy of the record. The mark tells the system that follows. */
-	if (!mark_pair(record->name, MARK_ABANDONED, true) || !record_forget(record))
+	if (!mark_pair(record->name, MARK_ABANDONED, true))
 		return EXIT_FAILED;
+	forgotten = forget_pair(record);
 	pair_expose_disk(record->name, members.disk ?: members.lookalike);
-	printf("%s is forgotten, and its disk is an ordinary disk again.\n", record->name);
-	return update_boot_support(record->in_initramfs) ? EXIT_OK : EXIT_FAILED;
+	printf("The disk of %s is an ordinary disk again.\n", record->name);
+	return forgotten ? EXIT_OK : EXIT_FAILED;
 }
 
 static int run(int argc, char **argv)

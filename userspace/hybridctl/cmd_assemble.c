@@ -98,7 +98,7 @@ static enum result take_flash_back(const struct assembly *job, const struct reco
 	return running_is_healthy(hybrid) ? UP : REFUSED;
 }
 
-/* Takes in a disk that has grown, and partitions that are new. */
+/* Takes in a disk that has grown, and a partition table that has changed. */
 static enum result refresh(struct running *hybrid)
 {
 	struct hyb_settings settings = hybrid->settings;
@@ -118,7 +118,7 @@ static enum result follow_initramfs(struct record *record, struct running *hybri
 {
 	if (!running_configure(hybrid, &record->settings.tunables))
 		return REFUSED;
-	if (!record->abandoned && !strcmp(record->log_id, hybrid->log_id))
+	if (!record->detached && !strcmp(record->log_id, hybrid->log_id))
 		return UP;
 	print_to(record->log_id, "%s", hybrid->log_id);
 	note_flash(record, hybrid->flash);
@@ -133,7 +133,7 @@ static enum result tend(const struct assembly *job, struct record *record)
 		return REFUSED;
 	if (hybrid.state == HYB_STATE_FLASH_LOST || hybrid.state == HYB_STATE_DISK_ONLY ||
 	    hybrid.state == HYB_STATE_FAILED)
-		return record->abandoned ? UP : take_flash_back(job, record, &hybrid);
+		return record->detached ? UP : take_flash_back(job, record, &hybrid);
 	if (job->boot && record->early)
 		return follow_initramfs(record, &hybrid);
 	return job->name ? refresh(&hybrid) : UP;
@@ -155,12 +155,8 @@ static enum result assemble(const struct assembly *job, const char *name)
 		return UP;
 	if (is_running(name))
 		return tend(job, &record);
-	if (record.abandoned || pair_is_marked(name, MARK_ABANDONED)) {
-		if (job->boot &&
-		    (!record_forget(&record) || !update_boot_support(record.in_initramfs)))
-			return REFUSED;
-		return UP;
-	}
+	if (record.detached || pair_is_marked(name, MARK_ABANDONED))
+		return !job->boot || forget_pair(&record) ? UP : REFUSED;
 	if (!pair_is_marked(name, MARK_BARE))
 		return start(job, &record);
 	if (job->name)
@@ -243,7 +239,7 @@ const struct command cmd_assemble = {
 	"udev, systemd and the initramfs run this. It starts each pair whose devices are present,\n"
 	"holds a disk that waits for its flash, and takes back a flash that has returned.\n"
 	"Without the module it drains the pair, and lets the bare disk be used. With NAME, a\n"
-	"running device also takes in a grown disk and new partitions.\n"
+	"running device also takes in a grown disk and a changed partition table.\n"
 	"Exits with 3 if a device is missing.\n"
 	"\n"
 	"  --wait TIME        wait this long for missing devices\n"

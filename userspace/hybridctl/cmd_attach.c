@@ -71,12 +71,12 @@ static bool consult_records(struct attachment *job)
 
 	store_log_id(&job->flash, log_id);
 	for (struct record *record = list.records; record < list.records + list.count; record++) {
-		bool same_log = !strcmp(record->log_id, log_id);
+		bool same_log = log_id[0] && !strcmp(record->log_id, log_id);
 		bool same_disk = may_be_disk_of(record, job->disk.device);
 
 		if (!same_log && !same_disk)
 			continue;
-		if (same_disk && (same_log || record->abandoned) &&
+		if (same_disk && (same_log || record->detached || !record->log_id[0]) &&
 		    (!job->name || !strcmp(job->name, record->name))) {
 			job->record = *record;
 			job->known = true;
@@ -87,7 +87,8 @@ static bool consult_records(struct attachment *job)
 		free_to_pair = false;
 	}
 	free(list.records);
-	return free_to_pair;
+	return free_to_pair && !belongs_to_a_pair(job->disk.path, job->record.name) &&
+	       !belongs_to_a_pair(job->flash.path, job->record.name);
 }
 
 static bool is_taken(const char *name)
@@ -113,23 +114,45 @@ static bool choose_name(struct attachment *job)
 	return true;
 }
 
-static void note_members(struct attachment *job)
+/* A boot that cannot find the pair would stop, or would use a disk that lacks data. */
+static bool can_be_found_at_boot(const struct attachment *job)
+{
+	const struct record *record = &job->record;
+	const char *disk = job->disk.path, *flash = job->flash.path;
+	struct path root;
+
+	if (is_our_mapping(job->disk.device) || is_our_mapping(job->flash.device))
+		warnx("%s is on a hybrid device already; 'hybridctl replace-flash' changes its flash",
+		      is_our_mapping(job->disk.device) ? disk : flash);
+	else if (!record->disk[0] && !record->disk_tag[0])
+		warnx("%s has no serial number and no UUID, so no boot would find it; partition or format it first, or give --temporary",
+		      disk);
+	else if (record->early && starts_with(record->flash, "loop:"))
+		warnx("%s is a loop device, which no initramfs sets up; name a real flash", flash);
+	else if (record->early && boots_from_bare(job->disk.device, &root))
+		warnx("root=%s would still name the bare disk; boot with root=UUID=... first, or attach the device below it",
+		      root.text);
+	else
+		return true;
+	return false;
+}
+
+static bool note_members(struct attachment *job)
 {
 	struct record *record = &job->record;
 	dev_t disk = job->disk.device;
 
 	record->early |= holds_directory(disk, "/") || holds_directory(disk, "/usr");
 	note_flash(record, job->flash.device);
-	if (job->temporary)
-		return;
-	if (!note_disk(record, disk)) {
-		warnx("%s has no serial number and no UUID, so it will not be found after a reboot",
-		      job->disk.path);
-		job->temporary = true;
-	} else if (!record->disk[0] && !starts_with(record->disk_tag, "PARTUUID=")) {
+	if (job->temporary || job->read_only)
+		return true;
+	note_disk(record, disk);
+	if (!can_be_found_at_boot(job))
+		return false;
+	if (!record->disk[0] && !starts_with(record->disk_tag, "PARTUUID="))
 		warnx("%s has no serial number and is known by its %s; if that changes, detach and attach again",
 		      job->disk.path, record->disk_tag);
-	}
+	return true;
 }
 
 static int attach_at_next_boot(struct attachment *job)
@@ -138,8 +161,8 @@ static int attach_at_next_boot(struct attachment *job)
 	struct offline log;
 	bool empty;
 
-	if (job->temporary || !boot_support_is_installed()) {
-		warnx("--next-boot needs hybridctl to be installed, and a disk that can be recognised");
+	if (!boot_support_is_installed()) {
+		warnx("--next-boot needs hybridctl to be installed; run 'make install' first");
 		return EXIT_FAILED;
 	}
 	offline_load(&log, &job->disk, &job->flash);
@@ -154,8 +177,7 @@ static int attach_at_next_boot(struct attachment *job)
 	    !mark_pair(record->name, MARK_BARE, true) || !record_write(record))
 		return EXIT_FAILED;
 	if (!update_boot_support(record->in_initramfs)) {
-		record_forget(record);
-		update_boot_support(record->in_initramfs);
+		forget_pair(record);
 		return EXIT_FAILED;
 	}
 	warn_of_bare_mounts(job->disk.device);
@@ -218,7 +240,8 @@ static int attach(struct attachment *job, const char *disk, const char *flash)
 	/* A pair that is known starts from its saved settings. */
 	if (!settings_apply(&job->record.settings, job->setting_count, job->settings))
 		return EXIT_USAGE;
-	note_members(job);
+	if (!note_members(job))
+		return EXIT_FAILED;
 	return job->next_boot ? attach_at_next_boot(job) : attach_now(job);
 }
 
@@ -270,7 +293,7 @@ const struct command cmd_attach = {
 	"\n"
 	"  --name NAME        instead of hybrid0, hybrid1, ...\n"
 	"  --next-boot        for a disk in use, such as the root: attach from the next boot on\n"
-	"  --temporary        do not bring it back at boot\n"
+	"  --temporary        do not bring it back at boot; detach it before a shutdown\n"
 	"  --read-only        write to neither device; implies --temporary\n"
 	"  --force-replay ID  start a log that was refused; the refusal gives the ID\n"
 	"\n"

@@ -163,6 +163,6 @@ const struct command cmd_check = {
 	"whether the log belongs to that disk. It needs no module, and takes devices or image\n"
 	"files that are not in use. Exits with 3 on damage, or if the log would be refused.\n"
 	"\n"
-	"Example: hybridctl check /dev/sdb1 /dev/sdc\n",
+	"Example: hybridctl check /dev/sdb1 /dev/sdd\n",
 	.run = run,
 };

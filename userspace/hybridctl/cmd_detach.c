@@ -3,35 +3,44 @@
 #include <getopt.h>
 #include "boot.h"
 #include "command.h"
+#include "hold.h"
 #include "members.h"
 #include "offline.h"
 #include "pair.h"
 #include "rundir.h"
 #include "terminal.h"
+#include "units.h"
 
-static bool forget(const char *name)
+/* Nothing is written, so a pair on record keeps its record and its disk stays hidden. */
+static int stop_read_only(const struct running *hybrid, const struct record *record)
 {
-	struct record record;
-
-	if (!record_read(name, &record))
-		return true;
-	return record_forget(&record) && update_boot_support(record.in_initramfs);
+	if (!pair_stop(hybrid))
+		return EXIT_FAILED;
+	if (hybrid->stats.dirty_bytes)
+		warnx("%s was read-only, so %s of dirty data stays on the flash", hybrid->name,
+		      format_size(hybrid->stats.dirty_bytes).text);
+	if (!record)
+		return EXIT_OK;
+	hold_disk(record->name, hybrid->disk);
+	warnx("%s is stopped, but still on record; detach it again to write that back",
+	      hybrid->name);
+	return EXIT_FAILED;
 }
 
 static int detach_running(struct running *hybrid, bool next_boot)
 {
-	struct hyb_settings before = hybrid->settings;
+	struct record storage, *record;
+	struct hyb_settings before;
 	enum drain_outcome outcome;
 	bool forgotten;
 
-	if (!lock_pair(hybrid->name, false) || (!next_boot && !pair_is_unused(hybrid)))
+	if (!lock_pair(hybrid->name, false) || !running_refresh(hybrid) ||
+	    (!next_boot && !pair_is_unused(hybrid)))
 		return EXIT_FAILED;
-	if (hybrid->read_only && !record_exists(hybrid->name) && !next_boot) {
-		if (hybrid->stats.dirty_bytes)
-			warnx("%s is read-only, so its dirty data stays on the flash",
-			      hybrid->name);
-		return pair_stop(hybrid) ? EXIT_OK : EXIT_FAILED;
-	}
+	before = hybrid->settings;
+	record = record_read(hybrid->name, &storage) ? &storage : NULL;
+	if (hybrid->read_only && !next_boot && (!record || hybrid->stats.dirty_bytes))
+		return stop_read_only(hybrid, record);
 	/* In bypass, a write between the drain and the removal leaves nothing on the flash. */
 	outcome = enter_bypass(hybrid);
 	if (outcome != DRAIN_DONE) {
@@ -39,7 +48,7 @@ static int detach_running(struct running *hybrid, bool next_boot)
 		return drain_exit_code(outcome);
 	}
 	if (next_boot) {
-		if (!forget(hybrid->name))
+		if (record && !end_pair_at_boot(record))
 			return EXIT_FAILED;
 		printf("%s is complete, and %s passes everything to it until the next boot.\n",
 		       blockdev_path(hybrid->disk).text, hybrid->name);
@@ -49,20 +58,18 @@ static int detach_running(struct running *hybrid, bool next_boot)
 		running_configure(hybrid, &before);
 		return EXIT_FAILED;
 	}
-	forgotten = forget(hybrid->name);
+	forgotten = !record || forget_pair(record);
 	pair_expose_disk(hybrid->name, hybrid->disk);
 	printf("%s is complete, and an ordinary disk again.\n", blockdev_path(hybrid->disk).text);
 	return forgotten ? EXIT_OK : EXIT_FAILED;
 }
 
-static int detach_stopped(const struct record *record)
+static int detach_stopped(struct record *record)
 {
 	struct members members = find_members(record);
-	bool bare = record->abandoned || pair_is_marked(record->name, MARK_BARE);
+	bool bare = record->detached || pair_is_marked(record->name, MARK_BARE);
 	enum drain_outcome outcome = DRAIN_DONE;
 
-	if (!lock_pair(record->name, false))
-		return EXIT_FAILED;
 	if (!bare && (!members.disk || !members.flash)) {
 		report_missing(record, &members);
 		return EXIT_FAILED;
@@ -72,7 +79,7 @@ static int detach_stopped(const struct record *record)
 					blockdev_path(members.flash).text, 0, false);
 	if (outcome != DRAIN_DONE)
 		return drain_exit_code(outcome);
-	if (!forget(record->name))
+	if (!forget_pair(record))
 		return EXIT_FAILED;
 	mark_pair(record->name, MARK_BARE, false);
 	pair_expose_disk(record->name, members.disk);
@@ -95,8 +102,12 @@ static int run(int argc, char **argv)
 	}
 	if (argc - optind != 1)
 		return wrong_usage("detach", "detach needs the name of one hybrid device");
-	if (record_read(argv[optind], &record) && !is_running(record.name))
-		return detach_stopped(&record);
+	if (record_read(argv[optind], &record)) {
+		if (!lock_pair(record.name, false))
+			return EXIT_FAILED;
+		if (!is_running(record.name))
+			return detach_stopped(&record);
+	}
 	if (!running_find(argv[optind], &hybrid))
 		return EXIT_FAILED;
 	return detach_running(&hybrid, next_boot);
@@ -110,8 +121,8 @@ const struct command cmd_detach = {
 	"\n"
 	"Drains the device, removes it and forgets the pair. It is safe to interrupt.\n"
 	"\n"
-	"  --next-boot  for a device in use, such as the root: drain it and forget the pair,\n"
-	"               and pass everything to the disk until the next boot\n"
+	"  --next-boot  for a device in use, such as the root: drain it, pass everything to\n"
+	"               the disk from now on, and forget the pair at the next boot\n"
 	"\n"
 	"Example: hybridctl detach data\n",
 	.run = run,

@@ -3,30 +3,11 @@
 #include <getopt.h>
 #include "command.h"
 #include "contents.h"
+#include "members.h"
 #include "offline.h"
-#include "record.h"
 #include "terminal.h"
 #include "text.h"
 #include "units.h"
-
-/* A disk whose log was erased would wait for it for ever. */
-static bool is_awaited(const struct store *flash)
-{
-	struct record_list list = record_read_all();
-	char log_id[LOG_ID_TEXT_BYTES];
-	bool awaited = false;
-
-	for (struct record *record = list.records; record < list.records + list.count; record++) {
-		if (record->abandoned || !store_log_id(flash, log_id) ||
-		    strcmp(record->log_id, log_id) != 0 || is_running(record->name))
-			continue;
-		warnx("%s is the flash of %s; run 'hybridctl detach %s' or 'hybridctl abandon-flash %s' first",
-		      flash->path, record->name, record->name, record->name);
-		awaited = true;
-	}
-	free(list.records);
-	return awaited;
-}
 
 static bool may_erase(const struct store *flash, const struct hyb_report *report, bool yes,
 		      bool discard_dirty)
@@ -72,7 +53,8 @@ static int format(const struct store *flash, bool yes, bool discard_dirty)
 	}
 	offline_load(&log, NULL, flash);
 	offline_close(&log);
-	if (is_awaited(flash) || !may_erase(flash, &log.report, yes, discard_dirty))
+	if (belongs_to_a_pair(flash->path, NULL) ||
+	    !may_erase(flash, &log.report, yes, discard_dirty))
 		return EXIT_FAILED;
 	error = contents_wipe(flash->path);
 	if (error) {

@@ -20,22 +20,6 @@ struct replacement {
 	char log_id[LOG_ID_TEXT_BYTES];
 };
 
-static bool belongs_elsewhere(const struct replacement *job)
-{
-	struct record_list list = record_read_all();
-	bool taken = false;
-
-	for (struct record *record = list.records; record < list.records + list.count; record++) {
-		if (record->abandoned || !strcmp(record->name, job->hybrid.name) ||
-		    (!is_flash_of(record, job->device) && !may_be_disk_of(record, job->device)))
-			continue;
-		warnx("%s belongs to %s; detach that first", job->path, record->name);
-		taken = true;
-	}
-	free(list.records);
-	return taken;
-}
-
 /* Blank, or a log with nothing dirty. */
 static bool is_spare(const struct store *flash)
 {
@@ -136,7 +120,7 @@ static int move_to_new_log(struct replacement *job)
 	enum drain_outcome outcome;
 
 	if (in_place ? !still_holds_the_log(job) :
-		       belongs_elsewhere(job) || !format_flash(job, true))
+		       belongs_to_a_pair(job->path, hybrid->name) || !format_flash(job, true))
 		return EXIT_FAILED;
 	outcome = enter_bypass(hybrid);
 	if (outcome != DRAIN_DONE) {

@@ -8,6 +8,19 @@
 #include "terminal.h"
 #include "text.h"
 
+/* The next boot will use the bare disk, so the bypass that keeps it whole must stay. */
+static bool is_detached(const struct running *hybrid)
+{
+	struct record record;
+
+	if (hybrid->state != HYB_STATE_OK || !record_read(hybrid->name, &record) ||
+	    !record.detached || strcmp(record.log_id, hybrid->log_id) != 0)
+		return false;
+	warnx("%s is detached, and keeps its settings until the next boot; attach it again then",
+	      hybrid->name);
+	return true;
+}
+
 static int set(const char *which, int count, char **words, bool save)
 {
 	struct settings live = {};
@@ -18,7 +31,8 @@ static int set(const char *which, int count, char **words, bool save)
 	if (!stopped && !running_find(which, &hybrid))
 		return EXIT_FAILED;
 	which = stopped ? which : hybrid.name;
-	if (!lock_pair(which, false) || (!stopped && !running_refresh(&hybrid)))
+	if (!lock_pair(which, false) ||
+	    (!stopped && (!running_refresh(&hybrid) || is_detached(&hybrid))))
 		return EXIT_FAILED;
 	if (save && !record_read(which, &record)) {
 		if (!record_exists(which))

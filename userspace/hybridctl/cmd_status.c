@@ -14,7 +14,7 @@
 
 static const char *state_of_stopped(const struct record *record)
 {
-	if (record->abandoned || pair_is_marked(record->name, MARK_BARE))
+	if (record->detached || pair_is_marked(record->name, MARK_BARE))
 		return "bare";
 	return "waiting";
 }
@@ -73,7 +73,7 @@ static void advise_stopped(const struct record *record, const struct members *me
 		printf("%s: not running; 'hybridctl assemble %s' starts it, or says why not\n",
 		       record->name, record->name);
 	fflush(stdout);
-	if (!record->abandoned)
+	if (!record->detached)
 		report_missing(record, members);
 }
 

@@ -3,6 +3,7 @@
 #include "command.h"
 #include "members.h"
 #include "rundir.h"
+#include "running.h"
 #include "terminal.h"
 #include "text.h"
 
@@ -38,8 +39,8 @@ static bool describe(const struct record *record, dev_t device)
 			printf("DM_HYBRID_PARTUUID=%s\n", record->disk_tag + strlen(partition_tag));
 		return true;
 	}
-	if (record->abandoned || pair_is_marked(record->name, MARK_BARE) ||
-	    pair_is_marked(record->name, MARK_ABANDONED))
+	if ((record->detached && !is_running(record->name)) ||
+	    pair_is_marked(record->name, MARK_BARE) || pair_is_marked(record->name, MARK_ABANDONED))
 		return false;
 	if (may_be_disk_of(record, device))
 		describe_bare_disk(record, device, "disk");

@@ -2,11 +2,12 @@
 #include <err.h>
 #include "contents.h"
 #include "members.h"
+#include "running.h"
 #include "text.h"
 
 enum likeness { UNLIKE, SAME_CONTENTS, SAME_IDENTITY, SAME_BOTH };
 
-bool note_disk(struct record *record, dev_t disk)
+void note_disk(struct record *record, dev_t disk)
 {
 	struct contents contents;
 
@@ -15,7 +16,6 @@ bool note_disk(struct record *record, dev_t disk)
 	print_to(record->disk_tag, "%s", contents.tag);
 	/* An initramfs activates volumes and arrays, and resumes from swap. */
 	record->in_initramfs |= record->early || !contents.plain_filesystem;
-	return record->disk[0] || record->disk_tag[0];
 }
 
 void note_flash(struct record *record, dev_t flash)
@@ -23,7 +23,7 @@ void note_flash(struct record *record, dev_t flash)
 	struct blockdev_text identity = blockdev_identity(flash);
 
 	print_to(record->flash, "%s", identity.text[0] ? identity.text : blockdev_path(flash).text);
-	record->abandoned = false;
+	record->detached = false;
 }
 
 bool is_our_mapping(dev_t device)
@@ -116,6 +116,42 @@ struct members find_members(const struct record *record)
 	if (members.two_flashes)
 		members.flash = 0;
 	return members;
+}
+
+static bool overlap(dev_t one, dev_t other)
+{
+	return one && other &&
+	       (one == other || blockdev_parent(one) == other || blockdev_parent(other) == one);
+}
+
+static const char *role_in(const struct record *record, dev_t device)
+{
+	struct members members = find_members(record);
+
+	if (overlap(device, members.disk ?: members.lookalike))
+		return "disk";
+	/* A running pair has claimed its flash, or has gone on without it. */
+	return overlap(device, members.flash) && !is_running(record->name) ? "flash" : NULL;
+}
+
+bool belongs_to_a_pair(const char *path, const char *except)
+{
+	struct record_list list = record_read_all();
+	dev_t device = blockdev_at(path);
+	const char *role = NULL;
+
+	for (size_t i = 0; device && !role && i < list.count; i++) {
+		const char *name = list.records[i].name;
+
+		if (list.records[i].detached || (except && !strcmp(name, except)))
+			continue;
+		role = role_in(&list.records[i], device);
+		if (role)
+			warnx("%s belongs to %s, as its %s; run 'hybridctl detach %s' first, or abandon-flash if its flash is gone",
+			      path, name, role, name);
+	}
+	free(list.records);
+	return role;
 }
 
 void report_missing(const struct record *record, const struct members *members)

@@ -14,8 +14,8 @@ struct members {
 	bool two_flashes;
 };
 
-/* Fills in the record's view of a device. The first is false if it could never be found. */
-bool note_disk(struct record *record, dev_t disk);
+/* These fill in the record's view of a device. */
+void note_disk(struct record *record, dev_t disk);
 void note_flash(struct record *record, dev_t flash);
 
 /* Whether it is the pair's disk, or has the same contents. */
@@ -23,6 +23,12 @@ bool may_be_disk_of(const struct record *record, dev_t device);
 bool is_flash_of(const struct record *record, dev_t device);
 /* A hybrid, one of its partitions, or a hold. */
 bool is_our_mapping(dev_t device);
+
+/*
+ * Whether @path is, holds or is part of a member of a pair on record, other than the pair @except,
+ * which may be NULL. If so, it says which.
+ */
+bool belongs_to_a_pair(const char *path, const char *except);
 
 struct members find_members(const struct record *record);
 /* Says which member is missing, and what to do. */

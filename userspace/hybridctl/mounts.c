@@ -76,20 +76,35 @@ bool holds_directory(dev_t device, const char *directory)
 	return blockdev_rests_on(listed ?: mounted, device);
 }
 
+/* The links by UUID and label move to the hybrid. Every other path stays. */
+static bool names_bare(const char *source, dev_t disk)
+{
+	dev_t device = blockdev_at(source);
+
+	return device && (device == disk || blockdev_parent(device) == disk) &&
+	       !strstr(source, "/by-uuid/") && !strstr(source, "/by-label/") &&
+	       !strstr(source, "/by-partuuid/");
+}
+
 void warn_of_bare_mounts(dev_t disk)
 {
 	FILE *table = setmntent(FSTAB, "re");
 	struct mntent *entry;
 
-	while ((entry = next_entry(table))) {
-		const char *source = entry->mnt_fsname;
-		dev_t device = blockdev_at(source);
+	while ((entry = next_entry(table)))
+		if (names_bare(entry->mnt_fsname, disk))
+			warnx(FSTAB " names the bare %s for %s; change that to its UUID=",
+			      entry->mnt_fsname, entry->mnt_dir);
+}
 
-		if (!device || (device != disk && blockdev_parent(device) != disk) ||
-		    strstr(source, "/by-uuid/") || strstr(source, "/by-label/") ||
-		    strstr(source, "/by-partuuid/"))
-			continue;
-		warnx(FSTAB " names the bare %s for %s; change that to its UUID=", source,
-		      entry->mnt_dir);
-	}
+bool boots_from_bare(dev_t disk, struct path *root)
+{
+	char line[PATH_MAX], *rest = line, *word;
+
+	root->text[0] = '\0';
+	read_line(line, sizeof(line), "/proc/cmdline");
+	while ((word = strsep(&rest, " ")))
+		if (starts_with(word, "root="))
+			print_to(root->text, "%s", word + strlen("root="));
+	return names_bare(root->text, disk);
 }

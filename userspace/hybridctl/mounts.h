@@ -5,6 +5,7 @@
 
 #include <portable.h>
 #include <sys/types.h>
+#include "text.h"
 
 /* Finds a mounted filesystem that rests on @device. */
 bool mounted_at(dev_t device, char directory[PATH_MAX]);
@@ -14,5 +15,7 @@ dev_t device_under(const char *path);
 bool holds_directory(dev_t device, const char *directory);
 /* Warns of each line of fstab that would still reach the bare @disk. */
 void warn_of_bare_mounts(dev_t disk);
+/* Whether the kernel's command line does so, with this @root. */
+bool boots_from_bare(dev_t disk, struct path *root);
 
 #endif

@@ -31,38 +31,95 @@ bool pair_start(const char *name, const struct mapping *mapping, struct running 
 	return running_refresh(hybrid);
 }
 
-static bool map_partition(const struct running *hybrid, const struct partition *partition)
+static bool remove_mapping(const char *name)
+{
+	if (mapper_remove(name))
+		return true;
+	warnx("cannot remove %s: %s; 'fuser -v /dev/mapper/%s' may show what has it open", name,
+	      mapper_error(), name);
+	return false;
+}
+
+static bool is_partition_mapping(dev_t device)
+{
+	return starts_with(blockdev_attribute(device, "dm/uuid").text, PARTITION_UUID_PREFIX);
+}
+
+static struct mapping partition_mapping(const struct running *hybrid,
+					const struct partition *partition)
 {
 	struct mapping mapping = { "linear", partition->sectors, .read_only = hybrid->read_only };
+
+	print_to(mapping.parameters, "%u:%u %llu", major(hybrid->device), minor(hybrid->device),
+		 partition->sector);
+	return mapping;
+}
+
+static bool map_partition(const struct running *hybrid, const struct partition *partition)
+{
+	struct mapping mapping = partition_mapping(hybrid, partition);
 	char name[MAPPER_NAME_BYTES], uuid[MAPPER_NAME_BYTES];
 	struct mapper_info info;
 
 	print_to(name, "%s-part%d", hybrid->name, partition->number);
 	print_to(uuid, PARTITION_UUID_PREFIX "%d-" HYBRID_UUID_PREFIX "%s", partition->number,
 		 hybrid->name);
-	print_to(mapping.parameters, "%u:%u %llu", major(hybrid->device), minor(hybrid->device),
-		 partition->sector);
 	if (mapper_info(name, &info) || mapper_create(name, uuid, &mapping))
 		return true;
 	warnx("cannot make the partition %s: %s", name, mapper_error());
 	return false;
 }
 
-bool pair_map_partitions(const struct running *hybrid)
+static bool note_parameters(void *context, u64 start, u64 sectors, const char *type, char *text)
 {
-	struct partition *partitions;
-	size_t count = contents_partitions(blockdev_path(hybrid->device).text, &partitions);
-	bool mapped = true;
+	struct mapping *mapping = context;
 
-	for (size_t i = 0; i < count; i++)
-		mapped &= map_partition(hybrid, &partitions[i]);
-	free(partitions);
-	return mapped;
+	print_to(mapping->parameters, "%s", text);
+	mapping->sectors = sectors;
+	return false;
 }
 
-static bool is_partition_mapping(dev_t device)
+/* A partition may grow while it is in use. After any other change, its mapping must go. */
+static bool follow_table(const struct running *hybrid, dev_t device,
+			 const struct partition *partitions, size_t count)
 {
-	return starts_with(blockdev_attribute(device, "dm/uuid").text, PARTITION_UUID_PREFIX);
+	struct blockdev_text name = blockdev_attribute(device, "dm/name");
+	struct blockdev_text uuid = blockdev_attribute(device, "dm/uuid");
+	long number = strtol(uuid.text + strlen(PARTITION_UUID_PREFIX), NULL, 10);
+	struct mapping old = {};
+
+	if (!mapper_table(name.text, note_parameters, &old))
+		return false;
+	for (size_t i = 0; i < count; i++) {
+		struct mapping mapping = partition_mapping(hybrid, &partitions[i]);
+
+		if (partitions[i].number != number || mapping.sectors < old.sectors ||
+		    strcmp(mapping.parameters, old.parameters) != 0)
+			continue;
+		if (mapping.sectors == old.sectors || mapper_reload(name.text, &mapping))
+			return true;
+		warnx("cannot grow the partition %s: %s", name.text, mapper_error());
+		return false;
+	}
+	return remove_mapping(name.text);
+}
+
+bool pair_map_partitions(const struct running *hybrid)
+{
+	struct blockdev_list holders = blockdev_holders(hybrid->device);
+	struct partition *partitions;
+	size_t count = contents_partitions(blockdev_path(hybrid->device).text, &partitions);
+	bool followed = true, mapped = true;
+
+	for (size_t i = 0; i < holders.count; i++)
+		if (is_partition_mapping(holders.devices[i]))
+			followed &= follow_table(hybrid, holders.devices[i], partitions, count);
+	/* A new partition could overlap an old one that is still in use. */
+	for (size_t i = 0; followed && i < count; i++)
+		mapped &= map_partition(hybrid, &partitions[i]);
+	free(partitions);
+	free(holders.devices);
+	return followed && mapped;
 }
 
 static dev_t user_of(dev_t device, bool partitions_count)
@@ -92,15 +149,6 @@ bool pair_is_unused(const struct running *hybrid)
 		      blockdev_path(user).text);
 	else
 		return true;
-	return false;
-}
-
-static bool remove_mapping(const char *name)
-{
-	if (mapper_remove(name))
-		return true;
-	warnx("cannot remove %s: %s; 'fuser -v /dev/mapper/%s' may show what has it open", name,
-	      mapper_error(), name);
 	return false;
 }
 

@@ -10,7 +10,7 @@ bool module_is_available(void);
 
 /* Makes /dev/mapper/NAME, and lets go of the hold on its disk. */
 bool pair_start(const char *name, const struct mapping *mapping, struct running *hybrid);
-/* Makes /dev/mapper/NAME-partN for each partition that has none yet. */
+/* Brings /dev/mapper/NAME-partN in line with the partition table. */
 bool pair_map_partitions(const struct running *hybrid);
 /* Whether nothing has the device or its partitions open. */
 bool pair_is_unused(const struct running *hybrid);

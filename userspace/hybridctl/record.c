@@ -21,7 +21,7 @@ static const struct field {
 	size_t bytes;	/* 0 for a flag */
 } fields[] = {
 	TEXT(disk), TEXT(disk_tag), TEXT(flash), TEXT(log_id),
-	FLAG(abandoned), FLAG(early), FLAG(in_initramfs),
+	FLAG(detached), FLAG(early), FLAG(in_initramfs),
 };
 
 static const char *record_directory(void)
@@ -132,10 +132,14 @@ bool record_read(const char *name, struct record *record)
 		warnx("%s: the tunables are ignored: %s", path.text, broken_rule);
 		hyb_settings_default(&record->settings.tunables);
 	}
-	if (record->log_id[0] && (record->disk[0] || record->disk_tag[0]))
-		return true;
-	warnx("%s lacks its disk or its log_id; remove it, and attach the pair again", path.text);
-	return false;
+	if (!record->disk[0] && !record->disk_tag[0]) {
+		warnx("%s names no disk; remove it, and attach the pair again", path.text);
+		return false;
+	}
+	/* The record still counts, so that its disk stays hidden. */
+	if (!record->log_id[0])
+		warnx("%s lacks its log_id; attach the pair again", path.text);
+	return true;
 }
 
 struct record_list record_read_all(void)

@@ -15,7 +15,7 @@ struct record {
 	char disk_tag[BLOCKDEV_TEXT_BYTES];	/* of its contents; may be empty */
 	char flash[BLOCKDEV_TEXT_BYTES];	/* only to name it: the log's id finds it */
 	char log_id[LOG_ID_TEXT_BYTES];
-	bool abandoned;		/* the flash was given up, and the disk is whole */
+	bool detached;		/* the disk is whole, and the pair ends at the next boot */
 	bool early;		/* it holds / or /usr, so the initramfs assembles it */
 	bool in_initramfs;	/* the initramfs might use the disk, so it must know of it */
 	struct settings settings;

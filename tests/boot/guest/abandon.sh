@@ -7,7 +7,7 @@ files_are_intact
 ok "a pair comes back after a boot without the module"
 wait_until 600 sh -c '! systemctl -q is-active dm-hybrid.service'
 [ ! -e /etc/dm-hybrid/root.conf ] || fail "the root is still on record"
-expect_equal "$(tar -tf /boot/wanted.tar | grep 'dm-hybrid/.')" etc/dm-hybrid/data.conf
+expect_match "$(tar -xOf /boot/wanted.tar etc/dm-hybrid/root.conf)" 'detached = yes'
 ok "a flash that was given up in the initramfs is forgotten"
 
 umount /srv/{files,volume}
