@@ -32,7 +32,7 @@ pull() {
 
 type_in() {
 	sleep 3
-	printf '%s\n' "$@" 1<>"$work/keyboard"
+	echo "$1" 1<>"$work/keyboard"
 }
 
 # Copies the console to the log, and acts on it. Each of the cues fires once, and all must.
@@ -45,7 +45,7 @@ attend() {
 		case $line in
 		*"@ plug "*) plug "${line##* }" ;;
 		*"@ pull "*) pull "${line##* }" ;;
-		*"@ cut") kill -KILL "$qemu" ;;
+		*"@ cut") monitor quit ;;
 		*"@ passed") passed=yes ;;
 		*"@ ok "*) echo "ok - $step: ${line#*@ ok }" ;;
 		esac

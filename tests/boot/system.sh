@@ -45,6 +45,7 @@ configure() {
 	# An emulated machine is slow, and nothing here needs these.
 	in_system systemctl --quiet mask getty.target {apt-daily,apt-daily-upgrade,dpkg-db-backup}.timer \
 		{e2scrub_all,fstrim,man-db}.timer {e2scrub_reap,ldconfig,lvm2-monitor}.service
+	rm -f "$system/var/lib/man-db/auto-update"
 	printf 'Default%sSec=600\n' TimeoutStart DeviceTimeout >>"$system/etc/systemd/system.conf"
 	printf '%s\n' MODULES=list COMPRESSLEVEL=1 RESUME=none FSTYPE=ext4 \
 		>"$system/etc/initramfs-tools/conf.d/test"

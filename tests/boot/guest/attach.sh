@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # A system that has never had a pair: a whole disk with a filesystem and LVM, and the root.
 
+plug datastick
 printf '%s\n' ,100M , | sfdisk --quiet --label gpt "$DATA"
 udevadm settle
 mkfs.ext4 -q -L files "$DATA-part1"
@@ -36,7 +37,9 @@ ok "fstab, the links and LVM reach only the hybrid"
 expect_refusal 'hybridctl detach data' dpkg --remove dm-hybrid-tools
 ok "the tools cannot be removed from under a pair"
 
-hybridctl attach "$(findmnt -no SOURCE /)" "$(stick rootstick)" --name root --next-boot
+expect_equal "$(stick rootstick)" /dev/sdc
+# shellcheck disable=SC2016
+documented 'hybridctl attach "$(findmnt -no SOURCE /)" /dev/sdc --name root --next-boot'
 hybridctl set root writeback=demand --save
 expect_status 3 hybridctl status root
 leave_files attached /root /srv/{files,volume}

@@ -10,11 +10,10 @@ export DATA=/dev/disk/by-id/scsi-0QEMU_QEMU_HARDDISK_data
 
 # An emulated machine takes minutes to build an initramfs. So it only notes what would go in,
 # and the host builds it from that, with the same system's tools.
-cat >/usr/local/sbin/update-initramfs <<'END'
+cat >/usr/sbin/update-initramfs <<'END'
 #!/bin/sh
 tar -C / -cf /boot/wanted.tar --ignore-failed-read etc/dm-hybrid etc/lvm/lvmlocal.conf
 END
-chmod +x /usr/local/sbin/update-initramfs
 
 ok() {
 	echo "@ ok $*"
@@ -71,9 +70,9 @@ data_is_on_hybrid() {
 
 # documented COMMAND: runs a line of the manual, as it is written there.
 documented() {
-	grep -qxF -- "$1" <(find /usr/{,local/}share/doc -path '*/dm-hybrid*.md' -exec \
-		sed 's/  *# .*//' {} +) ||
-		fail "the manual has no line '$1'"
+	[ -e /run/manual ] || find /usr/share/doc/dm-hybrid* /usr/local/share/doc -name '*.md' \
+		-exec sed 's/  *# .*//' {} + >/run/manual 2>/dev/null || true
+	grep -qxF -- "$1" /run/manual || fail "the manual has no line '$1'"
 	echo "# $1"
 	eval "$1"
 }
