@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # A system that has never had a pair: a whole disk with a filesystem and LVM, and the root.
 
+plug rootstick
 plug datastick
 printf '%s\n' ,100M , | sfdisk --quiet --label gpt "$DATA"
 udevadm settle
