@@ -4,21 +4,24 @@
 int hyb_appends_init(struct hyb *h)
 {
 	struct hyb_appends *appends = &h->appends;
-	u32 i;
 
-	INIT_LIST_HEAD(&appends->free);
-	INIT_LIST_HEAD(&appends->active);
 	appends->all = env_alloc(h->sizes.appends, sizeof(*appends->all));
 	if (!appends->all)
 		return -ENOMEM;
-	for (i = 0; i < h->sizes.appends; i++)
-		list_add_tail(&appends->all[i].link, &appends->free);
+	appends->end = appends->all + h->sizes.appends;
+	appends->oldest = appends->all;
+	appends->next = appends->all;
 	return 0;
 }
 
 void hyb_appends_exit(struct hyb *h)
 {
 	env_free(h->appends.all);
+}
+
+static struct hyb_append *after(const struct hyb_appends *appends, struct hyb_append *append)
+{
+	return append + 1 == appends->end ? appends->all : append + 1;
 }
 
 static u32 chunk_at(const struct hyb_append *append, u32 offset)
@@ -89,14 +92,13 @@ static void enter(struct hyb *h, struct hyb_append *append)
 
 static void copied_in(struct hyb *h, struct hyb_io *io, int error)
 {
-	struct hyb_append *append, *next;
+	struct hyb_appends *appends = &h->appends;
 
 	container_of(io, struct hyb_append, io)->copied = true;
-	list_for_each_entry_safe(append, next, &h->appends.active, link) {
-		if (!append->copied)
-			break;
-		enter(h, append);
-		list_move(&append->link, &h->appends.free);
+	while (appends->count && appends->oldest->copied) {
+		enter(h, appends->oldest);
+		appends->oldest = after(appends, appends->oldest);
+		appends->count--;
 	}
 	hyb_log_settle(h);
 }
@@ -104,21 +106,22 @@ static void copied_in(struct hyb *h, struct hyb_io *io, int error)
 static int start(struct hyb *h, struct hyb_request *request, struct hyb_job *job,
 		 enum hyb_claim claim, u64 sector, u32 sectors)
 {
-	struct hyb_append *append;
+	struct hyb_appends *appends = &h->appends;
+	struct hyb_append *append = appends->next;
 	int error;
 
-	if (list_empty(&h->appends.free) || hyb_commit_is_backlogged(h))
+	if (appends->count == h->sizes.appends || hyb_commit_is_backlogged(h))
 		return -EAGAIN;
 	if (!hyb_scrub_promise(h))
-		return list_empty(&h->appends.active) ? -ENOSPC : -EAGAIN;
-	append = list_first_entry(&h->appends.free, struct hyb_append, link);
+		return appends->count ? -EAGAIN : -ENOSPC;
 	error = hyb_log_reserve(h, claim, sectors, &append->slot);
 	if (error) {
 		hyb_index_release(&h->map.index);
 		return error;
 	}
 
-	list_move_tail(&append->link, &h->appends.active);
+	appends->next = after(appends, append);
+	appends->count++;
 	append->request = request;
 	append->job = job;
 	append->sector = sector;

@@ -12,7 +12,6 @@
 struct hyb_job;
 
 struct hyb_append {
-	struct list_head link;
 	struct hyb_request *request;	/* its source is this, or else the job */
 	struct hyb_job *job;
 	u64 sector;
@@ -24,9 +23,11 @@ struct hyb_append {
 	struct hyb_io io;
 };
 
+/* A ring, since they end in the order they began. */
 struct hyb_appends {
-	struct hyb_append *all;
-	struct list_head free, active;
+	struct hyb_append *all, *end;
+	struct hyb_append *oldest, *next;
+	u32 count;
 	u64 written_end;	/* of the last piece of a request to enter the map */
 };
 
@@ -40,9 +41,7 @@ int hyb_append_job(struct hyb *h, struct hyb_job *job, u64 sector);
 /* The position of the first that is not yet in the map, or HYB_NEVER. */
 static inline u64 hyb_append_oldest(const struct hyb_appends *appends)
 {
-	if (list_empty(&appends->active))
-		return HYB_NEVER;
-	return list_first_entry(&appends->active, struct hyb_append, link)->slot.position;
+	return appends->count ? appends->oldest->slot.position : HYB_NEVER;
 }
 
 #endif

@@ -89,6 +89,7 @@ void hyb_barrier_submit(struct hyb *h, struct hyb_request *request, u64 disk_tic
 		return;
 	}
 	list_add_tail(&request->link, &h->barriers.on_disk);
+	h->stirred = true;
 	hyb_commit_want(h, log_position);
 }
 

@@ -56,7 +56,7 @@ struct hyb {
 	enum hyb_phase phase;
 	bool read_only, stop_wanted, paused, draining;
 	bool stirred, nudged;
-	bool had_dirt;			/* at the last full round */
+	bool had_dirt, was_calm;	/* at the last full round */
 	u64 full_round_due;		/* when the head gets here */
 	bool starved;			/* something waits for write-back to free room */
 	u64 deadline_ns;

@@ -20,6 +20,7 @@ static bool can_do_without_flash(const struct hyb *h)
 
 void hyb_flash_failed(struct hyb *h)
 {
+	h->stirred = true;
 	if (hyb_flash_works(h))
 		h->health.flash = can_do_without_flash(h) ? HYB_FLASH_LEFT : HYB_FLASH_LOST;
 }
@@ -48,7 +49,7 @@ void hyb_chunk_failed(struct hyb *h, const struct hyb_extent *failed)
 
 bool hyb_has_data_to_rescue(const struct hyb *h)
 {
-	return h->map.dirty_sectors > h->map.lost_sectors || !list_empty(&h->appends.active) ||
+	return h->map.dirty_sectors > h->map.lost_sectors || h->appends.count ||
 	       hyb_is_redirtying(h);
 }
 

@@ -54,7 +54,7 @@ static u32 sectors_of(const struct slot *slot)
 	return (slot->key >> SECTORS_SHIFT & LENGTH_MASK) + 1;
 }
 
-static struct slot pack(const struct hyb_extent *extent)
+static inline struct slot pack(const struct hyb_extent *extent)
 {
 	struct slot slot;
 
@@ -107,7 +107,7 @@ static struct hyb_node *take_spare(struct hyb_index *index)
 	return node;
 }
 
-static bool stock(struct hyb_index *index, u32 spares, bool may_sleep)
+static noinline bool stock(struct hyb_index *index, u32 spares, bool may_sleep)
 {
 	const struct hyb_config *config = index->config;
 
@@ -152,17 +152,14 @@ static void free_node(struct hyb_index *index, struct hyb_node *node)
 
 bool hyb_index_promise(struct hyb_index *index, bool may_sleep)
 {
+	u32 spares = promised_nodes(index, index->promises + 1);
+
 	if (!may_sleep && index->extents && index->nodes >= index->max_nodes)
 		return false;
-	if (!stock(index, promised_nodes(index, index->promises + 1), may_sleep))
+	if (index->spares < spares && !stock(index, spares, may_sleep))
 		return false;
 	index->promises++;
 	return true;
-}
-
-void hyb_index_release(struct hyb_index *index)
-{
-	index->promises--;
 }
 
 int hyb_index_init(struct hyb_index *index, const struct hyb_config *config, const u64 *horizon,
@@ -330,7 +327,8 @@ static struct hyb_node *split(struct hyb_index *index, struct hyb_node *node)
 	return right;
 }
 
-static void insert_slot(struct hyb_index *index, struct hyb_node *node, u32 at, struct slot slot)
+static noinline void insert_slot(struct hyb_index *index, struct hyb_node *node, u32 at,
+				 struct slot slot)
 {
 	while (node) {
 		struct hyb_node *right = NULL, *left = node->previous;
@@ -378,7 +376,7 @@ static __always_inline u32 rank(const struct hyb_node *node, u64 sector)
 	return low - node->slots + (low->key <= key);
 }
 
-static struct hyb_node *leaf_for(const struct hyb_index *index, u64 sector)
+static __always_inline struct hyb_node *leaf_for(const struct hyb_index *index, u64 sector)
 {
 	struct hyb_node *node = index->root;
 

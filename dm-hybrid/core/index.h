@@ -77,7 +77,12 @@ void hyb_index_exit(struct hyb_index *index);
  * covers a few insertions side by side. @may_sleep also lifts the cap.
  */
 bool hyb_index_promise(struct hyb_index *index, bool may_sleep);
-void hyb_index_release(struct hyb_index *index);
+
+static inline void hyb_index_release(struct hyb_index *index)
+{
+	index->promises--;
+}
+
 /* Returns false, and changes nothing, if something overlaps @extent. */
 bool hyb_index_insert(struct hyb_index *index, const struct hyb_extent *extent);
 

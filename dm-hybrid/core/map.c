@@ -30,7 +30,7 @@ struct hyb_tally *hyb_tally(const struct hyb *h, u64 position)
 	return &h->map.tallies[(position >> h->geometry.segment_shift) & h->map.tally_mask];
 }
 
-static void count(struct hyb *h, const struct hyb_extent *extent, s32 sectors)
+static inline void count(struct hyb *h, const struct hyb_extent *extent, s32 sectors)
 {
 	struct hyb_tally *tally = hyb_tally(h, extent->position);
 	struct hyb_map *map = &h->map;

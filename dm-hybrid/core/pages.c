@@ -87,7 +87,7 @@ void hyb_pages_give(struct hyb *h, void **pages, u32 count)
 	drain_to(h, h->pages.floors[HYB_NEED_NONE] + CACHED_PAGES);
 }
 
-static void *span_start(struct hyb_span span)
+static inline void *span_start(struct hyb_span span)
 {
 	return (u8 *)span.pages[span.offset / HYB_PAGE_SECTORS] +
 	       (size_t)(span.offset % HYB_PAGE_SECTORS) * HYB_SECTOR_BYTES;

@@ -35,11 +35,23 @@ static void pump_service(struct hyb *h)
 	}
 }
 
+/* Whether the background has nothing half done. */
+static bool background_is_calm(const struct hyb *h)
+{
+	return h->phase == HYB_RUNNING && h->health.state == HYB_STATE_OK && !h->starved &&
+	       !h->pacing.on && !h->draining && list_empty(&h->directs.waiting) &&
+	       list_empty(&h->barriers.on_disk) && list_empty(&h->jobs.gathering) &&
+	       !hyb_tombstones_waiting(&h->tombstones) && !h->context.changed &&
+	       !h->disk.owes_mark && !h->fingerprint.widened && !h->fingerprint.widened_end &&
+	       !h->fingerprint.refreshing && hyb_scrub_is_idle(h);
+}
+
 static noinline void full_round(struct hyb *h)
 {
 	h->stirred = false;
 	h->full_round_due = h->log.head + h->geometry.segment_sectors / 8;
 	h->had_dirt = hyb_log_has_dirt(h);
+	h->was_calm = false;
 	h->starved = false;
 	h->deadline_ns = HYB_NEVER;
 	if (h->phase == HYB_STOPPED)
@@ -62,21 +74,15 @@ static noinline void full_round(struct hyb *h)
 		h->draining = false;
 	hyb_health_pump(h);
 	hyb_lifecycle_pump(h);
+	h->was_calm = background_is_calm(h);
 }
 
-/* Nothing waits but for the log's own writes, and the background has nothing half done. */
+/* Nothing waits but for the log's own writes. Whatever else ends the calm says so. */
 static bool is_calm(const struct hyb *h)
 {
-	const struct hyb_requests *requests = &h->requests;
-
-	return h->phase == HYB_RUNNING && h->health.state == HYB_STATE_OK && hyb_flash_works(h) &&
-	       h->log.head < h->full_round_due && !h->starved && !h->pacing.on && !h->draining &&
-	       h->had_dirt == hyb_log_has_dirt(h) &&
-	       list_empty(&requests->reads) && list_empty(&requests->writes) &&
-	       list_empty(&h->directs.waiting) && list_empty(&h->barriers.on_disk) &&
-	       list_empty(&h->jobs.gathering) && !hyb_tombstones_waiting(&h->tombstones) &&
-	       !h->context.changed && !h->disk.owes_mark && !h->fingerprint.widened &&
-	       !h->fingerprint.widened_end && !h->fingerprint.refreshing && hyb_scrub_is_idle(h);
+	return h->was_calm && h->log.head < h->full_round_due &&
+	       h->had_dirt == hyb_log_has_dirt(h) && list_empty(&h->requests.reads) &&
+	       list_empty(&h->requests.writes);
 }
 
 /* What the background would have made of these events can wait for the next full round. */

@@ -68,6 +68,7 @@ bool hyb_scrub_promise(struct hyb *h)
 	if (hyb_index_promise(&h->map.index, false))
 		return true;
 	h->scrub.squeeze = true;
+	h->was_calm = false;
 	return false;
 }
 

@@ -43,22 +43,6 @@ static enum hyb_route choose_route(struct hyb *h, const struct hyb_request *requ
 	return route;
 }
 
-void hyb_write_submit(struct hyb *h, struct hyb_request *request)
-{
-	enum hyb_route route = choose_route(h, request);
-
-	hyb_notify(h, HYB_NOTICE_ROUTE, request->sector, request->sectors,
-		   route == HYB_ROUTE_LOG, 0);
-	request->parts = 0;
-	request->progress.neighbours = route == HYB_ROUTE_DISK_WITH_NEIGHBOURS;
-	if (route != HYB_ROUTE_LOG) {
-		hyb_direct_submit(h, request);
-		return;
-	}
-	list_add_tail(&request->link, &h->requests.writes);
-	hyb_writes_pump(h);
-}
-
 void hyb_write_piece_done(struct hyb *h, struct hyb_request *request)
 {
 	if (--request->parts || request->progress.started < request->sectors)
@@ -69,40 +53,48 @@ void hyb_write_piece_done(struct hyb *h, struct hyb_request *request)
 		hyb_finish(h, request, 0);
 }
 
-/* Sends all of @request to the disk after all, once its pieces in the log are complete. */
-static bool divert(struct hyb *h, struct hyb_request *request)
+/* Starts as many pieces as it can. Returns an error of log.h, unless it started all. */
+static int start_pieces(struct hyb *h, struct hyb_request *request)
 {
+	struct hyb_progress *progress = &request->progress;
+
+	while (progress->started < request->sectors) {
+		int sectors;
+
+		if (!hyb_pacing_admits(h)) {
+			progress->paced = true;
+			return -EAGAIN;
+		}
+		sectors = hyb_append_request(h, request, request->sector + progress->started);
+		if (sectors < 0)
+			return sectors;
+		request->parts++;
+		progress->started += sectors;
+	}
+	return 0;
+}
+
+/* Returns whether it has left the queue. */
+static bool feed(struct hyb *h, struct hyb_request *request)
+{
+	if (log_takes_writes(h)) {
+		int error = start_pieces(h, request);
+
+		if (!error) {
+			list_del(&request->link);
+			return true;
+		}
+		if (error != -ENOSPC)
+			return false;
+		request->progress.paced = true;
+		if (hyb_wait_for_writeback(h))
+			return false;
+	}
+	/* All of it goes to the disk after all, once its pieces in the log are complete. */
 	if (request->parts)
 		return false;
 	list_del(&request->link);
 	hyb_direct_submit(h, request);
-	return true;
-}
-
-/* Returns whether it got anywhere. */
-static bool feed(struct hyb *h, struct hyb_request *request)
-{
-	struct hyb_progress *progress = &request->progress;
-	int sectors;
-
-	if (!log_takes_writes(h))
-		return divert(h, request);
-	if (!hyb_pacing_admits(h)) {
-		progress->paced = true;
-		return false;
-	}
-
-	sectors = hyb_append_request(h, request, request->sector + progress->started);
-	if (sectors == -ENOSPC) {
-		progress->paced = true;
-		return !hyb_wait_for_writeback(h) && divert(h, request);
-	}
-	if (sectors < 0)
-		return false;
-	request->parts++;
-	progress->started += sectors;
-	if (progress->started == request->sectors)
-		list_del(&request->link);
 	return true;
 }
 
@@ -112,4 +104,20 @@ void hyb_writes_pump(struct hyb *h)
 
 	while (!list_empty(writes) && feed(h, list_first_entry(writes, struct hyb_request, link)))
 		;
+}
+
+void hyb_write_submit(struct hyb *h, struct hyb_request *request)
+{
+	enum hyb_route route = choose_route(h, request);
+
+	hyb_notify(h, HYB_NOTICE_ROUTE, request->sector, request->sectors,
+		   route == HYB_ROUTE_LOG, 0);
+	request->parts = 0;
+	request->progress.neighbours = route == HYB_ROUTE_DISK_WITH_NEIGHBOURS;
+	if (route != HYB_ROUTE_LOG) {
+		hyb_direct_submit(h, request);
+	} else if (!list_empty(&h->requests.writes) || start_pieces(h, request)) {
+		list_add_tail(&request->link, &h->requests.writes);
+		hyb_writes_pump(h);
+	}
 }
