@@ -21,20 +21,36 @@ static u64 break_even_sectors(const struct hyb_costs *costs)
 	return div64_u64(costs->disk_seek_ns, sector_ns);
 }
 
-static bool flash_lags(const struct hyb_view *view)
+static bool flash_lags_by(const struct hyb_view *view, u32 seeks)
 {
 	return view->backlog_sectors * view->costs.flash_sector_ns >
-	       BACKLOG_SEEKS * view->costs.disk_seek_ns;
+	       seeks * view->costs.disk_seek_ns;
 }
 
-/*
- * Flash that outruns the disk and has room also takes short streams, and streams
- * of small writes, which write-back merges. Long ones would only wear it.
- */
-static bool flash_can_absorb(const struct hyb_view *view)
+static bool flash_outruns_disk(const struct hyb_costs *costs)
 {
-	return view->costs.flash_sector_ns < view->costs.disk_sector_ns &&
-	       view->used_sectors * 100 < view->log_sectors * view->settings->high_watermark;
+	return costs->flash_sector_ns < costs->disk_sector_ns;
+}
+
+/* Slow flash helps only a writer who waits for each write: a queue keeps the disk streaming. */
+static bool flash_keeps_up(const struct hyb_view *view)
+{
+	return flash_outruns_disk(&view->costs) ||
+	       (!view->disk_requests && !flash_lags_by(view, BACKLOG_SEEKS / 2));
+}
+
+/* An idle disk relieves the flash, and first of the writes that nobody waits for. */
+static bool should_spill(const struct hyb_view *view, unsigned int flags)
+{
+	bool patient = (flags & HYB_SYNC) || flash_outruns_disk(&view->costs);
+
+	return !(flags & (HYB_FUA | HYB_META)) &&
+	       flash_lags_by(view, patient ? BACKLOG_SEEKS : BACKLOG_SEEKS / 2);
+}
+
+static bool log_has_room(const struct hyb_view *view)
+{
+	return view->used_sectors * 100 < view->log_sectors * view->settings->high_watermark;
 }
 
 /* The length of the run that ends with @write. */
@@ -58,21 +74,24 @@ static enum hyb_route route(void *state, const struct hyb_view *view,
 	u64 limit = break_even_sectors(&view->costs);
 	bool too_large = threshold_kib != HYB_AUTO && write->sectors > 2 * threshold_kib;
 
-	/* Someone waits for metadata, and nobody for idle-priority work. */
+	/*
+	 * Nobody waits for idle-priority work. A log with room takes streams of small
+	 * writes, which write-back merges, as long as the flash keeps up. Fast flash
+	 * also takes short streams; long ones would only wear it.
+	 */
 	if (write->flags & HYB_IDLE_PRIORITY) {
 		limit /= 8;
-	} else if (flash_can_absorb(view)) {
-		if (write->sectors <= limit / ABSORB_FACTOR && !too_large)
-			return HYB_ROUTE_LOG;
+	} else if (log_has_room(view) && write->sectors <= limit / ABSORB_FACTOR && !too_large &&
+		   flash_keeps_up(view)) {
+		return HYB_ROUTE_LOG;
+	} else if (log_has_room(view) && flash_outruns_disk(&view->costs)) {
 		limit *= ABSORB_FACTOR;
 	} else if (write->flags & HYB_META) {
 		limit *= 2;
 	}
 	if (run_sectors(state, view, write) > limit || too_large)
 		return HYB_ROUTE_DISK;
-
-	if (!(write->flags & (HYB_FUA | HYB_META)) && flash_lags(view) && !view->forced &&
-	    !view->disk_requests)
+	if (!view->forced && !view->disk_requests && should_spill(view, write->flags))
 		return HYB_ROUTE_DISK;
 	return HYB_ROUTE_LOG;
 }

@@ -194,6 +194,29 @@ static void no_policy_has_much_state(void **state)
 		assert_in_range(hyb_placements[i]->policy.state_bytes, 0, 256 << 10);
 }
 
+static struct hyb_copy_advice by_auto(u64 sector, u32 sectors, unsigned int flags)
+{
+	struct hyb_access read = { sector, sectors, flags };
+	struct hyb_copy_advice advice = {};
+
+	hyb_placement_auto.read(policy_state, &view, &read, false, &advice);
+	return advice;
+}
+
+static void auto_heeds_the_hints_of_a_read(void **state)
+{
+	switch_on(&hyb_placement_auto.policy);
+	assert_false(by_auto(GIB_SECTORS, 8, HYB_IDLE_PRIORITY).copy);
+	assert_false(by_auto(2 * GIB_SECTORS, 4096, 0).copy);
+	assert_true(by_auto(3 * GIB_SECTORS, 4096, HYB_META).copy);
+
+	/* Misses come in clusters, so that reading around them pays. */
+	for (u64 i = 0; i < 400; i++)
+		by_auto((4 + i / 4) * GIB_SECTORS + i % 4 * 32, 8, 0);
+	assert_int_not_equal(by_auto(200 * GIB_SECTORS, 8, 0).after, 0);
+	assert_int_equal(by_auto(201 * GIB_SECTORS, 8, HYB_READAHEAD).after, 0);
+}
+
 int test_placement(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -208,6 +231,7 @@ int test_placement(void)
 		cmocka_unit_test(costly_writes_move_a_range_back),
 		cmocka_unit_test(only_conservative_forgets_what_the_flash_would_have_lost),
 		cmocka_unit_test(no_policy_has_much_state),
+		cmocka_unit_test(auto_heeds_the_hints_of_a_read),
 	};
 
 	return cmocka_run_group_tests_name("placement", tests, NULL, NULL);

@@ -116,6 +116,40 @@ static void seek_spans_the_largest_disk(void **state)
 	assert_int_equal(by_seek(HYB_MAX_DISK_SECTORS - 8, 8, 0), HYB_ROUTE_LOG);
 }
 
+/* A write that continues no stream. */
+static enum hyb_route by_auto(u32 sectors, unsigned int flags)
+{
+	static u64 sector;
+	struct hyb_access write = { sector += GIB_SECTORS, sectors, flags };
+
+	return hyb_routing_auto.route(policy_state, &view, &write);
+}
+
+/* A seek is worth 545 sectors on this stick. */
+static void auto_favours_metadata_and_turns_idle_work_away(void **state)
+{
+	switch_on(&hyb_routing_auto.policy);
+	use_a_stick();
+	assert_int_equal(by_auto(1024, 0), HYB_ROUTE_DISK);
+	assert_int_equal(by_auto(1024, HYB_META), HYB_ROUTE_LOG);
+	assert_int_equal(by_auto(256, 0), HYB_ROUTE_LOG);
+	assert_int_equal(by_auto(256, HYB_IDLE_PRIORITY), HYB_ROUTE_DISK);
+}
+
+static void auto_keeps_a_lagging_stick_for_those_who_wait(void **state)
+{
+	switch_on(&hyb_routing_auto.policy);
+	use_a_stick();
+	view.backlog_sectors = 6 * SEEK_NS / view.costs.flash_sector_ns;
+	assert_int_equal(by_auto(8, 0), HYB_ROUTE_DISK);
+	assert_int_equal(by_auto(8, HYB_SYNC), HYB_ROUTE_LOG);
+	view.backlog_sectors *= 2;
+	assert_int_equal(by_auto(8, HYB_SYNC), HYB_ROUTE_DISK);
+	assert_int_equal(by_auto(8, HYB_SYNC | HYB_FUA), HYB_ROUTE_LOG);
+	view.disk_requests = 1;
+	assert_int_equal(by_auto(8, 0), HYB_ROUTE_LOG);
+}
+
 int test_routing(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -129,6 +163,8 @@ int test_routing(void)
 		cmocka_unit_test(seek_leaves_writes_near_the_head_on_the_disk),
 		cmocka_unit_test(seek_takes_dirty_neighbours_along),
 		cmocka_unit_test(seek_spans_the_largest_disk),
+		cmocka_unit_test(auto_favours_metadata_and_turns_idle_work_away),
+		cmocka_unit_test(auto_keeps_a_lagging_stick_for_those_who_wait),
 	};
 
 	return cmocka_run_group_tests_name("routing", tests, NULL, NULL);

@@ -78,6 +78,16 @@ static void auto_lets_fast_flash_take_small_writes_but_no_long_stream(void **sta
 	assert_in_range(run("")->write_logged_bytes, 12 * MIB, 24 * MIB);
 }
 
+static void auto_shares_small_writes_with_a_stick_only_if_they_come_singly(void **state)
+{
+	begin("stick");
+	config.replay.durable = false;
+	add_stream(TIMING_WRITE, GIB_SECTORS, 8, 16384);
+	assert_in_range(run("")->write_logged_bytes, 12 * MIB, 32 * MIB);
+	config.replay.depth = 16;
+	assert_in_range(run("")->write_logged_bytes, 0, 8 * MIB);
+}
+
 int test_routing(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -88,6 +98,7 @@ int test_routing(void)
 		cmocka_unit_test(disk_logs_nothing_whatever_the_placement),
 		cmocka_unit_test(auto_tells_interleaved_streams_from_scattered_writes),
 		cmocka_unit_test(auto_lets_fast_flash_take_small_writes_but_no_long_stream),
+		cmocka_unit_test(auto_shares_small_writes_with_a_stick_only_if_they_come_singly),
 	};
 
 	return cmocka_run_group_tests_name("routing", tests, NULL, NULL);
