@@ -41,7 +41,8 @@ static void copy_in(struct hyb *h, struct hyb_io *io)
 	else if (job)
 		hyb_span_copy(append->span, hyb_job_span(append->job, append->sector), sectors);
 	else
-		hyb_span_exchange(h, append->span, append->request, append->sector, sectors, false);
+		hyb_span_exchange(&h->config, append->span, append->request, append->sector,
+				  sectors, false);
 
 	for (offset = 0; offset < sectors; offset += HYB_CHUNK_SECTORS)
 		append->checksums[offset / HYB_CHUNK_SECTORS] =

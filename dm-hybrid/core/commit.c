@@ -2,7 +2,7 @@
 #include "core.h"
 
 /* Records linger in RAM for a flush to come and take them along, up to these limits. */
-#define BATCH_SECTORS		512U
+#define BATCH_SECTORS		768U
 #define LINGER_NS		(20 * NSEC_PER_MSEC)
 /* A flush waits for the whole backlog, so that is held to this much of the flash's time. */
 #define BACKLOG_NS		(50 * NSEC_PER_MSEC)

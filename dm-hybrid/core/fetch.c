@@ -113,7 +113,8 @@ static void copy_out(struct hyb *h, struct hyb_io *io)
 	if (fetch->source != HYB_FROM_JOB)
 		from.offset += extent->lead + (fetch->sector - extent->sector);
 	if (fetch->request)
-		hyb_span_exchange(h, from, fetch->request, fetch->sector, fetch->sectors, true);
+		hyb_span_exchange(&h->config, from, fetch->request, fetch->sector, fetch->sectors,
+				  true);
 	else
 		hyb_span_copy(hyb_job_span(fetch->job, fetch->sector), from, fetch->sectors);
 }

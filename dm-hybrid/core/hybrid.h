@@ -50,7 +50,7 @@ enum hyb_op {
 	HYB_OP_ZERO,	/* a write of zeroes, with no payload */
 	HYB_OP_DISCARD,
 	HYB_OP_FLUSH,
-	HYB_OP_WORK,	/* orders only: call hyb_io_work() */
+	HYB_OP_WORK,	/* orders only: call hyb_io_work(); no other field counts */
 };
 
 enum hyb_flag {

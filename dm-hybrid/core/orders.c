@@ -68,17 +68,21 @@ static void order_to_disk(struct hyb *h, struct hyb_io *io)
 		h->view.disk_head = io->sector + io->sectors;
 }
 
+static void make_ready(struct hyb *h, struct hyb_io *io,
+		       void (*done)(struct hyb *h, struct hyb_io *io, int error))
+{
+	io->done = done;
+	list_add_tail(&io->link, &h->orders.ready);
+	h->orders.out++;
+}
+
 void hyb_order(struct hyb *h, struct hyb_io *io,
 	       void (*done)(struct hyb *h, struct hyb_io *io, int error))
 {
 	struct hyb_orders *orders = &h->orders;
 
-	io->done = done;
+	make_ready(h, io, done);
 	io->issued_ns = h->view.now_ns;
-	list_add_tail(&io->link, &orders->ready);
-	orders->out++;
-	if (io->op == HYB_OP_WORK)
-		return;
 	io->alone = !orders->out_on[io->device]++;
 	if (io->device == HYB_DISK)
 		order_to_disk(h, io);
@@ -88,8 +92,9 @@ void hyb_order_work(struct hyb *h, struct hyb_io *io,
 		    void (*work)(struct hyb *h, struct hyb_io *io),
 		    void (*done)(struct hyb *h, struct hyb_io *io, int error))
 {
-	*io = (struct hyb_io){ .op = HYB_OP_WORK, .work = work };
-	hyb_order(h, io, done);
+	io->op = HYB_OP_WORK;
+	io->work = work;
+	make_ready(h, io, done);
 	/* Its end comes within microseconds, and brings a round that does for both. */
 	h->nudged = false;
 }

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Pages for payload: the reserve that keeps I/O going, and copying between them. */
+/* Pages for payload: the reserve that keeps I/O going. */
 #ifndef HYB_PAGES_H
 #define HYB_PAGES_H
 
-#include "hybrid.h"
+#include "span.h"
 
 /*
  * How deep a user may dig into the reserve. Each level leaves enough for one
@@ -25,12 +25,6 @@ struct hyb_pages {
 	u64 count;		/* all that the host has lent */
 };
 
-/* Sectors in an array of pages. */
-struct hyb_span {
-	void **pages;
-	u32 offset;		/* in sectors; it may pass the first page */
-};
-
 int hyb_pages_init(struct hyb *h);
 void hyb_pages_exit(struct hyb *h);
 /* All or none. */
@@ -49,18 +43,5 @@ static inline u32 hyb_pages_for(u32 sectors)
 {
 	return DIV_ROUND_UP(sectors, HYB_PAGE_SECTORS);
 }
-
-static inline struct hyb_span hyb_span_from(struct hyb_span span, u32 sectors)
-{
-	span.offset += sectors;
-	return span;
-}
-
-/* These touch payload, and are for hyb_io_work(). */
-u32 hyb_span_checksum(struct hyb_span span, u32 sectors);
-void hyb_span_zero(struct hyb_span span, u32 sectors);
-void hyb_span_copy(struct hyb_span to, struct hyb_span from, u32 sectors);
-void hyb_span_exchange(struct hyb *h, struct hyb_span span, struct hyb_request *request,
-		       u64 sector, u32 sectors, bool to_request);
 
 #endif

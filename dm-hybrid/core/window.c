@@ -164,10 +164,10 @@ void *hyb_window_at(const struct hyb *h, u64 position)
 struct hyb_span hyb_window_span(const struct hyb *h, u64 position, u32 sectors, void **pages)
 {
 	struct hyb_span span = { .pages = pages, .offset = (u32)position % HYB_PAGE_SECTORS };
-	u32 i;
+	u64 end = position + sectors;
 
-	for (i = 0; i < hyb_pages_for(span.offset + sectors); i++)
-		pages[i] = *page_of(&h->window, position + (u64)i * HYB_PAGE_SECTORS);
+	for (position -= span.offset; position < end; position += HYB_PAGE_SECTORS)
+		*pages++ = *page_of(&h->window, position);
 	return span;
 }
 
