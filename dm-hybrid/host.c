@@ -31,9 +31,9 @@ static void copy_payload(void *host, struct hyb_request *request, u64 offset_byt
 	struct bvec_iter start = bio->bi_iter, iter;
 	struct bio_vec segment;
 
-	bio_advance_iter(bio, &start, offset_bytes);
+	bvec_iter_advance(bio->bi_io_vec, &start, offset_bytes);
 	start.bi_size = bytes;
-	__bio_for_each_segment(segment, bio, iter, start) {
+	for_each_bvec(segment, bio->bi_io_vec, iter, start) {
 		if (to_request)
 			memcpy_to_bvec(&segment, buffer);
 		else

@@ -116,7 +116,8 @@ static struct bio *gather_pages(struct hybrid *hybrid, struct hyb_io *io, gfp_t 
 		unsigned int part = min(bytes, HYB_PAGE_BYTES - offset);
 		void *data = io->pages[i] + offset;
 
-		__bio_add_page(bio, virt_to_page(data), part, offset_in_page(data));
+		/* Unlike __bio_add_page(), this makes one segment of neighbouring pages. */
+		WARN_ON_ONCE(!bio_add_page(bio, virt_to_page(data), part, offset_in_page(data)));
 		bytes -= part;
 	}
 	return bio;

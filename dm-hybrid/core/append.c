@@ -86,7 +86,8 @@ static void enter(struct hyb *h, struct hyb_append *append)
 		hyb_job_put(h, append->job);
 		return;
 	}
-	hyb_jobs_spoil(h, append->sector, append->slot.sectors);
+	if (h->jobs.copies.count)
+		hyb_jobs_spoil(h, append->sector, append->slot.sectors);
 	h->appends.written_end = append->slot.position + append->slot.sectors;
 	hyb_write_piece_done(h, append->request);
 }

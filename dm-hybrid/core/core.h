@@ -6,6 +6,7 @@
  * the state and starts whatever has become possible. One that changes what
  * another may be waiting for sets @stirred, and all of them run again. What
  * concerns only the way from a request to the flash sets @nudged, which costs less.
+ * In a calm, a hit or a write that only adds to the open record sets neither.
  */
 #ifndef HYB_CORE_H
 #define HYB_CORE_H
@@ -127,12 +128,11 @@ static inline const struct hyb_placement *hyb_placement_policy(const struct hyb 
 	return hyb_placements[h->config.settings.placement];
 }
 
-/* hyb_tick() for an event that the background need not hear of. */
-static inline void hyb_nudge(struct hyb *h, u64 now_ns)
+/* Each event begins with this. */
+static inline void hyb_set_time(struct hyb *h, u64 now_ns)
 {
 	/* Threads may read the clock before they get the lock. */
 	h->view.now_ns = max(h->view.now_ns, now_ns);
-	h->nudged = true;
 	if (h->view.now_ns >= h->deadline_ns)
 		h->stirred = true;
 }
@@ -183,6 +183,23 @@ static inline u32 hyb_slot_of(const struct hyb *h, u64 position)
 static inline bool hyb_log_has_dirt(const struct hyb *h)
 {
 	return h->log.data_end > h->log.replay;
+}
+
+/* Nothing waits but for the log's own writes. Whatever else ends the calm says so. */
+static inline bool hyb_is_calm(const struct hyb *h)
+{
+	return h->was_calm && h->log.head < h->full_round_due &&
+	       h->had_dirt == hyb_log_has_dirt(h) && list_empty(&h->requests.reads) &&
+	       list_empty(&h->requests.writes);
+}
+
+/* The background hears of an event at once, or after a calm has lasted a while. */
+static inline void hyb_end_event(struct hyb *h)
+{
+	if (hyb_is_calm(h))
+		h->deadline_ns = min_t(u64, h->deadline_ns, h->view.now_ns + HYB_SETTLE_NS);
+	else
+		h->stirred = true;
 }
 
 static inline bool hyb_flash_works(const struct hyb *h)

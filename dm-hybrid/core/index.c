@@ -6,12 +6,12 @@
  */
 #include "index.h"
 
-#define FANOUT		62U
+#define FANOUT		30U
 #define PACKED		(FANOUT * 7 / 8)
 /* Fewer free slots than this in a neighbour are not worth a move. */
-#define WORTH_SHARING	4U
+#define WORTH_SHARING	3U
 /* Enough for a few promises when the host has no memory. */
-#define RESERVED_NODES	48U
+#define RESERVED_NODES	64U
 
 /* A key holds, from the top: sector, sectors - 1, lead, chunk_sectors - 1, state, referenced. */
 #define SECTOR_SHIFT_IN_KEY	23

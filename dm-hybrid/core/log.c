@@ -94,7 +94,6 @@ static void advance_head(struct hyb *h, u32 sectors)
 	if (h->log.head == h->commit.issued)
 		h->commit.oldest_ns = h->view.now_ns;
 	h->log.head += sectors;
-	h->nudged = true;
 }
 
 void hyb_log_end_record(struct hyb *h)
@@ -147,6 +146,7 @@ static struct hyb_flash_header *add_record(struct hyb *h, enum hyb_record_type t
 	hyb_window_store(h, h->log.head, sectors, NULL, 0);
 	fill_header(h, header, type, sectors);
 	advance_head(h, sectors);
+	h->nudged = true;
 	return header;
 }
 
@@ -420,6 +420,7 @@ void hyb_log_settle(struct hyb *h)
 		}
 		close_header(h, header);
 		log->closed = end;
+		h->nudged = true;
 	}
 }
 

@@ -3,8 +3,8 @@
 #include "core.h"
 
 /* Twice what a log full of 4 KiB writes needs, so that smaller ones seldom reach the cap. */
-#define SECTORS_PER_NODE	192
-#define MIN_NODES		1024U
+#define SECTORS_PER_NODE	96
+#define MIN_NODES		2048U
 
 int hyb_map_init(struct hyb *h)
 {

@@ -95,8 +95,6 @@ void hyb_order_work(struct hyb *h, struct hyb_io *io,
 	io->op = HYB_OP_WORK;
 	io->work = work;
 	make_ready(h, io, done);
-	/* Its end comes within microseconds, and brings a round that does for both. */
-	h->nudged = false;
 }
 
 void hyb_io_work(struct hyb *h, struct hyb_io *io)
@@ -149,6 +147,7 @@ static void measure_flash(struct hyb *h, const struct hyb_io *io)
 static void back_from_device(struct hyb *h, const struct hyb_io *io, int error)
 {
 	h->orders.out_on[io->device]--;
+	h->nudged = true;
 	if (error || io->device == HYB_DISK)
 		h->stirred = true;
 	if (io->device == HYB_DISK) {
@@ -167,9 +166,10 @@ static void back_from_device(struct hyb *h, const struct hyb_io *io, int error)
 
 void hyb_io_done(struct hyb *h, struct hyb_io *io, int error, u64 now_ns)
 {
-	hyb_nudge(h, now_ns);
+	hyb_set_time(h, now_ns);
 	h->orders.out--;
 	if (io->op != HYB_OP_WORK)
 		back_from_device(h, io, error);
 	io->done(h, io, error);
+	hyb_end_event(h);
 }

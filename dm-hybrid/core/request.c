@@ -15,7 +15,7 @@ void hyb_requests_init(struct hyb *h)
 	INIT_LIST_HEAD(&h->barriers.on_log);
 }
 
-static void dispatch(struct hyb *h, struct hyb_request *request)
+static inline void dispatch(struct hyb *h, struct hyb_request *request)
 {
 	if (h->health.failed)
 		hyb_finish(h, request, -EIO);
@@ -36,7 +36,7 @@ static void dispatch(struct hyb *h, struct hyb_request *request)
 
 void hyb_submit(struct hyb *h, struct hyb_request *request, u64 now_ns)
 {
-	hyb_nudge(h, now_ns);
+	hyb_set_time(h, now_ns);
 	request->error = 0;
 	request->progress = (struct hyb_progress){ .arrived_ns = h->view.now_ns };
 	h->requests.count++;
@@ -48,6 +48,7 @@ void hyb_submit(struct hyb *h, struct hyb_request *request, u64 now_ns)
 		list_add_tail(&request->link, &h->requests.held);
 	if (request->op == HYB_OP_FLUSH || (request->flags & HYB_FUA))
 		h->view.barriers++;
+	hyb_end_event(h);
 }
 
 void hyb_requests_release(struct hyb *h)

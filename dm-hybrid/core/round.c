@@ -77,28 +77,19 @@ static noinline void full_round(struct hyb *h)
 	h->was_calm = background_is_calm(h);
 }
 
-/* Nothing waits but for the log's own writes. Whatever else ends the calm says so. */
-static bool is_calm(const struct hyb *h)
-{
-	return h->was_calm && h->log.head < h->full_round_due &&
-	       h->had_dirt == hyb_log_has_dirt(h) && list_empty(&h->requests.reads) &&
-	       list_empty(&h->requests.writes);
-}
-
 /* What the background would have made of these events can wait for the next full round. */
 static void short_round(struct hyb *h)
 {
 	hyb_seal_pump(h);
 	hyb_ring_pump(h);
 	hyb_commit_pump(h);
-	hyb_is_due(h, h->view.now_ns + HYB_SETTLE_NS);
 }
 
 static noinline void run_rounds(struct hyb *h)
 {
 	while (list_empty(&h->orders.ready) && (h->stirred || h->nudged)) {
 		h->nudged = false;
-		if (!h->stirred && is_calm(h))
+		if (!h->stirred && hyb_is_calm(h))
 			short_round(h);
 		else
 			full_round(h);
@@ -126,6 +117,6 @@ u64 hyb_deadline(const struct hyb *h)
 
 void hyb_tick(struct hyb *h, u64 now_ns)
 {
-	hyb_nudge(h, now_ns);
+	hyb_set_time(h, now_ns);
 	h->stirred = true;
 }

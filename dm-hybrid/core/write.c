@@ -54,7 +54,7 @@ void hyb_write_piece_done(struct hyb *h, struct hyb_request *request)
 }
 
 /* Starts as many pieces as it can. Returns an error of log.h, unless it started all. */
-static int start_pieces(struct hyb *h, struct hyb_request *request)
+static inline int start_pieces(struct hyb *h, struct hyb_request *request)
 {
 	struct hyb_progress *progress = &request->progress;
 
