@@ -25,6 +25,15 @@ survive_cuts() {
 	start_afresh
 }
 
+# An asynchronous write carries FUA alone, where the ledger's is followed by a flush.
+make_devices 64 32
+hybrid_create
+fio --name=fua --filename="$HYBRID" --direct=1 --ioengine=libaio --sync=dsync --rw=randwrite \
+	--bs=4k --number_ios=50 --thread --clocksource=clock_gettime >/dev/null
+expect_figure flushes 0
+expect_number "$(figure commits)" -ge 50 "the count of commits"
+start_afresh
+
 rounds=$(pick 3 21 1)
 survive_cuts "hdd discard=1 zeroes=1" "ssd discard=1"
 survive_cuts "hdd block=4096 fua=1" "ssd fua=1" ram_mib 4

@@ -53,6 +53,8 @@ hybrid_reload writeback demand
 expect_equal "$(sectors "$HYBRID")" $((1 << 35))
 write_block $(((1 << 32) - 1))
 has_block 8000
+# The core refuses a range past the end that it knows.
+hybrid_message unpin $(((1 << 35) - 8)) 8
 
 echo "Read-only, by the table and by a device."
 dmsetup reload data --readonly --table "$(hybrid_table)"
