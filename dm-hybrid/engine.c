@@ -9,6 +9,7 @@
 
 #include "engine.h"
 #include "orders.h"
+#include "trace.h"
 
 /* Copies and checksums that one call makes before it leaves the rest to a worker. */
 #define CHORE_BUDGET 16
@@ -20,8 +21,8 @@
 struct batch {
 	struct list_head chores;	/* HYB_OP_WORK orders */
 	struct list_head orders;	/* the others */
-	struct list_head ended;		/* requests */
 	struct list_head cleared;	/* writes whose own flush has succeeded */
+	struct bio_list ended;
 };
 
 static struct hybrid_request *to_request(struct hyb_request *request)
@@ -51,7 +52,8 @@ static unsigned int flags_of(struct bio *bio)
 	return (opf & REQ_FUA ? HYB_FUA : 0) | (opf & REQ_SYNC ? HYB_SYNC : 0) |
 	       (opf & (REQ_META | REQ_PRIO) ? HYB_META : 0) |
 	       (opf & REQ_RAHEAD ? HYB_READAHEAD : 0) |
-	       (IOPRIO_PRIO_CLASS(bio_prio(bio)) == IOPRIO_CLASS_IDLE ? HYB_IDLE_PRIORITY : 0);
+	       (IOPRIO_PRIO_CLASS(bio_prio(bio)) == IOPRIO_CLASS_IDLE ? HYB_IDLE_PRIORITY : 0) |
+	       (trace_hybrid_route_enabled() ? HYB_TRACED : 0);
 }
 
 static void submit_flush(struct hybrid *hybrid, struct hybrid_request *request, u64 now_ns)
@@ -123,27 +125,41 @@ static bool needs_another_round(const struct batch *batch)
 	return !list_empty(&batch->chores) || !list_empty(&batch->cleared);
 }
 
+static void conclude(struct hybrid_request *request, struct bio_list *ended)
+{
+	if (!request->bio) {
+		complete(request->ended);
+		return;
+	}
+	if (request->core.error)
+		request->bio->bi_status = errno_to_blk_status(request->core.error);
+	bio_list_add(ended, request->bio);
+}
+
 static void collect(struct hybrid *hybrid, struct batch *batch, unsigned int *budget)
 {
-	struct hyb_request *request;
-	struct hyb_io *io;
+	struct hyb_request *request, *next_request;
+	struct hyb_io *io, *next_io;
+	LIST_HEAD(done);
 
 	INIT_LIST_HEAD(&batch->chores);
 	INIT_LIST_HEAD(&batch->orders);
-	INIT_LIST_HEAD(&batch->ended);
 	INIT_LIST_HEAD(&batch->cleared);
+	bio_list_init(&batch->ended);
 
-	while ((io = hyb_next_io(hybrid->core))) {
-		bool is_chore = io->op == HYB_OP_WORK && *budget;
-
-		*budget -= is_chore;
-		list_add_tail(&io->link, is_chore ? &batch->chores : &batch->orders);
+	hyb_take_io(hybrid->core, &batch->chores);
+	list_for_each_entry_safe(io, next_io, &batch->chores, link) {
+		if (io->op == HYB_OP_WORK && *budget)
+			--*budget;
+		else
+			list_move_tail(&io->link, &batch->orders);
 	}
-	while ((request = hyb_next_done(hybrid->core))) {
-		bool goes_on = request->op == HYB_OP_FLUSH &&
-			       note_flush(hybrid, to_request(request));
-
-		list_add_tail(&request->link, goes_on ? &batch->cleared : &batch->ended);
+	hyb_take_done(hybrid->core, &done);
+	list_for_each_entry_safe(request, next_request, &done, link) {
+		if (request->op == HYB_OP_FLUSH && note_flush(hybrid, to_request(request)))
+			list_add_tail(&request->link, &batch->cleared);
+		else
+			conclude(to_request(request), &batch->ended);
 	}
 	if (needs_another_round(batch))
 		return;
@@ -153,17 +169,6 @@ static void collect(struct hybrid *hybrid, struct batch *batch, unsigned int *bu
 		wake_up(&hybrid->progress);
 }
 
-static void end_request(struct hybrid_request *request)
-{
-	if (!request->bio) {
-		complete(request->ended);
-		return;
-	}
-	if (request->core.error)
-		request->bio->bi_status = errno_to_blk_status(request->core.error);
-	bio_endio(request->bio);
-}
-
 static void serve(struct hybrid *hybrid, bool in_map)
 	__releases(&hybrid->lock)
 {
@@ -171,6 +176,7 @@ static void serve(struct hybrid *hybrid, bool in_map)
 	unsigned int budget = CHORE_BUDGET;
 	struct hyb_io *io, *next_io;
 	struct batch batch;
+	struct bio *bio;
 	u64 now_ns;
 
 	for (;;) {
@@ -179,8 +185,8 @@ static void serve(struct hybrid *hybrid, bool in_map)
 
 		list_for_each_entry_safe(io, next_io, &batch.orders, link)
 			hybrid_start_order(hybrid, io, in_map);
-		list_for_each_entry_safe(request, next_request, &batch.ended, link)
-			end_request(to_request(request));
+		while ((bio = bio_list_pop(&batch.ended)))
+			bio_endio(bio);
 		if (!needs_another_round(&batch))
 			return;
 		list_for_each_entry(io, &batch.chores, link)

@@ -7,13 +7,37 @@
 #include "events.h"
 #include "host.h"
 
+/*
+ * A growing log asks for page after page, and the allocator gives them cheaper
+ * in bulk. Kept in its order, they are often neighbours, and share a segment of a bio.
+ */
+static void *take_spare_page(struct hybrid_spares *spares, gfp_t gfp)
+{
+	if (spares->taken == spares->count) {
+		*spares = (struct hybrid_spares){};
+		spares->count = alloc_pages_bulk_array(gfp, HYBRID_SPARE_PAGES, spares->pages);
+	}
+	return spares->count ? page_address(spares->pages[spares->taken++]) : NULL;
+}
+
+void hybrid_free_spares(struct hybrid_spares *spares)
+{
+	while (spares->taken < spares->count)
+		__free_page(spares->pages[spares->taken++]);
+}
+
 static void *alloc_memory(void *host, size_t bytes, bool may_sleep)
 {
 	/* The core has reserves of its own, and must not turn the system's into a cache. */
 	gfp_t gfp = (may_sleep ? GFP_NOIO : GFP_NOWAIT) | __GFP_NOWARN | __GFP_NOMEMALLOC;
+	struct hybrid *hybrid = host;
 
 	/* kmalloc() aligns a power of two to its size. */
-	return bytes == PAGE_SIZE ? (void *)__get_free_page(gfp) : kmalloc(bytes, gfp);
+	if (bytes != PAGE_SIZE)
+		return kmalloc(bytes, gfp);
+	if (may_sleep)
+		return (void *)__get_free_page(gfp);
+	return take_spare_page(&hybrid->spares, gfp);
 }
 
 static void free_memory(void *host, void *memory, size_t bytes)

@@ -7,4 +7,6 @@
 
 extern const struct hyb_host_ops hybrid_host_ops;
 
+void hybrid_free_spares(struct hybrid_spares *spares);
+
 #endif

@@ -18,6 +18,7 @@ static void free_instance(struct hybrid *hybrid)
 	cancel_work_sync(&hybrid->event);
 	if (hybrid->core)
 		hyb_destroy(hybrid->core);
+	hybrid_free_spares(&hybrid->spares);
 	bioset_exit(&hybrid->bios[HYB_DISK]);
 	bioset_exit(&hybrid->bios[HYB_FLASH]);
 	free_percpu(hybrid->ended);

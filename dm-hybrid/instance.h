@@ -42,6 +42,14 @@ struct hybrid_lane {
 	atomic_t waiting;		/* orders queued and not yet submitted */
 };
 
+#define HYBRID_SPARE_PAGES 32
+
+/* Pages that the core has not yet asked for. */
+struct hybrid_spares {
+	struct page *pages[HYBRID_SPARE_PAGES];
+	unsigned int count, taken;
+};
+
 /* What loading the log gave. */
 struct hybrid_load {
 	struct hyb *core;
@@ -71,6 +79,7 @@ struct hybrid {
 	u32 redeemed_flushes;		/* how many of them a later flush made up for */
 	int untold_error;		/* of the target's own flush; the next caller's gets it */
 	u64 timer_ns;			/* when the timer fires; 0 holds it off while stopped */
+	struct hybrid_spares spares;
 
 	/* Guards this group, and keeps others off the core while it is used without @lock. */
 	struct mutex control;

@@ -60,6 +60,7 @@ enum hyb_flag {
 	HYB_META = 1 << 2,
 	HYB_READAHEAD = 1 << 3,
 	HYB_IDLE_PRIORITY = 1 << 4,
+	HYB_TRACED = 1 << 5,		/* the host wants HYB_NOTICE_ROUTE for it */
 };
 
 struct hyb_request;
@@ -325,7 +326,11 @@ struct hyb_io *hyb_next_io(struct hyb *h);
 void hyb_io_work(struct hyb *h, struct hyb_io *io);
 void hyb_io_done(struct hyb *h, struct hyb_io *io, int error, u64 now_ns);
 
-/* Valid once hyb_next_io() has returned NULL. An early tick does no harm. */
+/* These append to a list all that hyb_next_io() and hyb_next_done() would give, at less cost. */
+void hyb_take_io(struct hyb *h, struct list_head *orders);
+void hyb_take_done(struct hyb *h, struct list_head *requests);
+
+/* Valid once all orders have been taken. An early tick does no harm. */
 u64 hyb_deadline(const struct hyb *h);
 void hyb_tick(struct hyb *h, u64 now_ns);
 

@@ -43,6 +43,7 @@ struct hyb_node {
 };
 
 static_assert(sizeof(struct hyb_node) <= HYB_NODE_BYTES, "the host allocates nodes");
+static_assert(FANOUT <= 32, "rank() makes five probes");
 
 static u64 sector_of(const struct slot *slot)
 {
@@ -356,6 +357,11 @@ static noinline void insert_slot(struct hyb_index *index, struct hyb_node *node,
 	}
 }
 
+static __always_inline const struct slot *probe(const struct slot *low, size_t step, u64 key)
+{
+	return low[step].key <= key ? low + step : low;
+}
+
 /* How many slots start at or before @sector. */
 static __always_inline u32 rank(const struct hyb_node *node, u64 sector)
 {
@@ -364,15 +370,19 @@ static __always_inline u32 rank(const struct hyb_node *node, u64 sector)
 	const struct slot *low = node->slots;
 	size_t step;
 
-	if (!node->count)
+	/* The first probe leaves a power of two to halve. In most nodes that is 16. */
+	if (likely(node->count >= 16)) {
+		low = probe(low, node->count - 16, key);
+		low = probe(probe(low, 8, key), 4, key);
+		low = probe(probe(low, 2, key), 1, key);
+	} else if (node->count) {
+		step = BIT(ilog2(node->count));
+		low = probe(low, node->count - step, key);
+		for (step /= 2; step; step /= 2)
+			low = probe(low, step, key);
+	} else {
 		return 0;
-	/* The first probe leaves a power of two to halve, which takes no branch. */
-	step = BIT(ilog2(node->count));
-	if (low[node->count - step].key <= key)
-		low += node->count - step;
-	for (step /= 2; step; step /= 2)
-		if (low[step].key <= key)
-			low += step;
+	}
 	return low - node->slots + (low->key <= key);
 }
 

@@ -266,14 +266,13 @@ int hyb_log_context(struct hyb *h, enum hyb_claim claim)
 	return error;
 }
 
-static bool open_record_takes(const struct hyb *h, u32 sectors, u32 least, u32 entries)
+static bool open_record_takes(const struct hyb *h, u32 sectors, u32 entries)
 {
 	const struct hyb_log *log = &h->log;
 
 	return log->open_record != HYB_NEVER &&
 	       le16_to_cpu(log->open_header->count) + entries <= h->geometry.record_entries &&
-	       log->head + sectors <= log->open_record + HYB_RECORD_SECTORS &&
-	       space(h, entries) >= least;
+	       log->head + sectors <= log->open_record + HYB_RECORD_SECTORS;
 }
 
 /*
@@ -302,18 +301,23 @@ static int add_entries(struct hyb *h, enum hyb_claim claim, u32 sectors, struct 
 	struct hyb_log *log = &h->log;
 	struct hyb_flash_header *header;
 	int error = announce(h, claim);
+	s64 room;
 
-	if (!error && !open_record_takes(h, sectors, least, entries)) {
+	if (error)
+		return error;
+	room = space(h, entries);
+	if (room < least || !open_record_takes(h, sectors, entries)) {
 		u32 unit = is_worth_aligning(h, sectors) ? HYB_PAGE_SECTORS :
 							   h->geometry.block_sectors;
 
 		error = fit(h, claim, unit + least, entries);
+		if (error)
+			return error;
 		header_sectors = unit - (log->head & (unit - 1));
+		room = space(h, entries) - header_sectors;
 	}
-	if (error)
-		return error;
-	if (space(h, entries) < header_sectors + sectors) {
-		sectors = round_down(space(h, entries) - header_sectors, HYB_PAGE_SECTORS);
+	if (room < sectors) {
+		sectors = round_down(room, HYB_PAGE_SECTORS);
 		entries = entries_for(sectors);
 	}
 	error = secure(h, claim, header_sectors + sectors);

@@ -132,6 +132,11 @@ struct hyb_request *hyb_next_done(struct hyb *h)
 	return request;
 }
 
+void hyb_take_done(struct hyb *h, struct list_head *requests)
+{
+	list_splice_tail_init(&h->requests.done, requests);
+}
+
 struct hyb_io hyb_request_io(struct hyb_request *request, u64 sector, u32 sectors)
 {
 	return (struct hyb_io){

@@ -110,6 +110,15 @@ struct hyb_io *hyb_next_io(struct hyb *h)
 	return io;
 }
 
+void hyb_take_io(struct hyb *h, struct list_head *orders)
+{
+	list_splice_tail_init(&h->orders.ready, orders);
+	while (h->stirred || h->nudged) {
+		run_rounds(h);
+		list_splice_tail_init(&h->orders.ready, orders);
+	}
+}
+
 u64 hyb_deadline(const struct hyb *h)
 {
 	return h->deadline_ns;

@@ -110,8 +110,9 @@ void hyb_write_submit(struct hyb *h, struct hyb_request *request)
 {
 	enum hyb_route route = choose_route(h, request);
 
-	hyb_notify(h, HYB_NOTICE_ROUTE, request->sector, request->sectors,
-		   route == HYB_ROUTE_LOG, 0);
+	if (request->flags & HYB_TRACED)
+		hyb_notify(h, HYB_NOTICE_ROUTE, request->sector, request->sectors,
+			   route == HYB_ROUTE_LOG, 0);
 	request->parts = 0;
 	request->progress.neighbours = route == HYB_ROUTE_DISK_WITH_NEIGHBOURS;
 	if (route != HYB_ROUTE_LOG) {

@@ -37,6 +37,7 @@ typedef __s64 s64;
 
 #define __packed	__attribute__((__packed__))
 #define __printf(f, a)	__attribute__((__format__(printf, f, a)))
+#define likely(condition) __builtin_expect(!!(condition), 1)
 #define noinline	__attribute__((__noinline__))
 #define fallthrough	__attribute__((__fallthrough__))
 

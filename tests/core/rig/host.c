@@ -196,10 +196,12 @@ int host_start(struct host *host, bool read_only)
 bool host_serve(struct host *host)
 {
 	struct hyb_request *core;
-	struct hyb_io *io;
+	struct hyb_io *io, *next;
 	bool ended = false, promised = false;
+	LIST_HEAD(orders);
 
-	while ((io = hyb_next_io(host->core))) {
+	hyb_take_io(host->core, &orders);
+	list_for_each_entry_safe(io, next, &orders, link) {
 		check(host->running, "an order while stopped");
 		orders_take(host, io);
 	}
