@@ -31,6 +31,22 @@ locked() {
 	) 9>"$1"
 }
 
+# kernel_packages SERIES: the headers and the image of the newest kernel that apt has both of.
+# The metapackages follow the signed images, and name vanished headers while those lag.
+kernel_packages() {
+	local known headers image
+
+	known=$(apt-cache search --names-only "^linux-(headers|image)-$1\." | cut -d' ' -f1)
+	while read -r headers; do
+		for image in "${headers/headers/image}"{,-unsigned}; do
+			grep -qxF "$image" <<<"$known" || continue
+			echo "$headers $image"
+			return
+		done
+	done < <(grep -E '^linux-headers-.*[0-9]-amd64$' <<<"$known" | sort -rV)
+	die "apt knows no Linux $1 with headers; run scripts/setup on Debian 12"
+}
+
 # A make that takes no flags or variables from a make above it.
 fresh_make() {
 	env -u MAKEFLAGS -u MAKELEVEL make -s -j"$JOBS" "$@"
