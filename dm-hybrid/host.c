@@ -3,6 +3,7 @@
 #include <linux/highmem.h>
 #include <linux/vmalloc.h>
 
+#include "early_reads.h"
 #include "engine.h"
 #include "events.h"
 #include "host.h"
@@ -103,10 +104,17 @@ static int transfer(void *host, enum hyb_device device, enum hyb_op op, u64 sect
 {
 	/* One page is left over for a buffer that starts within a page. */
 	const u32 piece_sectors = (BIO_MAX_VECS - 1) * PAGE_SECTORS;
+	struct hybrid_early_read *early = NULL;
+	struct hybrid *hybrid = host;
 	int err = 0;
 
 	if (op == HYB_OP_FLUSH)
 		return transfer_piece(host, device, REQ_OP_WRITE | REQ_PREFLUSH, 0, NULL, 0);
+	if (op == HYB_OP_READ)
+		early = hybrid_early_read_find(&hybrid->early_reads, hybrid->devices[device],
+					       sector, sectors << SECTOR_SHIFT);
+	if (early)
+		return hybrid_early_read_finish(early, buffer);
 	while (sectors && !err) {
 		u32 part = min(sectors, piece_sectors);
 
@@ -119,10 +127,19 @@ static int transfer(void *host, enum hyb_device device, enum hyb_op op, u64 sect
 	return err;
 }
 
+static void expect_read(void *host, enum hyb_device device, u64 sector, u32 sectors)
+{
+	struct hybrid *hybrid = host;
+
+	hybrid_early_read_start(&hybrid->early_reads, hybrid->devices[device], sector,
+				sectors << SECTOR_SHIFT);
+}
+
 const struct hyb_host_ops hybrid_host_ops = {
 	.alloc = alloc_memory,
 	.free = free_memory,
 	.copy = copy_payload,
 	.transfer = transfer,
+	.expect_read = expect_read,
 	.notice = hybrid_notice,
 };

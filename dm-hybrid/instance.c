@@ -3,6 +3,7 @@
 #include <linux/random.h>
 #include <linux/uuid.h>
 
+#include "early_reads.h"
 #include "engine.h"
 #include "events.h"
 #include "host.h"
@@ -36,6 +37,7 @@ struct hybrid *hybrid_create(struct mapped_device *md, struct block_device *disk
 	spin_lock_init(&hybrid->lock);
 	mutex_init(&hybrid->control);
 	INIT_LIST_HEAD(&hybrid->link);
+	INIT_LIST_HEAD(&hybrid->early_reads);
 	kref_init(&hybrid->tables);
 	hybrid->md = md;
 	hybrid->devt = MKDEV(dm_disk(md)->major, dm_disk(md)->first_minor);
@@ -107,6 +109,7 @@ void hybrid_load(struct hybrid *hybrid, const struct hyb_settings *settings,
 		hyb_destroy(load->core);
 		load->core = NULL;
 	}
+	hybrid_early_reads_drop(&hybrid->early_reads);
 	load->recovery_us = ktime_us_delta(ktime_get(), began);
 }
 

@@ -102,6 +102,7 @@ struct hybrid {
 	struct mapped_device *md;
 	dev_t devt;
 	struct block_device *devices[2];	/* by enum hyb_device; the tables hold them open */
+	struct list_head early_reads;		/* empty but during hybrid_load() */
 
 	struct workqueue_struct *workqueue;
 	struct bio_set bios[2];		/* one each, lest a stalled device starve the other */

@@ -228,6 +228,12 @@ static inline int hyb_transfer(struct hyb *h, enum hyb_device device, enum hyb_o
 	return h->config.ops->transfer(h->config.host, device, op, sector, sectors, buffer);
 }
 
+static inline void hyb_expect_read(struct hyb *h, enum hyb_device device, u64 sector, u32 sectors)
+{
+	if (h->config.ops->expect_read)
+		h->config.ops->expect_read(h->config.host, device, sector, sectors);
+}
+
 static inline void hyb_notify(struct hyb *h, enum hyb_notice_kind kind, u64 sector, u32 sectors,
 			      u32 value, int error)
 {

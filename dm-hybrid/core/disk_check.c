@@ -16,6 +16,19 @@ static int read_spot(struct hyb *h, const struct hyb_spot *spot, u32 hashes[HYB_
 	return (int)blocks;
 }
 
+void hyb_disk_expect_compare(struct hyb *h)
+{
+	u32 i;
+
+	for (i = 0; i < h->geometry.head_spots && !h->config.no_disk; i++) {
+		struct hyb_spot spot = { .sector = (u64)i * h->geometry.spot_sectors };
+		u32 blocks = hyb_spot_blocks(h, &spot);
+
+		if (blocks)
+			hyb_expect_read(h, HYB_DISK, spot.sector, blocks * HYB_PAGE_SECTORS);
+	}
+}
+
 int hyb_disk_compare(struct hyb *h, u32 differing[HYB_MAX_SPOTS])
 {
 	const struct hyb_fingerprint *fingerprint = &h->fingerprint;

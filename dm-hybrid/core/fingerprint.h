@@ -49,6 +49,8 @@ void hyb_spot_set(const struct hyb *h, struct hyb_spot *spot, const u32 *hashes,
 
 struct hyb_scan;
 
+/* The first spots are known without the log, so the disk can read them while that is searched. */
+void hyb_disk_expect_compare(struct hyb *h);
 /* Sets a bit in @differing for each block that has changed. -EIO if none can be read. */
 int hyb_disk_compare(struct hyb *h, u32 differing[HYB_MAX_SPOTS]);
 /* Whether write-back of the log's own dirty data accounts for all of them. */

@@ -34,6 +34,7 @@
 #define HYB_PAGE_SECTORS	8U
 #define HYB_NODE_BYTES		512U
 #define HYB_MAX_IO_PAGES	128U
+#define HYB_MAX_EXPECTED_READS	32U
 #define HYB_MIN_FLASH_SECTORS	(32U << 11)
 #define HYB_MAX_DISK_SECTORS	BIT_ULL(41)
 #define HYB_MAX_PINS		1024U
@@ -182,6 +183,11 @@ struct hyb_host_ops {
 	 */
 	int (*transfer)(void *host, enum hyb_device device, enum hyb_op op,
 			u64 sector, u32 sectors, void *buffer);
+	/*
+	 * From hyb_load() only, and optional: a transfer will probably read exactly
+	 * this. Up to HYB_MAX_EXPECTED_READS are announced and not yet made.
+	 */
+	void (*expect_read)(void *host, enum hyb_device device, u64 sector, u32 sectors);
 	/* Under the lock. Optional. */
 	void (*notice)(void *host, const struct hyb_notice *notice);
 };

@@ -69,10 +69,12 @@ static enum hyb_verdict recover(struct hyb *h, struct hyb_scan *scan, u32 *summa
 				struct hyb_report *report)
 {
 	const struct hyb_config *config = &h->config;
-	enum hyb_verdict verdict = hyb_recover_head(h, scan, summaries, report);
 	u32 differing[HYB_MAX_SPOTS] = {};
 	bool shrank, changed, trusted;
+	enum hyb_verdict verdict;
 
+	hyb_disk_expect_compare(h);
+	verdict = hyb_recover_head(h, scan, summaries, report);
 	if (verdict != HYB_LOG_FOUND)
 		return verdict;
 	report->disk_sectors = h->fingerprint.disk_sectors;

@@ -3,11 +3,17 @@
 #include "core.h"
 #include "scan.h"
 
+/* Summaries that are being read while one is applied. */
+#define SUMMARIES_AHEAD 4U
+/* Of the window, filled at once: short enough to need one more directory at most. */
+#define WINDOW_STEP_SECTORS 1024U
+
 struct rebuild {
 	struct hyb *h;
 	struct hyb_scan *scan;
 	struct hyb_report *report;
 	u64 copies_from;	/* HYB_NEVER if they are not trusted */
+	u64 expected_end;	/* the summaries before this have been announced */
 	bool distrust, misaligned, out_of_memory;
 };
 
@@ -68,15 +74,43 @@ static bool apply_all(struct rebuild *rebuild, u64 segment, const struct hyb_fla
 	return true;
 }
 
-static bool apply_summary(struct rebuild *rebuild, u64 segment, u32 offset)
+/* Of a summary at @offset in its segment. Zero if none can be there. */
+static u32 summary_length(const struct hyb_geometry *geometry, u32 offset)
 {
-	const struct hyb_geometry *geometry = &rebuild->h->geometry;
 	u32 sectors = geometry->segment_sectors - offset;
-	const struct hyb_flash_header *header;
-	const void *payload;
 
 	if (!offset || offset >= geometry->segment_sectors || sectors > HYB_RECORD_SECTORS ||
 	    (offset & (geometry->block_sectors - 1)))
+		return 0;
+	return sectors;
+}
+
+/* Announces the summaries that follow @segment's, as far as that is not yet done. */
+static void expect_summaries(struct rebuild *rebuild, const u32 *summaries, u64 segment)
+{
+	const struct hyb_geometry *geometry = &rebuild->h->geometry;
+	u64 end = min(segment + (u64)(SUMMARIES_AHEAD + 1) * geometry->segment_sectors,
+		      hyb_segment_start(rebuild->h, rebuild->h->log.head));
+
+	for (segment = max(segment, rebuild->expected_end); segment < end;
+	     segment += geometry->segment_sectors) {
+		u32 offset = summaries[hyb_slot_of(rebuild->h, segment)];
+		u32 sectors = summary_length(geometry, offset);
+
+		if (sectors)
+			hyb_scan_expect(rebuild->scan, segment + offset, sectors);
+	}
+	rebuild->expected_end = end;
+}
+
+static bool apply_summary(struct rebuild *rebuild, u64 segment, u32 offset)
+{
+	const struct hyb_geometry *geometry = &rebuild->h->geometry;
+	u32 sectors = summary_length(geometry, offset);
+	const struct hyb_flash_header *header;
+	const void *payload;
+
+	if (!sectors)
 		return false;
 	header = hyb_scan_read(rebuild->scan, segment + offset, sectors, false);
 	if (!hyb_header_is_valid(geometry, header, segment + offset) ||
@@ -132,6 +166,7 @@ enum hyb_verdict hyb_rebuild_map(struct hyb *h, struct hyb_scan *scan, const u32
 	for (; hyb_segment_end(h, segment) <= h->log.head; segment = hyb_segment_end(h, segment)) {
 		u32 offset = summaries[hyb_slot_of(h, segment)];
 
+		expect_summaries(&rebuild, summaries, segment);
 		if (!apply_summary(&rebuild, segment, offset))
 			apply_records(&rebuild, segment, offset);
 		if (scan->flash_gone || rebuild.out_of_memory)
@@ -152,6 +187,7 @@ enum hyb_verdict hyb_rebuild_map(struct hyb *h, struct hyb_scan *scan, const u32
 int hyb_rebuild_window(struct hyb *h, struct hyb_scan *scan)
 {
 	u64 head = h->log.head, position = h->log.replay;
+	u32 step = min(scan->capacity, WINDOW_STEP_SECTORS);
 
 	/* Write-back brings a longer log down to size; until then RAM holds its newest part. */
 	position = max(position, head - min(head, h->window.limit));
@@ -159,7 +195,7 @@ int hyb_rebuild_window(struct hyb *h, struct hyb_scan *scan)
 	h->loaded_end = head;
 
 	while (position < head) {
-		u64 end = min(round_down(position, scan->capacity) + scan->capacity, head);
+		u64 end = min(round_down(position, step) + step, head);
 		u32 sectors = end - position;
 
 		if (!hyb_pages_stock(h, hyb_pages_for(sectors) + 2) ||

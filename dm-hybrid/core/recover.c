@@ -5,6 +5,8 @@
 
 /* How far back to look for a context, should the head segment's all be damaged. */
 #define CONTEXT_SEGMENTS 4U
+/* Openings that are being read at once. */
+#define OPENINGS_AHEAD 16U
 
 struct search {
 	struct hyb *h;
@@ -20,12 +22,16 @@ struct search {
 static u64 newest_opening(struct search *search)
 {
 	const struct hyb_geometry *geometry = &search->h->geometry;
-	u64 slot, newest = HYB_NEVER;
+	u64 reach = (u64)OPENINGS_AHEAD * geometry->segment_sectors;
+	u64 slot, expected = 0, newest = HYB_NEVER;
 
 	for (slot = 0; slot < geometry->ring_sectors; slot += geometry->segment_sectors) {
 		const struct hyb_flash_header *header;
 		u64 position;
 
+		for (; expected < min(slot + reach, geometry->ring_sectors);
+		     expected += geometry->segment_sectors)
+			hyb_scan_expect(search->scan, expected, geometry->block_sectors);
 		header = hyb_scan_read(search->scan, slot, geometry->block_sectors, false);
 		position = le64_to_cpu(header->position);
 		if (hyb_flash_sector(geometry, position) != HYB_RING_SECTOR + slot ||
@@ -40,27 +46,37 @@ static u64 newest_opening(struct search *search)
 	return newest;
 }
 
+/* Every block is tried, since the header that knows may lie past a break. */
+static u64 claim_in_segment(struct search *search, u64 segment)
+{
+	u64 claim = 0, position = segment;
+
+	while (position < hyb_segment_end(search->h, segment) && !search->scan->flash_gone) {
+		const struct hyb_flash_header *header;
+
+		header = hyb_scan_header(search->scan, position, true);
+		if (header)
+			claim = max_t(u64, max(claim, segment), le64_to_cpu(header->durable));
+		position += search->h->geometry.block_sectors;
+	}
+	return claim;
+}
+
 /*
- * How far the log is known to have been durable. Every block is tried, since
- * the header that knows may lie past a break, or in a segment whose opening rotted.
+ * How far the log is known to have been durable. It may go on in segments whose
+ * openings rotted. @segment comes last, so that it is still in the buffer afterwards.
  */
 static u64 highest_claim(struct search *search, u64 segment)
 {
 	const struct hyb_geometry *geometry = &search->h->geometry;
-	u64 claim = segment, position = segment;
+	u64 claim = segment, next = hyb_segment_end(search->h, segment);
 
-	while (position < hyb_segment_end(search->h, claim) + geometry->segment_sectors &&
-	       position < segment + geometry->ring_sectors && !search->scan->flash_gone) {
-		const struct hyb_flash_header *header;
-
-		header = hyb_scan_header(search->scan, position, true);
-		if (header) {
-			claim = max(claim, hyb_segment_start(search->h, position));
-			claim = max_t(u64, claim, le64_to_cpu(header->durable));
-		}
-		position += geometry->block_sectors;
+	while (next <= hyb_segment_end(search->h, claim) &&
+	       next < segment + geometry->ring_sectors) {
+		claim = max(claim, claim_in_segment(search, next));
+		next += geometry->segment_sectors;
 	}
-	return claim;
+	return max(claim, claim_in_segment(search, segment));
 }
 
 static void take_context(struct search *search, const struct hyb_flash_header *header)

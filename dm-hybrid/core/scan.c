@@ -2,8 +2,8 @@
 #include "core.h"
 #include "scan.h"
 
-/* The first power of two that holds any record. */
-#define BUFFER_SECTORS 1024U
+/* It holds any record, and a whole segment of all but the largest flash. */
+#define BUFFER_SECTORS 8192U
 
 int hyb_scan_init(struct hyb_scan *scan, struct hyb *h)
 {
@@ -69,6 +69,14 @@ const void *hyb_scan_read(struct hyb_scan *scan, u64 position, u32 sectors, bool
 			salvage(scan);
 	}
 	return scan->buffer + hyb_bytes(position - scan->start);
+}
+
+void hyb_scan_expect(struct hyb_scan *scan, u64 position, u32 sectors)
+{
+	struct hyb *h = scan->h;
+
+	if (!scan->flash_gone)
+		hyb_expect_read(h, HYB_FLASH, hyb_flash_sector(&h->geometry, position), sectors);
 }
 
 const struct hyb_flash_header *hyb_scan_header(struct hyb_scan *scan, u64 position, bool ahead)

@@ -30,6 +30,8 @@ void hyb_scan_exit(struct hyb_scan *scan);
 
 /* The range lies in one segment. What is returned stays valid until the next call. */
 const void *hyb_scan_read(struct hyb_scan *scan, u64 position, u32 sectors, bool ahead);
+/* Lets the host begin on whole blocks that hyb_scan_read() will ask for, without @ahead. */
+void hyb_scan_expect(struct hyb_scan *scan, u64 position, u32 sectors);
 /* The header at @position, or NULL. */
 const struct hyb_flash_header *hyb_scan_header(struct hyb_scan *scan, u64 position, bool ahead);
 /* The next whole record that starts before @limit, or NULL. */

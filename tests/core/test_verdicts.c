@@ -53,6 +53,20 @@ static void a_cut_in_the_first_start_leaves_blank_flash_or_a_log(void **state)
 	assert_true(scene.cuts);
 }
 
+static void a_load_makes_the_reads_that_it_announces(void **state)
+{
+	struct hyb_config config = scene_config();
+
+	scene_start(config);
+	fill_log(6 * SEGMENT);
+	stop_and_unload();
+	expect_verdict(HYB_LOG_FOUND);
+	assert_int_equal(host->expected.count, 0);
+	assert_int_equal(host->expected.made[HYB_DISK], config.sizes.head_spots);
+	/* Every opening, and the summaries of the segments that are not yet written back. */
+	assert_in_range(host->expected.made[HYB_FLASH], RING / SEGMENT + 1, RING / SEGMENT + 6);
+}
+
 static void swapped_devices_are_refused(void **state)
 {
 	leave_dirty_log(scene_config());
@@ -344,6 +358,7 @@ SUITE(verdicts,
 	scene_test(only_blank_flash_is_formatted),
 	scene_test(flash_that_cannot_be_read_is_not_blank),
 	scene_test(a_cut_in_the_first_start_leaves_blank_flash_or_a_log),
+	scene_test(a_load_makes_the_reads_that_it_announces),
 	scene_test(swapped_devices_are_refused),
 	scene_test(a_log_that_something_overwrote_needs_the_users_word),
 	scene_test(devices_of_the_wrong_shape_are_refused),

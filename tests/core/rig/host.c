@@ -99,6 +99,7 @@ const struct hyb_host_ops host_ops = {
 	.free = host_free,
 	.copy = host_copy,
 	.transfer = orders_transfer,
+	.expect_read = orders_expect_read,
 	.notice = host_notice,
 };
 
@@ -152,6 +153,7 @@ void host_create(struct host *host)
 		config->new_id[i] = roll(&host->dice);
 	host->core = hyb_create(config);
 	check(host->core || host->no_setup_memory_odds, "cannot create a core");
+	host->expected = (struct expected_reads){};
 	host->flash_next = 0;
 	host->flash_written_bytes = 0;
 }

@@ -39,6 +39,16 @@ struct absence {
 	bool rescued;		/* wrote to the disk while it waited */
 };
 
+/* What the last load announced. */
+struct expected_reads {
+	struct {
+		enum hyb_device device;
+		struct hyb_range range;
+	} waiting[HYB_MAX_EXPECTED_READS];
+	u32 count;
+	u32 made[2];			/* by enum hyb_device */
+};
+
 struct host {
 	/* A test may set these. */
 	struct hyb_config config;
@@ -68,6 +78,7 @@ struct host {
 	u64 ring_turns;
 	u64 flash_written_bytes;
 	size_t allocated_bytes;
+	struct expected_reads expected;
 	struct absence absence;
 	u32 notices[HYB_NOTICE_BAD_DATA + 1];
 	struct hyb_notice last_notice[HYB_NOTICE_BAD_DATA + 1];
@@ -121,6 +132,7 @@ void orders_take(struct host *host, struct hyb_io *io);
 /* Moves the next order on by one stage, unless it is due after @limit_ns. */
 bool orders_advance(struct host *host, u64 limit_ns);
 void orders_abandon(struct host *host);
+void orders_expect_read(void *context, enum hyb_device device, u64 sector, u32 sectors);
 int orders_transfer(void *context, enum hyb_device device, enum hyb_op op, u64 sector,
 		    u32 sectors, void *buffer);
 const char *op_name(enum hyb_op op);

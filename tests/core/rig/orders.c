@@ -286,6 +286,32 @@ void orders_abandon(struct host *host)
 	INIT_LIST_HEAD(&host->orders);
 }
 
+void orders_expect_read(void *context, enum hyb_device which, u64 sector, u32 sectors)
+{
+	struct host *host = context;
+	struct expected_reads *expected = &host->expected;
+
+	admit(host, which, HYB_OP_READ, sector, sectors);
+	check(expected->count < HYB_MAX_EXPECTED_READS, "too many reads are announced");
+	expected->waiting[expected->count].device = which;
+	expected->waiting[expected->count++].range = (struct hyb_range){ sector, sectors };
+}
+
+static void note_expected_read(struct expected_reads *expected, enum hyb_device which, u64 sector,
+			       u32 sectors)
+{
+	for (u32 i = 0; i < expected->count; i++) {
+		const struct hyb_range *range = &expected->waiting[i].range;
+
+		if (expected->waiting[i].device == which && range->sector == sector &&
+		    range->sectors == sectors) {
+			expected->waiting[i] = expected->waiting[--expected->count];
+			expected->made[which]++;
+			return;
+		}
+	}
+}
+
 int orders_transfer(void *context, enum hyb_device which, enum hyb_op op, u64 sector,
 		    u32 sectors, void *buffer)
 {
@@ -306,6 +332,7 @@ int orders_transfer(void *context, enum hyb_device which, enum hyb_op op, u64 se
 		device_end_write(device, cached, false);
 		at_risk(host);
 	} else if (op == HYB_OP_READ) {
+		note_expected_read(&host->expected, which, sector, sectors);
 		if (fails)
 			memset(buffer, 0xee, sectors * SECTOR);
 		else
