@@ -10,6 +10,10 @@
 #define BLK_OPEN_WRITE FMODE_WRITE
 #endif
 
+#ifndef HAVE_ALLOC_PAGES_BULK
+#define alloc_pages_bulk alloc_pages_bulk_array
+#endif
+
 #ifndef HAVE_HRTIMER_SETUP
 static inline void hrtimer_setup(struct hrtimer *timer,
 				 enum hrtimer_restart (*function)(struct hrtimer *),

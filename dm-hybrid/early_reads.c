@@ -41,7 +41,7 @@ void hybrid_early_read_start(struct list_head *reads, struct block_device *bdev,
 	init_completion(&read->ended);
 	list_add_tail(&read->link, reads);
 
-	bio_init(&read->bio, bdev, &read->vector, 1, REQ_OP_READ);
+	bio_init(&read->bio, bdev, &read->vector, 1, REQ_OP_READ | REQ_SYNC);
 	__bio_add_page(&read->bio, read->pages, bytes, 0);
 	read->bio.bi_iter.bi_sector = sector;
 	read->bio.bi_end_io = read_ended;
@@ -63,7 +63,9 @@ int hybrid_early_read_finish(struct hybrid_early_read *read, void *buffer)
 {
 	int err;
 
-	wait_for_completion_io(&read->ended);
+	/* In slices, lest a device's long retries be reported as a hung task. */
+	while (!wait_for_completion_io_timeout(&read->ended, HZ))
+		;
 	err = blk_status_to_errno(read->bio.bi_status);
 	if (buffer && !err)
 		memcpy(buffer, page_address(read->pages), read->bytes);

@@ -16,7 +16,7 @@ static void *take_spare_page(struct hybrid_spares *spares, gfp_t gfp)
 {
 	if (spares->taken == spares->count) {
 		*spares = (struct hybrid_spares){};
-		spares->count = alloc_pages_bulk_array(gfp, HYBRID_SPARE_PAGES, spares->pages);
+		spares->count = alloc_pages_bulk(gfp, HYBRID_SPARE_PAGES, spares->pages);
 	}
 	return spares->count ? page_address(spares->pages[spares->taken++]) : NULL;
 }
@@ -113,8 +113,9 @@ static int transfer(void *host, enum hyb_device device, enum hyb_op op, u64 sect
 	if (op == HYB_OP_READ)
 		early = hybrid_early_read_find(&hybrid->early_reads, hybrid->devices[device],
 					       sector, sectors << SECTOR_SHIFT);
-	if (early)
-		return hybrid_early_read_finish(early, buffer);
+	/* It may have been merged with a neighbour, and so have failed for that one's sake. */
+	if (early && !hybrid_early_read_finish(early, buffer))
+		return 0;
 	while (sectors && !err) {
 		u32 part = min(sectors, piece_sectors);
 

@@ -4,6 +4,8 @@
 
 /* It holds any record, and a whole segment of all but the largest flash. */
 #define BUFFER_SECTORS 8192U
+/* A read that failed is repeated in this many pieces, and only a failed piece block by block. */
+#define SALVAGE_PIECES 32U
 
 int hyb_scan_init(struct hyb_scan *scan, struct hyb *h)
 {
@@ -12,11 +14,13 @@ int hyb_scan_init(struct hyb_scan *scan, struct hyb *h)
 		.capacity = min(h->geometry.segment_sectors, BUFFER_SECTORS),
 	};
 	scan->buffer = env_alloc(scan->capacity, HYB_SECTOR_BYTES);
-	return scan->buffer ? 0 : -ENOMEM;
+	scan->unreadable = env_alloc(scan->capacity, sizeof(*scan->unreadable));
+	return scan->buffer && scan->unreadable ? 0 : -ENOMEM;
 }
 
 void hyb_scan_exit(struct hyb_scan *scan)
 {
+	env_free(scan->unreadable);
 	env_free(scan->buffer);
 }
 
@@ -36,20 +40,32 @@ static bool superblock_reads(struct hyb_scan *scan, unsigned int copy)
 			     scan->h->geometry.block_sectors, scan->buffer);
 }
 
+static void salvage_blocks(struct hyb_scan *scan, u64 position, u64 end)
+{
+	u32 block = scan->h->geometry.block_sectors;
+
+	for (; position < end; position += block) {
+		if (!read_into_buffer(scan, position, block))
+			continue;
+		memset(scan->buffer + hyb_bytes(position - scan->start), 0, hyb_bytes(block));
+		memset(scan->unreadable + (position - scan->start), true, block);
+	}
+}
+
 /* After a failed read: tells a dead device from bad blocks, and gets all around those. */
 static void salvage(struct hyb_scan *scan)
 {
 	u32 block = scan->h->geometry.block_sectors;
+	u32 piece = max(scan->capacity / SALVAGE_PIECES, block);
 	u64 position;
 
 	if (!scan->flash_gone)
 		scan->flash_gone = !superblock_reads(scan, 0) && !superblock_reads(scan, 1);
-	for (position = scan->start; position < scan->end; position += block) {
-		if (!read_into_buffer(scan, position, block))
-			continue;
-		memset(scan->buffer + hyb_bytes(position - scan->start), 0, hyb_bytes(block));
-		scan->unreadable_from = min(scan->unreadable_from, position);
-		scan->unreadable_end = position + block;
+	for (position = scan->start; position < scan->end; position += piece) {
+		u64 end = min(position + piece, scan->end);
+
+		if (end - position == block || read_into_buffer(scan, position, end - position))
+			salvage_blocks(scan, position, end);
 	}
 }
 
@@ -63,8 +79,7 @@ const void *hyb_scan_read(struct hyb_scan *scan, u64 position, u32 sectors, bool
 		if (ahead)
 			scan->end = min(scan->start + scan->capacity,
 					hyb_segment_end(scan->h, position));
-		scan->unreadable_from = HYB_NEVER;
-		scan->unreadable_end = 0;
+		memset(scan->unreadable, false, scan->end - scan->start);
 		if (read_into_buffer(scan, scan->start, scan->end - scan->start))
 			salvage(scan);
 	}
@@ -146,7 +161,8 @@ static bool break_is_unreadable(struct hyb_scan *scan, u64 position)
 	const struct hyb_flash_header *header = hyb_scan_header(scan, position, true);
 	u64 end = position + (header ? le32_to_cpu(header->sectors) : 1);
 
-	return scan->unreadable_from < end && scan->unreadable_end > position;
+	return memchr_inv(scan->unreadable + (position - scan->start), false,
+			  min(end, scan->end) - position);
 }
 
 const struct hyb_flash_header *hyb_scan_next(struct hyb_scan *scan, struct hyb_trail *trail,

@@ -10,7 +10,7 @@ struct hyb_scan {
 	u8 *buffer;
 	u32 capacity;		/* in sectors */
 	u64 start, end;		/* what it holds */
-	u64 unreadable_from, unreadable_end;	/* spans those blocks of it that read as zeroes */
+	u8 *unreadable;		/* for each sector of it: whether zeroes stand in for it */
 	bool flash_gone;
 };
 

@@ -335,6 +335,22 @@ static void an_unreadable_end_is_not_a_torn_one(void **state)
 	expect_verdict(HYB_LOG_DAMAGED);
 }
 
+static void bad_blocks_on_both_sides_of_the_end_do_not_hide_it(void **state)
+{
+	u64 head;
+
+	scene_start(scene_config());
+	write_logged(HYB_FUA, AT, 8);
+	write_logged(HYB_FUA, ELSEWHERE, 8);
+	head = host_stats(host).flash_lifetime_bytes / SECTOR;
+	assert_true(head + 16 < SEGMENT);
+	host_cut(host);
+	host->flash.faults.unreadable = (struct hyb_range){ flash_sector_of(AT), 1 };
+	host->flash.faults.also_unreadable = (struct hyb_range){ HYB_RING_SECTOR + head + 16, 1 };
+	expect_verdict(HYB_LOG_FOUND);
+	assert_int_equal(host->report.dirty_bytes, 16 * SECTOR);
+}
+
 /* In some of these places, the start discards a segment before it writes its first record. */
 static void a_start_that_is_cut_short_leaves_no_damage(void **state)
 {
@@ -406,6 +422,7 @@ SUITE(damage,
 	scene_test(a_start_does_not_mend_a_torn_record_by_chance),
 	scene_test(an_older_version_with_the_same_crc_is_a_tear),
 	scene_test(an_unreadable_end_is_not_a_torn_one),
+	scene_test(bad_blocks_on_both_sides_of_the_end_do_not_hide_it),
 	scene_test(a_start_that_is_cut_short_leaves_no_damage),
 	scene_test(a_format_leaves_nothing_of_the_old_log),
 	scene_test(data_that_looks_like_a_record_is_not_one));

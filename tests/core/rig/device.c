@@ -119,6 +119,7 @@ bool device_refuses(struct device *device, enum hyb_op op, u64 sector, u32 secto
 		return one_in(dice, faults->flush_odds);
 	if (op == HYB_OP_READ)
 		return touches(faults->unreadable, sector, sectors) ||
+		       touches(faults->also_unreadable, sector, sectors) ||
 		       one_in(dice, faults->read_odds);
 	return touches(faults->unwritable, sector, sectors) || one_in(dice, faults->write_odds);
 }

@@ -16,7 +16,7 @@
 
 struct faults {
 	bool gone;
-	struct hyb_range unreadable, unwritable;
+	struct hyb_range unreadable, also_unreadable, unwritable;
 	bool forgets;				/* a flush that fails empties the cache */
 	u32 read_odds, write_odds, flush_odds;	/* one in so many fails */
 };
