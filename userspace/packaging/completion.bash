@@ -34,7 +34,9 @@ _hybridctl() {
 		return
 	fi
 	if [[ $cur = -* ]]; then
+		# The examples, and the commands in quotes, have other commands' options.
 		COMPREPLY=($(compgen -W "--help $("$1" "$command" --help 2>/dev/null |
+			sed "/^Example/,\$d; s/'hybridctl [^']*'//g" |
 			grep -oE -- '--[a-z][a-z-]*' | sort -u)" -- "$cur"))
 		return
 	fi
