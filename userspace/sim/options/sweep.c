@@ -1,13 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <ctype.h>
 #include "hybridctl/memory.h"
 #include "sim/text/lines.h"
 #include "sweep.h"
 
-static const char *cut(char **rest, const char *separator)
+static char *cut(char **rest, const char *separator)
 {
 	char *word = strsep(rest, separator);
 
 	return trim_span(word, word + strlen(word));
+}
+
+/* A model takes its keys in any case, and with '-' for '_'. Here they are compared as text. */
+static const char *usual_spelling(char *key)
+{
+	for (char *c = key; *c; c++)
+		*c = (char)(*c == '-' ? '_' : tolower((unsigned char)*c));
+	return key;
 }
 
 bool sweep_add(struct sweep *sweep, const char *assignment)
@@ -24,7 +33,7 @@ bool sweep_add(struct sweep *sweep, const char *assignment)
 	axis.text = must_have(strdup(assignment));
 	axis.values = must_alloc(strlen(assignment), sizeof(*axis.values));
 	rest = axis.text;
-	axis.key = cut(&rest, "=");
+	axis.key = usual_spelling(cut(&rest, "="));
 	while (rest)
 		axis.values[axis.count++] = cut(&rest, ",");
 	repeated = sweep_has(sweep, axis.key);

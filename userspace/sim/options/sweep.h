@@ -9,7 +9,7 @@
 #define SWEEP_MAX_RUNS 256
 
 struct sweep_axis {
-	const char *key;
+	const char *key;	/* in lower case, and with '_' for '-' */
 	char *text;		/* holds the key and the values */
 	const char **values;
 	unsigned int count;
