@@ -29,14 +29,16 @@ static void add_path(struct file_set *set, char *path)
 }
 
 /*
- * Adds the set of that @name, or every set if it is NULL. Only files with one
- * suffix count, or a compressed copy beside its original would be read twice.
+ * Adds the set of that @name, or every set if it is NULL. A compressed copy sorts
+ * next to its original. Of the two, the one with @suffix counts, or else the first.
  */
 static void add_members(struct file_set *set, const char *directory, const char *name,
 			const char *suffix)
 {
 	struct dirent **entries;
 	int count = scandir(directory, &entries, NULL, versionsort);
+	const char *last = NULL;
+	size_t last_length = 0;	/* without its suffix */
 
 	if (count < 0)
 		return;
@@ -47,11 +49,14 @@ static void add_members(struct file_set *set, const char *directory, const char 
 		if (!at ||
 		    (name && (at - file != strlen(name) || strncmp(file, name, at - file) != 0)))
 			continue;
-		if (!suffix)
-			suffix = its_suffix;
-		if (!strcmp(suffix, its_suffix))
-			add_path(set, must_format("%s%s", strcmp(directory, ".") ? directory : "",
-						  file));
+		if (last && its_suffix - file == last_length && !strncmp(file, last, last_length)) {
+			if (strcmp(its_suffix, suffix) != 0)
+				continue;
+			free(set->paths[--set->count]);
+		}
+		add_path(set, must_format("%s%s", strcmp(directory, ".") ? directory : "", file));
+		last = file;
+		last_length = its_suffix - file;
 	}
 	while (count--)
 		free(entries[count]);
@@ -60,7 +65,7 @@ static void add_members(struct file_set *set, const char *directory, const char 
 
 static void add_set_named(struct file_set *set, const char *path, bool exists)
 {
-	const char *file = basename(path), *suffix = NULL;
+	const char *file = basename(path), *suffix = "";
 	const char *end = exists ? find_infix(file, &suffix) : strstr(file, ".blktrace");
 	char *directory, *name;
 
@@ -82,7 +87,7 @@ struct file_set file_set_find(const char *path)
 	if (exists && S_ISDIR(status.st_mode)) {
 		char *directory = must_format("%s/", path);
 
-		add_members(&set, directory, NULL, NULL);
+		add_members(&set, directory, NULL, "");
 		free(directory);
 	} else if (strcmp(path, "-") != 0) {
 		add_set_named(&set, path, exists);
