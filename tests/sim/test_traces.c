@@ -113,6 +113,8 @@ static void a_broken_trace_is_refused_with_its_line_and_cause(void **state)
 		{ "0 R 1 8\n5 R 1.000 8\n", "t:2: field 3 is '1.000'" },
 		{ "0 R 1 8\n5 R 99999999999999999999 8\n", "t:2: field 3" },
 		{ "time op sectors sector\n0 R 8 2048\n", "t:1: column 3 is headed 'sectors'" },
+		{ "time;length;sector;op\n0.5;8;2048;R\n", "t:1: column 2 is headed 'length'" },
+		{ "unit,size,lba,op,time,job\n0,512,8,R,0.5,a\n", "column 2 is headed 'size'" },
 		{ "0 R 1 8\n5 R 1 2097153\n", "t:2: the request's length is" },
 		{ "0 R 549755813888 8\n", "t:1: the request lies at 256 TiB" },
 		{ "0 R 1 8\n31622400000001 R 1 8\n", "t:2: by here the trace spans" },

@@ -83,7 +83,7 @@ static enum line_kind parse_spc(struct fields *fields, struct format_state *stat
 	return LINE_REQUEST;
 }
 
-const struct text_format format_spc = { "spc", "-PL-T", parse_spc };
+const struct text_format format_spc = { "spc", "-PL-T", parse_spc, .extra_columns = MAX_FIELDS };
 
 /* MILLISECONDS DEVICE SECTOR SECTORS FLAGS */
 static enum line_kind parse_disksim(struct fields *fields, struct format_state *state,
@@ -137,4 +137,6 @@ static enum line_kind parse_blkreplay(struct fields *fields, struct format_state
 	return LINE_REQUEST;
 }
 
-const struct text_format format_blkreplay = { "blkreplay", "TPL---", parse_blkreplay };
+const struct text_format format_blkreplay = {
+	"blkreplay", "TPL---", parse_blkreplay, .optional_columns = 2
+};

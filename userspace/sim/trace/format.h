@@ -27,6 +27,8 @@ struct text_format {
 	/* The result counts only if no field has failed. @event starts as zeros. */
 	enum line_kind (*parse)(struct fields *fields, struct format_state *state,
 				struct trace_event *event);
+	/* How many of the last columns a row may lack, and how many more it may have. */
+	unsigned int optional_columns, extra_columns;
 };
 
 extern const struct text_format format_blkparse, format_blkreplay, format_disksim,

@@ -42,16 +42,19 @@ static int check_header(struct text_reader *reader, const struct fields *fields)
 {
 	static const char order[] = "TPL";
 	static const char *const meanings[] = { "time", "position", "length" };
-	const char *columns = reader->format->columns;
+	const struct text_format *format = reader->format;
+	const char *columns = format->columns;
 
-	if (fields->count != strlen(columns))
+	/* What is not as wide as a row is a title. */
+	if (fields->count + format->optional_columns < strlen(columns) ||
+	    fields->count > strlen(columns) + format->extra_columns)
 		return 0;
-	for (unsigned int i = 0; i < fields->count; i++) {
+	for (unsigned int i = 0; columns[i]; i++) {
 		char role = column_role(fields->text[i]);
 
 		if (role != '-' && columns[i] != '-' && role != columns[i])
 			return lines_error(reader->lines, "column %u is headed '%s', but the %s format has the %s there; put the columns in the format's order",
-					   i + 1, fields->text[i], reader->format->name,
+					   i + 1, fields->text[i], format->name,
 					   meanings[strchr(order, columns[i]) - order]);
 	}
 	return 0;
