@@ -87,7 +87,7 @@ static enum line_kind parse_blkparse(struct fields *fields, struct format_state 
 	event->device = fields->text[DEVICE];
 	field_integer(fields, CPU, "a CPU number");
 	field_integer(fields, SEQUENCE, "a sequence number");
-	event->time_ns = field_time_ns(fields, TIME, 9, "a time in seconds");
+	event->time_ns = field_time_ns(fields, TIME, SECONDS, "a time in seconds");
 	field_integer(fields, PID, "a process number");
 	if (!isalpha((unsigned char)*fields->text[EVENT]))
 		field_fail(fields, EVENT, "an event such as Q");
@@ -98,13 +98,13 @@ static enum line_kind parse_blkparse(struct fields *fields, struct format_state 
 		field_fail(fields, RWBS, "letters such as R, WS or FWFS");
 	if (!read_rwbs(fields, event) || *fields->text[SECTOR] == '[')
 		return event->flags & REQUEST_PREFLUSH ? LINE_REQUEST : LINE_OTHER_EVENT;
-	event->offset_bytes = sectors_to_bytes(field_integer(fields, SECTOR, "a sector number"));
+	event->offset_bytes = field_sector(fields, SECTOR);
 	/* A command that is passed through has a count of bytes, and no place. */
 	if (*fields->text[PLUS] == '[' || *fields->text[PLUS] == '(')
 		return event->flags & REQUEST_PREFLUSH ? LINE_REQUEST : LINE_OTHER_EVENT;
 	if (!field_is(fields, PLUS, "+"))
 		field_fail(fields, PLUS, "'+'");
-	event->bytes = sectors_to_bytes(field_integer(fields, SECTORS, "a length in sectors"));
+	event->bytes = field_sectors(fields, SECTORS);
 	return LINE_REQUEST;
 }
 

@@ -2,19 +2,6 @@
 /* The formats that are a plain table, with one request a row. */
 #include "format.h"
 
-/* Powers of ten, in ns. */
-enum { MICROSECONDS = 3, MILLISECONDS = 6, SECONDS = 9 };
-
-static u64 field_sector(struct fields *fields, unsigned int i)
-{
-	return sectors_to_bytes(field_integer(fields, i, "a sector number"));
-}
-
-static u64 field_sectors(struct fields *fields, unsigned int i)
-{
-	return sectors_to_bytes(field_integer(fields, i, "a length in sectors"));
-}
-
 static const char *field_device_number(struct fields *fields, unsigned int i)
 {
 	field_integer(fields, i, "a device number");

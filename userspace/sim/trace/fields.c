@@ -84,6 +84,16 @@ u64 field_integer(struct fields *fields, unsigned int i, const char *expected)
 	return value;
 }
 
+u64 field_sector(struct fields *fields, unsigned int i)
+{
+	return sectors_to_bytes(field_integer(fields, i, "a sector number"));
+}
+
+u64 field_sectors(struct fields *fields, unsigned int i)
+{
+	return sectors_to_bytes(field_integer(fields, i, "a length in sectors"));
+}
+
 u64 field_hex(struct fields *fields, unsigned int i, const char *expected)
 {
 	char *end;

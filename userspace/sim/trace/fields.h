@@ -7,6 +7,9 @@
 
 #define MAX_FIELDS 16
 
+/* Units of time, as powers of ten in ns. */
+enum { MICROSECONDS = 3, MILLISECONDS = 6, SECONDS = 9 };
+
 struct fields {
 	unsigned int count;
 	const char *text[MAX_FIELDS];	/* "" past the count */
@@ -25,6 +28,9 @@ void fields_split(struct fields *fields, char *line, char separator);
 u64 field_fail(struct fields *fields, unsigned int i, const char *expected);
 u64 field_integer(struct fields *fields, unsigned int i, const char *expected);
 u64 field_hex(struct fields *fields, unsigned int i, const char *expected);
+/* A position and a length that are written in sectors. Both return bytes. */
+u64 field_sector(struct fields *fields, unsigned int i);
+u64 field_sectors(struct fields *fields, unsigned int i);
 /* A number of units of 10^@exponent ns, with a decimal point or comma, or an exponent. */
 u64 field_time_ns(struct fields *fields, unsigned int i, int exponent, const char *expected);
 /* R, W, Read or Write, in any case. */

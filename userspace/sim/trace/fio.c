@@ -25,7 +25,7 @@ static enum line_kind parse_fio(struct fields *fields, struct format_state *stat
 			field_fail(fields, 2, "version 2 or 3");
 		return LINE_SUMMARY;
 	}
-	event->time_ns = file ? field_time_ns(fields, 0, 3, "a time in microseconds") :
+	event->time_ns = file ? field_time_ns(fields, 0, MICROSECONDS, "a time in microseconds") :
 				state->clock_ns;
 	event->device = fields->text[file];
 	if (field_is(fields, action, "add") || field_is(fields, action, "open") ||
@@ -35,7 +35,8 @@ static enum line_kind parse_fio(struct fields *fields, struct format_state *stat
 	}
 	field_last(fields, action + 3);
 	if (field_is(fields, action, "wait")) {
-		state->clock_ns += field_time_ns(fields, action + 1, 3, "a wait in microseconds");
+		state->clock_ns += field_time_ns(fields, action + 1, MICROSECONDS,
+						 "a wait in microseconds");
 		return LINE_OTHER_EVENT;
 	}
 	/* Or "0 Read 8 8" of the simple format would pass for a file named 0. */
