@@ -8,8 +8,6 @@
 #include "terminal.h"
 #include "text.h"
 
-#define DAY_S 86400.0
-
 struct attach_line {
 	char text[64 + HYB_TUNABLE_COUNT * 64];
 };

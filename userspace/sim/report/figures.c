@@ -1,9 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
 #include "figures.h"
-#include "sim/nand_report.h"
+#include "nand_report.h"
 
-#define DAY_S 86400
+#define MAX_FIGURES 64
+
+/* Every run has the same figures, in the same order. */
+struct figures {
+	struct figure items[MAX_FIGURES];
+	unsigned int count;
+	bool group_pending;
+};
 
 static void add(struct figures *figures, const char *key, const char *label, enum figure_unit unit,
 		double value)
@@ -128,7 +135,7 @@ static void add_hybrid(struct figures *figures, const struct sim_result *result)
 	keep_if(figures, first, is_hybrid(result));
 }
 
-void figures_collect(const struct sim_result *result, struct figures *figures)
+static void figures_collect(const struct sim_result *result, struct figures *figures)
 {
 	const struct replay_result *replay = &result->replay;
 

@@ -7,7 +7,7 @@
 #include "json.h"
 #include "sim/run.h"
 
-#define MAX_FIGURES 64
+#define DAY_S 86400.0
 
 enum figure_unit {
 	FIGURE_COUNT,
@@ -27,14 +27,6 @@ struct figure {
 	double value;		/* NAN where it does not apply */
 };
 
-/* Every run has the same figures, in the same order. */
-struct figures {
-	struct figure items[MAX_FIGURES];
-	unsigned int count;
-	bool group_pending;
-};
-
-void figures_collect(const struct sim_result *result, struct figures *figures);
 /* @key must exist. */
 struct figure figure_of(const struct sim_result *result, const char *key);
 struct unit_text figure_format(struct figure figure);

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The wear that a run left on raw NAND. These add nothing for other kinds of flash. */
-#ifndef SIM_NAND_REPORT_H
-#define SIM_NAND_REPORT_H
+#ifndef SIM_REPORT_NAND_REPORT_H
+#define SIM_REPORT_NAND_REPORT_H
 
-#include "nand_model.h"
-#include "report/json.h"
+#include "json.h"
+#include "sim/nand_model.h"
 
 void nand_wear_put(struct json_object *parent, const struct nand_wear chips[NAND_MODEL_CHIPS]);
 void nand_wear_print(const struct nand_wear chips[NAND_MODEL_CHIPS]);
