@@ -34,5 +34,5 @@ FUZZ_SOURCES_model := tests/sim/fuzz_model.c tests/sim/generator.c \
 FUZZ_SEEDS_model := userspace/sim/models
 FUZZ_FLAGS_trace := -close_fd_mask=2
 FUZZ_FLAGS_model := -close_fd_mask=2
-FUZZ_LIBS_trace = -larchive
+FUZZ_LIBS_trace = -larchive -lz
 FUZZ_LIBS_model = $(HYBRIDCTL_LIBS)

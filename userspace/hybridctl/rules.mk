@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-HYBRIDCTL_PACKAGES := devmapper blkid libudev smartcols json-c libarchive
+HYBRIDCTL_PACKAGES := devmapper blkid libudev smartcols json-c libarchive zlib
 HYBRIDCTL_LIBS = $(shell pkg-config --libs $(HYBRIDCTL_PACKAGES)) $(BASE_LIBS)
 HYBRIDCTL_SOURCES := $(shell find userspace/hybridctl userspace/sim -name '*.c' | sort) \
 	$(HYBRID_SOURCES) $(FTL_SOURCES) $(ENV_SOURCES)

@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include "gunzip.h"
 #include "hybridctl/memory.h"
 #include "input.h"
 #include "printable.h"
@@ -13,6 +14,7 @@
 struct input {
 	struct printable name;
 	struct archive *archive;
+	struct gunzip *gunzip;		/* NULL unless the file is gzip */
 	int fd;
 	bool ended;
 	u64 offset;
@@ -28,7 +30,6 @@ static struct input *new_input(const char *name)
 	input->fd = -1;
 	input->archive = must_have(archive_read_new());
 	archive_read_support_filter_bzip2(input->archive);
-	archive_read_support_filter_gzip(input->archive);
 	archive_read_support_filter_xz(input->archive);
 	archive_read_support_filter_zstd(input->archive);
 	archive_read_support_format_raw(input->archive);
@@ -45,6 +46,19 @@ static void report_damage(const struct input *input)
 	      cause ? cause : "the compressed data is damaged or cut short");
 }
 
+static bool notice_gzip(struct input *input)
+{
+	const u8 *first;
+	ssize_t bytes = input_peek(input, GZIP_MAGIC_BYTES, &first);
+
+	if (bytes > 0 && is_gzip(first, bytes)) {
+		input->gunzip = gunzip_open(input->archive, first, bytes);
+		input->end = 0;
+		input->ended = false;
+	}
+	return bytes >= 0;
+}
+
 static struct input *start_reading(struct input *input, int status)
 {
 	struct archive_entry *entry;
@@ -52,9 +66,10 @@ static struct input *start_reading(struct input *input, int status)
 	if (status == ARCHIVE_OK)
 		status = archive_read_next_header(input->archive, &entry);
 	input->ended = status == ARCHIVE_EOF;
-	if (status == ARCHIVE_OK || input->ended)
+	if (status != ARCHIVE_OK && !input->ended)
+		report_damage(input);
+	else if (notice_gzip(input))
 		return input;
-	report_damage(input);
 	input_close(input);
 	return NULL;
 }
@@ -88,6 +103,7 @@ void input_close(struct input *input)
 {
 	if (!input)
 		return;
+	gunzip_close(input->gunzip);
 	archive_read_free(input->archive);
 	if (input->fd >= 0)
 		close(input->fd);
@@ -104,6 +120,15 @@ u64 input_offset(const struct input *input)
 	return input->offset;
 }
 
+static ssize_t read_more(struct input *input)
+{
+	size_t room = INPUT_MAX_PEEK - input->end;
+
+	if (input->gunzip)
+		return gunzip_read(input->gunzip, input->buffer + input->end, room);
+	return archive_read_data(input->archive, input->buffer + input->end, room);
+}
+
 ssize_t input_peek(struct input *input, size_t wanted, const u8 **data)
 {
 	assert(wanted <= INPUT_MAX_PEEK);
@@ -113,8 +138,7 @@ ssize_t input_peek(struct input *input, size_t wanted, const u8 **data)
 		input->end -= input->start;
 		memmove(input->buffer, input->buffer + input->start, input->end);
 		input->start = 0;
-		bytes = archive_read_data(input->archive, input->buffer + input->end,
-					  INPUT_MAX_PEEK - input->end);
+		bytes = read_more(input);
 		if (bytes < 0) {
 			report_damage(input);
 			return -1;
