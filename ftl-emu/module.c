@@ -219,7 +219,7 @@ static int check_parameters(void)
 	return 0;
 }
 
-/* Each stage ends for all devices before the next begins, so a typing slip formats nothing. */
+/* Each stage ends for all devices before the next begins, so a slip in mtd= formats nothing. */
 static int __init ftl_emu_init(void)
 {
 	struct ftl_device *device;

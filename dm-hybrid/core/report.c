@@ -34,7 +34,7 @@ static const struct words states[] = {
 	},
 	[HYB_STATE_FAILED] = {
 		"failed",
-		"the disk failed a flush, and all I/O fails. The log is intact: mend the disk and reload the table",
+		"all I/O fails, since the disk failed a flush or a reload could not take over. The log is intact: mend what the kernel log names, and reload the table",
 	},
 };
 
