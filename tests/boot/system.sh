@@ -63,7 +63,7 @@ has_module() {
 # filesystem IMAGE MIB OPTION...: a disk with one partition, which holds ext4.
 filesystem() {
 	truncate -s "$(($2 + 2))M" "$work/$1"
-	echo "2048,$2M" | sfdisk --quiet --label gpt "$work/$1"
+	echo "start=2048, size=$2M, name=${1%.img}-partition" | sfdisk --quiet --label gpt "$work/$1"
 	mke2fs -q -t ext4 -E offset=1048576,lazy_itable_init=0 "${@:3}" "$work/$1" "$2M"
 }
 

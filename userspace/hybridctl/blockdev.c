@@ -74,7 +74,7 @@ dev_t blockdev_parent(dev_t device)
 }
 
 /* Within a udev rule, the event's properties are in the environment and not yet on record. */
-static struct blockdev_text udev_property(dev_t device, const char *key)
+struct blockdev_text blockdev_property(dev_t device, const char *key)
 {
 	const char *event_node = getenv("SEQNUM") ? getenv("DEVNAME") : NULL, *value = NULL;
 	struct udev *udev = udev_new();
@@ -101,9 +101,9 @@ struct blockdev_text blockdev_identity(dev_t device)
 		{ "dm", blockdev_attribute, "dm/uuid" },
 		{ "md", blockdev_attribute, "md/uuid" },
 		{ "loop", blockdev_attribute, "loop/backing_file" },
-		{ "wwn", udev_property, "ID_WWN_WITH_EXTENSION" },
-		{ "wwn", udev_property, "ID_WWN" },
-		{ "serial", udev_property, "ID_SERIAL" },
+		{ "wwn", blockdev_property, "ID_WWN_WITH_EXTENSION" },
+		{ "wwn", blockdev_property, "ID_WWN" },
+		{ "serial", blockdev_property, "ID_SERIAL" },
 	};
 	dev_t parent = blockdev_parent(device);
 	struct blockdev_text identity = {};

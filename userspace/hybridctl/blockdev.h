@@ -25,6 +25,7 @@ dev_t blockdev_at(const char *path);
 dev_t blockdev_parse(const char *numbers);
 
 struct blockdev_text blockdev_attribute(dev_t device, const char *name);
+struct blockdev_text blockdev_property(dev_t device, const char *key);
 struct blockdev_text blockdev_kernel_name(dev_t device);
 /* Where to open it; "8:16" for a device that has gone. */
 struct blockdev_text blockdev_path(dev_t device);

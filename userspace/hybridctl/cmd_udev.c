@@ -27,16 +27,29 @@ static void describe_bare_disk(const struct record *record, dev_t device, const 
 	putchar('\n');
 }
 
-static bool describe(const struct record *record, dev_t device)
+/* A hybrid over a partition takes over that partition's links. */
+static void describe_hybrid(const struct record *record, dev_t device)
 {
 	static const char partition_tag[] = "PARTUUID=";
+	struct blockdev_list members = blockdev_slaves(device);
+
+	if (starts_with(record->disk_tag, partition_tag))
+		printf("DM_HYBRID_PARTUUID=%s\n", record->disk_tag + strlen(partition_tag));
+	for (size_t i = 0; i < members.count; i++)
+		if (may_be_disk_of(record, members.devices[i]))
+			printf("DM_HYBRID_PARTLABEL=%s\n",
+			       blockdev_property(members.devices[i], "ID_PART_ENTRY_NAME").text);
+	free(members.devices);
+}
+
+static bool describe(const struct record *record, dev_t device)
+{
 	struct blockdev_text uuid = blockdev_attribute(device, "dm/uuid");
 	dev_t parent = blockdev_parent(device);
 
 	if (starts_with(uuid.text, HYBRID_UUID_PREFIX) &&
 	    !strcmp(uuid.text + strlen(HYBRID_UUID_PREFIX), record->name)) {
-		if (starts_with(record->disk_tag, partition_tag))
-			printf("DM_HYBRID_PARTUUID=%s\n", record->disk_tag + strlen(partition_tag));
+		describe_hybrid(record, device);
 		return true;
 	}
 	if ((record->detached && !is_running(record->name)) ||

@@ -83,7 +83,7 @@ static bool names_bare(const char *source, dev_t disk)
 
 	return device && (device == disk || blockdev_parent(device) == disk) &&
 	       !strstr(source, "/by-uuid/") && !strstr(source, "/by-label/") &&
-	       !strstr(source, "/by-partuuid/");
+	       !strstr(source, "/by-partuuid/") && !strstr(source, "/by-partlabel/");
 }
 
 void warn_of_bare_mounts(dev_t disk)

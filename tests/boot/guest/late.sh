@@ -8,6 +8,8 @@ files_are_intact
 expect_equal "$(hybridctl get data writeback)" demand
 expect_equal "$(readlink -f "/dev/disk/by-partuuid/$(sed -n 's/.*PARTUUID=//p' /etc/dm-hybrid/root.conf)")" \
 	"$(readlink -f /dev/mapper/root)" "the root's PARTUUID"
+expect_equal "$(readlink -f "$(findfs PARTLABEL=root-partition)")" \
+	"$(readlink -f /dev/mapper/root)" "the root's PARTLABEL"
 hybridctl
 ok "a late stick brings the pair and its mounts back"
 
