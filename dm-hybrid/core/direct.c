@@ -63,6 +63,8 @@ static void reached_disk(struct hyb *h, struct hyb_request *request, u64 ticket)
 	progress->started = 0;
 	progress->disk_ticket = ticket;
 	h->disk.direct_ticket = max(h->disk.direct_ticket, ticket);
+	if (progress->covers)
+		h->disk.covering_ticket = max(h->disk.covering_ticket, ticket);
 	if (progress->cancels)
 		hyb_tombstone_add(h, request->sector, request->sectors, progress->cutoff, ticket);
 	list_move_tail(&request->link, &h->directs.punching);
@@ -95,15 +97,16 @@ static void survey(const struct hyb *h, struct hyb_request *request)
 {
 	struct hyb_progress *progress = &request->progress;
 	u64 end = hyb_request_end(request);
+	bool copies_count = h->config.settings.keep_clean && hyb_flash_works(h);
 	u32 budget = HYB_WALK_BUDGET;
 	struct hyb_cursor cursor;
 	bool more = hyb_map_first(h, request->sector, end, &cursor);
 
 	progress->splits = more && cursor.extent.sector < request->sector &&
 			   hyb_extent_end(&cursor.extent) > end;
-	while (more && !h->config.settings.keep_clean && !hyb_is_replayable(h, &cursor.extent) &&
-	       --budget)
+	while (more && !copies_count && !hyb_is_replayable(h, &cursor.extent) && --budget)
 		more = hyb_map_next(h, end, &cursor);
+	progress->covers = more;
 	progress->cancels = more && hyb_flash_works(h);
 }
 

@@ -79,6 +79,13 @@ void hyb_forget_damaged(struct hyb *h, u64 now_ns)
 		hyb_scrub_forget(h);
 }
 
+/* Dirty data is safe only once it, or the write that replaced it, has been flushed. */
+static bool rescue_is_complete(const struct hyb *h)
+{
+	return !hyb_has_data_to_rescue(h) && !h->disk.unflushed_sectors &&
+	       h->disk.cleaning_ticket <= h->disk.flushed;
+}
+
 enum hyb_state hyb_state(const struct hyb *h)
 {
 	if (h->health.failed)
@@ -86,8 +93,7 @@ enum hyb_state hyb_state(const struct hyb *h)
 	if (h->health.flash == HYB_FLASH_LOST)
 		return HYB_STATE_FLASH_LOST;
 	if (h->health.flash == HYB_FLASH_LEFT)
-		return hyb_has_data_to_rescue(h) || h->disk.unflushed_sectors ?
-		       HYB_STATE_RESCUING : HYB_STATE_DISK_ONLY;
+		return rescue_is_complete(h) ? HYB_STATE_DISK_ONLY : HYB_STATE_RESCUING;
 	if (h->map.lost_sectors)
 		return HYB_STATE_DAMAGED;
 	if (h->map.refused_sectors || h->disk.failing)

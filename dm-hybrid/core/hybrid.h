@@ -107,7 +107,7 @@ struct hyb_progress {
 	u32 flash_sectors, disk_sectors, before, after;
 	bool copy, bypass, again;
 	/* Of a write. */
-	bool direct, paced, neighbours, cancels, splits, starved;
+	bool direct, paced, neighbours, covers, cancels, splits, starved;
 	u64 cutoff;
 	u32 disk_failures;
 	/* What a flush or a FUA write waits for. */

@@ -42,7 +42,7 @@ static void flush_failed(struct hyb *h, int error)
 	hyb_barriers_disk_failed(h, error);
 
 	/* The map has let go of the old data, and only a recovery can bring it back. */
-	if (hyb_tombstones_waiting(&h->tombstones) && h->tombstones.disk_ticket > disk->flushed)
+	if (disk->covering_ticket > disk->flushed)
 		h->health.failed = true;
 	if (disk->unflushed_sectors)
 		hyb_scrub_redirty(h, safe_end(h));

@@ -16,6 +16,7 @@ struct hyb_disk {
 	u64 tickets, wanted, flushing_to, flushed;
 	u64 direct_ticket;	/* the last of a direct write */
 	u64 cleaning_ticket;	/* the last of a write that replaced dirty data */
+	u64 covering_ticket;	/* the last of a direct write over what a recovery would use */
 	u64 unflushed_sectors, flushing_sectors;	/* written back */
 
 	u64 safe, flushing_safe;	/* nothing older need be replayed */

@@ -221,6 +221,41 @@ static void a_failed_flash_flush_is_not_tried_again(void **state)
 	assert_false(flush());
 }
 
+/* The only dirty data is replaced by a write that is no further than the disk's cache. */
+static void overwrite_before_the_rescue(void)
+{
+	keep_all_in_ram(true);
+	write_logged(HYB_FUA, AT, 8);
+	host->held = BIT(ORDER_DISK_WRITE) | BIT(ORDER_DISK_FLUSH);
+	start_direct(0, AT, 8);
+	pull_flash();
+	/* The mark that seals the log finds the flash gone. */
+	host_run(host, 10 * SECONDS);
+	host->held = BIT(ORDER_DISK_FLUSH);
+	host_run(host, SECONDS);
+}
+
+static void a_rescue_lasts_until_what_replaced_dirty_data_is_flushed(void **state)
+{
+	overwrite_before_the_rescue();
+	expect_state(HYB_STATE_RESCUING);
+	host->held = 0;
+	host_run(host, SECONDS);
+	expect_state(HYB_STATE_DISK_ONLY);
+}
+
+static void a_rescue_fails_if_the_disk_forgets_what_replaced_dirty_data(void **state)
+{
+	overwrite_before_the_rescue();
+	host->disk.faults = (struct faults){ .forgets = true, .flush_odds = 1 };
+	host->held = 0;
+	host_wait(host, host_stats(host).disk_errors);
+	host->disk.faults = (struct faults){};
+	host_run(host, 60 * SECONDS);
+	expect_state(HYB_STATE_FAILED);
+	assert_false(reads(AT, 8));
+}
+
 static void with_both_devices_dead_requests_fail_and_it_stops(void **state)
 {
 	for (u32 removable = 0; removable < 2; removable++) {
@@ -257,4 +292,6 @@ SUITE(lost_flash,
 	scene_test(abandoning_it_says_what_is_lost),
 	scene_test(the_disk_does_not_move_on_from_trusted_copies),
 	scene_test(a_failed_flash_flush_is_not_tried_again),
+	scene_test(a_rescue_lasts_until_what_replaced_dirty_data_is_flushed),
+	scene_test(a_rescue_fails_if_the_disk_forgets_what_replaced_dirty_data),
 	scene_test(with_both_devices_dead_requests_fail_and_it_stops));
