@@ -45,7 +45,7 @@ test-debug: setup
 
 soak: setup
 	@$(MAKE) $(PARALLEL) test-programs $(VM_PARTS)
-	@scripts/run-tests $(call vm_tests,-s soak) $(SOAK_TARGETS:%="$(MAKE) -s %")
+	@scripts/run-tests $(SOAK_TARGETS:%="$(MAKE) -s %") $(call vm_tests,-s soak)
 
 .PHONY: demo bench
 demo: setup

@@ -29,8 +29,13 @@ check_files() {
 	done <kept
 }
 
+# With journal checksums, Linux 6.1 refuses to mount after any tear of a commit block, on a bare
+# disk too. Later kernels accept it.
 make_ext4() {
-	mkfs.ext4 -q -b 4096 -E nodiscard,assume_storage_prezeroed=1 "$DISK"
+	local checksums=metadata_csum
+
+	[[ $(uname -r) != 6.1.* ]] || checksums=^metadata_csum
+	mkfs.ext4 -q -O $checksums -b 4096 -E nodiscard,assume_storage_prezeroed=1 "$DISK"
 }
 
 make_xfs() {

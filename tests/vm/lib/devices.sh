@@ -60,6 +60,7 @@ flash_offset_of() {
 	local found
 
 	dd if="$1" of=ring bs=1M skip=8 count=8 iflag=direct status=none
-	found=$(LC_ALL=C grep -m1 -obUaP "$2" ring | cut -d: -f1)
-	echo $(((8 << 20) + ${found%%$'\n'*}))
+	# Not grep, whose match cannot span a byte that happens to be a newline.
+	found=$(PATTERN=$2 perl -0777 -ne '/$ENV{PATTERN}/ or die "no match\n"; print $-[0]' ring)
+	echo $(((8 << 20) + found))
 }
