@@ -208,8 +208,12 @@ void store_flip_bit(struct store *store, u64 byte)
 
 void store_preallocate(struct store *store, sector_t sectors)
 {
-	for (pgoff_t index = 0; index < DIV_ROUND_UP(sectors, PAGE_SECTORS); index++)
+	for (pgoff_t index = 0; index < DIV_ROUND_UP(sectors, PAGE_SECTORS); index++) {
+		/* Elsewhere the array's lock is taken in interrupts. */
+		local_irq_disable();
 		page_to_write(store, index);
+		local_irq_enable();
+	}
 }
 
 void store_init(struct store *store, bool volatile_cache, u64 seed)
