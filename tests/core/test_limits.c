@@ -42,6 +42,24 @@ static void a_full_log_slows_writes_and_stalls_none(void **state)
 	assert_in_range(longest_ns, 0, SECONDS);
 }
 
+/* The disk's cache may hold writes of a core that could not flush them, and reads show those. */
+static void a_start_with_a_full_log_flushes_the_disk(void **state)
+{
+	u64 reads, flushes;
+
+	keep_all_in_ram(false);
+	fill_log(SEGMENT);
+	stop_and_unload();
+	host->config.sizes.ram_sectors = 64;
+	expect_verdict(HYB_LOG_FOUND);
+	reads = host->disk.reads;
+	flushes = host->disk.flushes;
+	assert_int_equal(host_start(host, false), 0);
+	/* With room, it would take a new fingerprint, and flush for that. */
+	assert_int_equal(host->disk.reads, reads);
+	assert_int_equal(host->disk.flushes, flushes + 1);
+}
+
 static void no_request_fails_without_memory(void **state)
 {
 	scene_start(scene_config());
@@ -178,6 +196,7 @@ static void a_paused_core_starts_nothing(void **state)
 SUITE(limits,
 	scene_test(a_full_log_frees_itself_under_every_policy),
 	scene_test(a_full_log_slows_writes_and_stalls_none),
+	scene_test(a_start_with_a_full_log_flushes_the_disk),
 	scene_test(no_request_fails_without_memory),
 	scene_test(the_index_stays_under_its_cap),
 	scene_test(a_direct_write_does_not_block_the_write_back_it_waits_for),
