@@ -33,12 +33,13 @@ struct placement {
 	u32 reads;
 };
 
-/* The copy is written in the background, and about half the time something waits for it. */
+/* The copy is written in the background, but more often than not a commit or a read waits for it. */
 static u64 miss_cost_ns(const struct hyb_view *view, u32 sectors)
 {
 	const struct hyb_costs *costs = &view->costs;
 
-	return costs->disk_seek_ns + sectors * (costs->disk_sector_ns + costs->flash_sector_ns / 2);
+	return costs->disk_seek_ns +
+	       sectors * (costs->disk_sector_ns + costs->flash_sector_ns * 3 / 4);
 }
 
 static void play(struct model *model, const struct hyb_view *view, u64 sector, u32 shift)
