@@ -23,8 +23,8 @@ append_every_five_seconds() {
 }
 
 # In real time there is no hour to spare, so the same writes come closer together.
-pause=5
-[ "$CLOCK" = virtual ] || pause=0.01
+pause=5 settling=120
+[ "$CLOCK" = virtual ] || pause=0.01 settling=20
 
 DISK_MODEL="hdd spin_down_ms=60000" make_devices 256 64
 mkfs.ext4 -q -b 4096 -E nodiscard,assume_storage_prezeroed=1 "$DISK"
@@ -34,7 +34,8 @@ mount "$HYBRID" mnt
 echo "The first append reads the bitmaps and the inode from the disk."
 echo start >mnt/diary
 sync mnt/diary
-[ "$CLOCK" = real ] || sleep 120
+# ext4 still prefetches bitmaps, and the disk that they woke is written back to.
+sleep $settling
 
 before=$(disk_commands) commits=$(figure commits) started=$SECONDS
 append_every_five_seconds 722
