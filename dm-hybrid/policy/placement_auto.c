@@ -33,7 +33,7 @@ struct placement {
 	u32 reads;
 };
 
-/* The copy is written in the background, but more often than not a commit or a read waits for it. */
+/* The copy is written in the background, but a commit or a read mostly waits for it. */
 static u64 miss_cost_ns(const struct hyb_view *view, u32 sectors)
 {
 	const struct hyb_costs *costs = &view->costs;
