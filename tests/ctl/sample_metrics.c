@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Prints the Prometheus text of two made-up devices, one with a name that needs escaping. */
+/* Prints the Prometheus text of made-up pairs. One has a name that needs escaping. */
 #include "hybridctl/figures.h"
 
 int main(void)
@@ -9,7 +9,9 @@ int main(void)
 		  .latencies.write = { .buckets = { [3] = 2, [25] = 1 }, .total_ns = 1500 } },
 		{ .hybrid = { "a\"b\\c\n", .state = HYB_STATE_FLASH_LOST } },
 	};
+	static struct record stopped[] = { { "late" }, { "left", .detached = true } };
+	const struct record_list list = { stopped, ARRAY_SIZE(stopped) };
 
-	print_prometheus(samples, ARRAY_SIZE(samples));
+	print_prometheus(samples, ARRAY_SIZE(samples), &list);
 	return 0;
 }

@@ -64,6 +64,8 @@ umount mnt
 dmsetup remove data-part1 data-part2 data
 media unplug spare
 expect_refusal 'data: waiting for its flash, /dev/spare' hybridctl assemble
+hybridctl stats --prometheus >metrics
+grep -qxF 'dm_hybrid_state{name="data",state="waiting"} 1' metrics
 expect_refusal busy mkswap "$DISK"
 expect_refusal 'belongs to data' hybridctl attach "$DISK" "$FLASH"
 media plug spare renamed

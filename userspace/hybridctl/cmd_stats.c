@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <getopt.h>
 #include <math.h>
+#include <unistd.h>
 #include "figures.h"
 #include "memory.h"
 #include "sim/report/json.h"
 #include "sim/text/printable.h"
+#include "stopped.h"
 #include "terminal.h"
 #include "text.h"
 
@@ -17,6 +19,7 @@ struct view {
 	bool json, prometheus, latency;
 	u64 interval_ns, count;
 	unsigned int rows;
+	struct record_list stopped;
 };
 
 static bool take_sample(struct sample *sample)
@@ -138,7 +141,7 @@ static void put_sample(struct json_object *object, const struct sample *sample, 
 static void print_samples(struct view *view, struct sample *samples, size_t count)
 {
 	if (view->prometheus) {
-		print_prometheus(samples, count);
+		print_prometheus(samples, count, &view->stopped);
 	} else if (view->json) {
 		struct json_object *root = json_object_new_object();
 		struct json_object *devices = json_put_array(root, "devices");
@@ -226,10 +229,14 @@ static int run(int argc, char **argv)
 		return wrong_usage("stats", "--prometheus takes neither --json nor an interval");
 	if (!running_find_all(names, argv + optind, &list))
 		return EXIT_FAILED;
+	/* To anyone but root, every pair would seem to be stopped. */
+	if (view.prometheus && !names && !geteuid())
+		view.stopped = find_stopped(NULL);
 	if (list.count || view.prometheus || (view.json && !view.interval_ns))
 		watched = watch(&view, &list);
 	else
 		warnx("there is no hybrid device; 'hybridctl attach' makes one");
+	free(view.stopped.records);
 	free(list.devices);
 	return watched ? EXIT_OK : EXIT_FAILED;
 }

@@ -5,19 +5,12 @@
 #include "command.h"
 #include "figures.h"
 #include "members.h"
-#include "rundir.h"
 #include "sim/report/json.h"
 #include "sim/text/printable.h"
+#include "stopped.h"
 #include "terminal.h"
 #include "text.h"
 #include "units.h"
-
-static const char *state_of_stopped(const struct record *record)
-{
-	if (record->detached || pair_is_marked(record->name, MARK_BARE))
-		return "bare";
-	return "waiting";
-}
 
 static struct unit_text flash_life(const struct running *hybrid)
 {
@@ -57,7 +50,7 @@ static void add_stopped(struct libscols_table *table, const struct record *recor
 			const struct members *members)
 {
 	colour_state(listing_add(table, (const char *[]){
-		record->name, state_of_stopped(record),
+		record->name, stopped_state_names[state_of_stopped(record)],
 		members->disk ? blockdev_path(members->disk).text : "missing",
 		members->flash ? blockdev_path(members->flash).text : "missing",
 		"-", "-", "-", "-", "-", "-", "-",
@@ -66,7 +59,7 @@ static void add_stopped(struct libscols_table *table, const struct record *recor
 
 static void advise_stopped(const struct record *record, const struct members *members)
 {
-	if (!strcmp(state_of_stopped(record), "bare"))
+	if (state_of_stopped(record) == STOPPED_BARE)
 		printf("%s: its disk is in use without the flash until the next boot\n",
 		       record->name);
 	else if (members->disk && members->flash)
@@ -157,26 +150,12 @@ static void print_as_json(const struct running_list *running, const struct recor
 		struct members members = find_members(record);
 
 		json_put_text(object, "name", record->name);
-		json_put_text(object, "state", state_of_stopped(record));
+		json_put_text(object, "state", stopped_state_names[state_of_stopped(record)]);
 		put_path(object, "disk", members.disk);
 		put_path(object, "flash", members.flash);
 		json_put_text(object, "log_id", printable(record->log_id).text);
 	}
 	json_print_and_free(root);
-}
-
-/* The pairs on record that are not running: all of them, or the one named. */
-static struct record_list find_stopped(const char *name)
-{
-	struct record_list list = record_read_all();
-	size_t kept = 0;
-
-	for (size_t i = 0; i < list.count; i++)
-		if ((!name || !strcmp(name, list.records[i].name)) &&
-		    !is_running(list.records[i].name))
-			list.records[kept++] = list.records[i];
-	list.count = kept;
-	return list;
 }
 
 static int status(char *which, bool json)

@@ -2,6 +2,7 @@
 #include "figures.h"
 #include "sim/report/json.h"
 #include "sim/text/printable.h"
+#include "stopped.h"
 #include "text.h"
 
 #define PREFIX "dm_hybrid_"
@@ -61,9 +62,9 @@ static void begin_family(const char *metric, const char *type, const char *help)
 }
 
 /* Leaves the braces open for more labels. */
-static void begin_line(const char *metric, const struct sample *sample)
+static void begin_line(const char *metric, const char *device)
 {
-	struct printable name = printable(sample->hybrid.name);
+	struct printable name = printable(device);
 
 	printf(PREFIX "%s{name=\"", metric);
 	for (const char *next = name.text; *next; next++)
@@ -90,7 +91,7 @@ static void print_stat(const struct hyb_stat_info *info, struct sample *samples,
 	for (size_t i = 0; i < count; i++) {
 		u64 value = *hyb_stat(&samples[i].hybrid.stats, info);
 
-		begin_line(metric, &samples[i]);
+		begin_line(metric, samples[i].hybrid.name);
 		if (scale)
 			printf("} %.15g\n", value * scale);
 		else
@@ -105,29 +106,41 @@ static void print_histogram(const struct sample *sample, int kind)
 
 	for (int i = 0; i < HYB_LATENCY_BUCKETS; i++) {
 		count += histogram->buckets[i];
-		begin_line("latency_seconds_bucket", sample);
+		begin_line("latency_seconds_bucket", sample->hybrid.name);
 		if (i < HYB_LATENCY_BUCKETS - 1)
 			printf(",op=\"%s\",le=\"%.6f\"} %llu\n", latency_names[kind],
 			       BIT_ULL(i) / 1e6, count);
 		else
 			printf(",op=\"%s\",le=\"+Inf\"} %llu\n", latency_names[kind], count);
 	}
-	begin_line("latency_seconds_sum", sample);
+	begin_line("latency_seconds_sum", sample->hybrid.name);
 	printf(",op=\"%s\"} %.9f\n", latency_names[kind], histogram->total_ns / 1e9);
-	begin_line("latency_seconds_count", sample);
+	begin_line("latency_seconds_count", sample->hybrid.name);
 	printf(",op=\"%s\"} %llu\n", latency_names[kind], count);
 }
 
-void print_prometheus(struct sample *samples, size_t count)
+static void print_state(const char *device, const char *state, const char *present)
+{
+	begin_line("state", device);
+	printf(",state=\"%s\"} %d\n", state, !strcmp(state, present));
+}
+
+static void print_states(const char *device, const char *present)
+{
+	for (enum hyb_state state = HYB_STATE_OK; state <= HYB_STATE_FAILED; state++)
+		print_state(device, hyb_state_name(state), present);
+	for (int state = 0; state < STOPPED_STATES; state++)
+		print_state(device, stopped_state_names[state], present);
+}
+
+void print_prometheus(struct sample *samples, size_t count, const struct record_list *stopped)
 {
 	begin_family("state", "gauge", "1 for the state that the device is in");
-	for (size_t i = 0; i < count; i++) {
-		for (enum hyb_state state = HYB_STATE_OK; state <= HYB_STATE_FAILED; state++) {
-			begin_line("state", &samples[i]);
-			printf(",state=\"%s\"} %d\n", hyb_state_name(state),
-			       samples[i].hybrid.state == state);
-		}
-	}
+	for (size_t i = 0; i < count; i++)
+		print_states(samples[i].hybrid.name, hyb_state_name(samples[i].hybrid.state));
+	for (size_t i = 0; i < stopped->count; i++)
+		print_states(stopped->records[i].name,
+			     stopped_state_names[state_of_stopped(&stopped->records[i])]);
 	for (size_t i = 0; i < HYB_STAT_COUNT; i++)
 		print_stat(&hyb_stat_infos[i], samples, count);
 	begin_family("latency_seconds", "histogram", "Time from a request's arrival to its end");

@@ -4,6 +4,7 @@
 #define HYBRIDCTL_FIGURES_H
 
 #include <json-c/json.h>
+#include "record.h"
 #include "running.h"
 #include "units.h"
 
@@ -23,6 +24,7 @@ u64 histogram_count(const struct hyb_histogram *histogram);
 struct unit_text format_share(u64 part, u64 whole);
 /* Adds the members "counters" and "gauges". */
 void put_stats(struct json_object *object, struct hyb_stats stats);
-void print_prometheus(struct sample *samples, size_t count);
+/* The pairs in @stopped get only a state, so that an alert can fire for them. */
+void print_prometheus(struct sample *samples, size_t count, const struct record_list *stopped);
 
 #endif
