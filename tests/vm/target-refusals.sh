@@ -116,3 +116,14 @@ write_block 2000
 hybrid_remove
 echo again | dd of="$DISK" conv=fsync status=none
 refused 'names another log' "$all $DISK $FLASH 2 force_replay $id"
+
+echo "A bad sector hides no change beside it, even if their reads wait in line and are merged."
+start_afresh
+DISK_MODEL=stick make_devices 64 32
+echo 64 >/sys/block/hdd/queue/nr_requests
+hybrid_create writeback demand
+write_block 1000
+hybrid_remove
+echo changed | dd of="$DISK" seek=1400 conv=fsync status=none
+media bad hdd 1104 8 reads
+refused 'add force_replay' "$all $DISK $FLASH"
