@@ -210,6 +210,15 @@ static void names_lose_what_a_terminal_would_obey(void **state)
 	assert_string_equal(printable("a\033[2J\n\xff\xc3\xa9\xc2\x9b").text, "a?[2J??\xc3\xa9??");
 }
 
+static void long_text_is_cut_between_characters(void **state)
+{
+	static const char euros[] = "\xe2\x82\xac\xe2\x82\xac\xe2\x82\xac";
+
+	for (size_t room = 8; room <= 10; room++)
+		assert_string_equal(printable_within(euros, room).text, "\xe2\x82\xac...");
+	assert_string_equal(printable_within(euros, 14).text, euros);
+}
+
 int test_traces(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -221,6 +230,7 @@ int test_traces(void)
 		cmocka_unit_test(blkparse_gives_flushes_and_one_device_can_be_picked),
 		cmocka_unit_test(binary_blktrace_is_sorted_in_either_byte_order),
 		cmocka_unit_test(names_lose_what_a_terminal_would_obey),
+		cmocka_unit_test(long_text_is_cut_between_characters),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -119,8 +119,8 @@ static int find_kind(struct model_reader *reader)
 		warnx("%s: no line gives the device's kind, such as 'kind = disk'; is this a model file?",
 		      input_name(reader->input));
 	} else if (status > 0 && !reader->model->kind) {
-		lines_error(sample,
-			    "kind is '%.40s', and should be one of:", printable(entry.value).text);
+		lines_error(sample, "kind is '%s', and should be one of:",
+			    excerpt(entry.value).text);
 		for (size_t i = 0; i < ARRAY_SIZE(device_kinds); i++)
 			fprintf(stderr, "  %s\n", device_kinds[i]->name);
 	}
@@ -138,15 +138,6 @@ static void set_defaults(struct device_model *model)
 	model->max_transfer_sectors = USUAL_TRANSFER_SECTORS;
 }
 
-static void set_name(struct device_model *model, const char *name)
-{
-	char cut[sizeof(model->name)];
-
-	/* A cut may split a character, so it comes first. */
-	snprintf(cut, sizeof(cut), "%s", name);
-	memcpy(model->name, printable(cut).text, sizeof(model->name));
-}
-
 static int take_entry(struct model_reader *reader, const struct entry *entry)
 {
 	struct device_model *model = reader->model;
@@ -155,7 +146,7 @@ static int take_entry(struct model_reader *reader, const struct entry *entry)
 	struct model_text refusal;
 
 	if (is_key(entry->key, "name")) {
-		set_name(model, entry->value);
+		model_set_name(model, entry->value);
 	} else if (is_key(entry->key, "kind")) {
 		if (strcasecmp(entry->value, model->kind->name) != 0)
 			return lines_error(reader->lines, "kind is given twice");
@@ -166,8 +157,8 @@ static int take_entry(struct model_reader *reader, const struct entry *entry)
 			return lines_error(reader->lines, "%s", refusal.text);
 		reader->seen[number] = true;
 	} else if (reader->seen_any || entry->has_equals) {
-		return lines_error(reader->lines, "'%.40s' is not a key for kind %s; 'hybridctl sim --show-model NAME' prints an example",
-				   printable(entry->key).text, model->kind->name);
+		return lines_error(reader->lines, "'%s' is not a key for kind %s; 'hybridctl sim --show-model NAME' prints an example",
+				   excerpt(entry->key).text, model->kind->name);
 	} else {
 		lines_error(reader->lines, "skipped as a title");
 		return 0;
@@ -203,7 +194,7 @@ static int read_entries(struct model_reader *reader)
 	int status;
 
 	set_defaults(model);
-	set_name(model, basename(source));
+	model_set_name(model, basename(source));
 	while ((status = lines_next(reader->lines, &line)) > 0)
 		if (split(line, &entry) && take_entry(reader, &entry))
 			return -1;
@@ -228,6 +219,11 @@ int model_read(struct input *input, struct device_model *model)
 	lines_close(reader.lines);
 	input_close(input);
 	return status;
+}
+
+void model_set_name(struct device_model *model, const char *name)
+{
+	memcpy(model->name, printable_within(name, sizeof(model->name)).text, sizeof(model->name));
 }
 
 int model_set(struct device_model *model, const char *name, const char *value)

@@ -23,6 +23,7 @@ int model_read(struct input *input, struct device_model *model);
 const struct model_key *model_key_at(const struct device_kind *kind, unsigned int number);
 const struct model_key *model_key_find(const struct device_kind *kind, const char *name);
 
+void model_set_name(struct device_model *model, const char *name);
 /* Changes one key. Call model_complete() after the last change. */
 int model_set(struct device_model *model, const char *key, const char *value);
 int model_complete(struct device_model *model);

@@ -51,11 +51,11 @@ static bool parse_number(const struct model_key *key, enum model_unit unit, cons
 	int err = numbers[unit].parse(text, &value);
 
 	if (err == -EINVAL)
-		return refuse(refusal, "%s is '%.40s', and should be %s", key->name,
-			      printable(text).text, numbers[unit].example);
+		return refuse(refusal, "%s is '%s', and should be %s", key->name,
+			      excerpt(text).text, numbers[unit].example);
 	if (err || value < key->min || value > key->max)
-		return refuse(refusal, "%s is %.40s, and should be from %s to %s", key->name,
-			      printable(text).text, model_unit_format(unit, key->min).text,
+		return refuse(refusal, "%s is %s, and should be from %s to %s", key->name,
+			      excerpt(text).text, model_unit_format(unit, key->min).text,
 			      model_unit_format(unit, key->max).text);
 	*result = value;
 	return true;
@@ -70,7 +70,7 @@ static bool parse_choice(const struct model_key *key, const char *const *choices
 			return true;
 		}
 	}
-	refuse(refusal, "%s is '%.40s', and should be one of:", key->name, printable(text).text);
+	refuse(refusal, "%s is '%s', and should be one of:", key->name, excerpt(text).text);
 	for (; *choices; choices++) {
 		size_t used = strlen(refusal->text);
 
@@ -92,8 +92,8 @@ static bool parse_seek_point(const struct model_key *key, const char *text, stru
 	memcpy(distance, text, min(length, sizeof(distance) - 1));
 	if (length >= sizeof(distance) || parse_sectors(distance, &point.sectors) ||
 	    point.sectors > MODEL_MAX_SECTORS)
-		return refuse(refusal, "seek is '%.40s', and should be a distance and a time, such as 1 GiB 2.5 ms",
-			      printable(text).text);
+		return refuse(refusal, "seek is '%s', and should be a distance and a time, such as 1 GiB 2.5 ms",
+			      excerpt(text).text);
 	text += length + strspn(text + length, ",; \t");
 	if (!parse_number(key, MODEL_NS, text, &point.ns, refusal))
 		return false;

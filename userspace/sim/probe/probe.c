@@ -69,8 +69,7 @@ static void take_attributes(struct probe *probe)
 	dev_t device = blockdev_parent(io->device) ?: io->device;
 	struct blockdev_text make = blockdev_attribute(device, "device/model");
 
-	snprintf(probe->model.name, sizeof(probe->model.name), "%.63s",
-		 printable(*make.text ? make.text : io->path).text);
+	model_set_name(&probe->model, *make.text ? make.text : io->path);
 	set_key(probe, "size", (double)io->whole.bytes / SECTOR_BYTES, PROBE_REPORTED);
 	set_key(probe, "block_size", (double)io->block_bytes / SECTOR_BYTES, PROBE_REPORTED);
 	set_key(probe, "write_cache",

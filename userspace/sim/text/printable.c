@@ -22,7 +22,7 @@ static size_t character_bytes(const u8 *text)
 	return bytes;
 }
 
-struct printable printable(const char *text)
+struct printable printable_within(const char *text, size_t room)
 {
 	struct printable out = {};
 	size_t at = 0;
@@ -30,7 +30,7 @@ struct printable printable(const char *text)
 	while (text[at]) {
 		size_t bytes = character_bytes((const u8 *)text + at);
 
-		if (at + bytes + sizeof("...") >= sizeof(out.text)) {
+		if (at + bytes + sizeof("...") >= min(room, sizeof(out.text))) {
 			memset(out.text + at, '.', 3);
 			break;
 		}

@@ -3,14 +3,27 @@
 #ifndef SIM_PRINTABLE_H
 #define SIM_PRINTABLE_H
 
+#include <stddef.h>
+
 struct printable {
 	char text[256];
 };
 
 /*
  * Valid UTF-8 with no control characters: each offending byte becomes '?'.
- * Long text is cut and ends in "...".
+ * Text too long for @room bytes is cut between characters, and ends in "...".
  */
-struct printable printable(const char *text);
+struct printable printable_within(const char *text, size_t room);
+
+static inline struct printable printable(const char *text)
+{
+	return printable_within(text, sizeof(struct printable));
+}
+
+/* Short enough to quote in a message. */
+static inline struct printable excerpt(const char *text)
+{
+	return printable_within(text, 45);
+}
 
 #endif

@@ -48,7 +48,7 @@ static void report_no_format(struct lines *sample, const struct candidate *candi
 		lines_error(sample, "the trace is empty");
 		return;
 	}
-	lines_error(sample, "no line so far is a request in a known format, such as '%.80s'; 'hybridctl trace-info --help' lists the formats",
+	lines_error(sample, "no line so far is a request in a known format, such as '%s'; 'hybridctl trace-info --help' lists the formats",
 		    last_line);
 	for (size_t i = 0; i < count; i++)
 		if (candidates[i].expected)
@@ -87,7 +87,7 @@ static const struct candidate *best_candidate(struct lines *sample, struct candi
 
 	while (best->records < ENOUGH_RECORDS && (status = lines_next(sample, &line)) > 0) {
 		if (*line)
-			last = printable(line);
+			last = printable_within(line, 85);
 		best = candidates;
 		for (size_t i = 0; i < count; i++) {
 			try_line(&candidates[i], line);

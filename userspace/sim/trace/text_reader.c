@@ -109,8 +109,8 @@ static int skip_line(struct text_reader *reader, const struct fields *fields)
 		reader->notes->bad_lines++;
 		return 0;
 	}
-	return lines_error(reader->lines, "field %u is %s%.40s%s, where the %s format has %s; mend the line, or use --skip-bad-lines",
-			   fields->failed + 1, *found ? "'" : "missing", printable(found).text,
+	return lines_error(reader->lines, "field %u is %s%s%s, where the %s format has %s; mend the line, or use --skip-bad-lines",
+			   fields->failed + 1, *found ? "'" : "missing", excerpt(found).text,
 			   *found ? "'" : "", reader->format->name, fields->expected);
 }
 
