@@ -4,6 +4,7 @@
 #include <linux/fs.h>
 #include <math.h>
 #include <sys/ioctl.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <time.h>
@@ -43,17 +44,36 @@ static double cpu_ns(void)
 	return (double)used.tv_sec * NSEC_PER_SEC + (double)used.tv_nsec;
 }
 
+/* Times a wait: what this thread spends on the CPU meanwhile does not count. */
+struct stopwatch {
+	u64 start_ns;
+	double start_cpu_ns;
+};
+
+static struct stopwatch start_stopwatch(void)
+{
+	struct stopwatch watch = { monotonic_ns() };
+
+	watch.start_cpu_ns = cpu_ns();
+	return watch;
+}
+
+static double waited_ns(struct stopwatch watch)
+{
+	double used_ns = cpu_ns() - watch.start_cpu_ns;
+
+	return fmax((double)(monotonic_ns() - watch.start_ns) - used_ns, 1);
+}
+
 double timed_command(struct timed_io *io, enum timing_op op, u64 offset, u32 bytes)
 {
 	char *data = payload(io, op, offset, bytes);
-	u64 start_ns = monotonic_ns();
-	double start_cpu_ns = cpu_ns(), used_ns;
+	struct stopwatch watch = start_stopwatch();
 	ssize_t done = op == TIMING_READ ? pread(io->fd, data, bytes, offset) :
 		       op == TIMING_WRITE ? pwrite(io->fd, data, bytes, offset) : fdatasync(io->fd);
 
 	check(io, op, offset, done < 0 ? -errno : done, bytes);
-	used_ns = cpu_ns() - start_cpu_ns;
-	return fmax((double)(monotonic_ns() - start_ns) - used_ns, 1);
+	return waited_ns(watch);
 }
 
 u64 random_offset(struct timed_io *io, struct area area, u32 bytes)
@@ -91,19 +111,6 @@ double timed_median(struct timed_io *io, enum timing_op op, struct area area, u3
 	return quantile(samples, MEDIAN_COMMANDS, 0.5);
 }
 
-double timed_flush(struct timed_io *io, bool after_write)
-{
-	double samples[MEDIAN_COMMANDS];
-
-	for (int i = 0; i < MEDIAN_COMMANDS; i++) {
-		if (after_write)
-			timed_command(io, TIMING_WRITE, io->scratch.start + i * PROBE_SMALL_BYTES,
-				      PROBE_SMALL_BYTES);
-		samples[i] = timed_command(io, TIMING_FLUSH, 0, 0);
-	}
-	return quantile(samples, MEDIAN_COMMANDS, 0.5);
-}
-
 static void start_async(struct timed_io *io, aio_context_t context, enum timing_op op, u64 offset,
 			u32 bytes)
 {
@@ -130,14 +137,59 @@ static void await_async(struct timed_io *io, aio_context_t context, enum timing_
 	check(io, op, event.data, event.res, bytes);
 }
 
-double timed_pace(struct timed_io *io, enum timing_op op, struct area area, u32 bytes,
-		  bool in_order)
+static aio_context_t open_async(void)
 {
 	aio_context_t context = 0;
-	u64 first_ns = 0, last_ns = 0;
 
 	if (syscall(SYS_io_setup, PACE_DEPTH, &context))
 		err(EXIT_FAILED, "cannot set up asynchronous I/O");
+	return context;
+}
+
+/* An asynchronous sync of a file in RAM goes to a kernel worker, which finds nothing to do. */
+static double worker_ns(struct timed_io *io)
+{
+	int fd = memfd_create("probe", MFD_CLOEXEC);
+	struct iocb command = { .aio_lio_opcode = IOCB_CMD_FDSYNC, .aio_fildes = fd };
+	aio_context_t context = open_async();
+	double samples[MEDIAN_COMMANDS];
+	struct iocb *list = &command;
+
+	if (fd < 0)
+		err(EXIT_FAILED, "cannot make a file in RAM");
+	for (int i = 0; i < MEDIAN_COMMANDS; i++) {
+		struct stopwatch watch = start_stopwatch();
+
+		if (syscall(SYS_io_submit, context, 1L, &list) != 1)
+			err(EXIT_FAILED, "cannot time a kernel worker");
+		await_async(io, context, TIMING_FLUSH, 0);
+		samples[i] = waited_ns(watch);
+	}
+	syscall(SYS_io_destroy, context);
+	close(fd);
+	return quantile(samples, MEDIAN_COMMANDS, 0.5);
+}
+
+double timed_flush(struct timed_io *io, bool after_write)
+{
+	double samples[MEDIAN_COMMANDS];
+
+	for (int i = 0; i < MEDIAN_COMMANDS; i++) {
+		if (after_write)
+			timed_command(io, TIMING_WRITE, io->scratch.start + i * PROBE_SMALL_BYTES,
+				      PROBE_SMALL_BYTES);
+		samples[i] = timed_command(io, TIMING_FLUSH, 0, 0);
+	}
+	/* The block layer starts each flush from a worker, whose time is not the device's. */
+	return fmax(quantile(samples, MEDIAN_COMMANDS, 0.5) - worker_ns(io), 1);
+}
+
+double timed_pace(struct timed_io *io, enum timing_op op, struct area area, u32 bytes,
+		  bool in_order)
+{
+	aio_context_t context = open_async();
+	u64 first_ns = 0, last_ns = 0;
+
 	/* A disk would otherwise start a stream at whichever command lay nearest. */
 	timed_command(io, op, area.start, bytes);
 	/* The first commands fill the queue, and are not timed. */

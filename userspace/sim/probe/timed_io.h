@@ -47,7 +47,7 @@ double timed_median(struct timed_io *io, enum timing_op op, struct area area, u3
 /* The time between completions while several such commands are kept out. */
 double timed_pace(struct timed_io *io, enum timing_op op, struct area area, u32 bytes,
 		  bool in_order);
-/* The median of some flushes, each after a small write or after none. */
+/* The median of some flushes, each after a small write or after none, less the kernel's share. */
 double timed_flush(struct timed_io *io, bool after_write);
 
 /* The start of a random piece of @area, aligned to its length. */
