@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Prints the Prometheus text of made-up pairs. One has a name that needs escaping. */
-#include "hybridctl/figures.h"
+#include "hybridctl/commands/status/figures.h"
 
 int main(void)
 {

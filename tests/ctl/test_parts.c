@@ -5,12 +5,12 @@
 #include <signal.h>
 #include <stdarg.h>
 #include <unistd.h>
-#include "hybridctl/compare/compare.h"
-#include "hybridctl/drain.h"
-#include "hybridctl/program.h"
-#include "hybridctl/record.h"
-#include "hybridctl/terminal.h"
-#include "hybridctl/text.h"
+#include "hybridctl/commands/compare/compare.h"
+#include "hybridctl/pair/drain.h"
+#include "hybridctl/pair/record.h"
+#include "lib/program.h"
+#include "lib/terminal.h"
+#include "lib/text.h"
 #include <cmocka.h>
 
 static char directory[] = "/tmp/test-ctl-XXXXXX";

@@ -3,9 +3,9 @@
  * write-log DISK FLASH EXPECTED BLOCKS [cut]: writes scattered blocks through the core and leaves
  * them dirty. EXPECTED, a copy of the disk, gets the same writes. Block N starts with "block N.".
  */
-#include "hybridctl/memory.h"
-#include "hybridctl/offline_host.h"
-#include "hybridctl/settings.h"
+#include "hybridctl/offline/offline_host.h"
+#include "hybridctl/pair/settings.h"
+#include "lib/memory.h"
 
 /* A prime, so that no block is written twice. */
 #define STRIDE_BLOCKS 1021

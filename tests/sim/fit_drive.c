@@ -5,7 +5,7 @@
  * the trace, prints them, and judges the model on both halves.
  */
 #include <math.h>
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 #include "sim/model_file.h"
 #include "sim/queue.h"
 #include "sim/trace/trace.h"

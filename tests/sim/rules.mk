@@ -2,7 +2,7 @@
 # The simulator's tests, fuzzers and measurements.
 
 # As an archive, so that each program takes only what it uses.
-SIM_SOURCES := $(filter-out userspace/hybridctl/main.c,$(HYBRIDCTL_SOURCES))
+SIM_SOURCES := $(filter-out userspace/hybridctl/%,$(HYBRIDCTL_SOURCES))
 $(BUILD)/sim.a: $(call objects,$(SIM_SOURCES))
 	rm -f $@ && $(AR) cqsT $@ $^
 $(BUILD)/sim-san.a: $(call san_objects,$(SIM_SOURCES))
@@ -23,14 +23,14 @@ tests/sim/commands: $(BUILD)/hybridctl-san
 
 TEST_PROGRAMS += $(BUILD)/test-sim tests/sim/commands
 
-SIM_FUZZ_SOURCES := $(wildcard userspace/sim/text/*.c) userspace/hybridctl/units.c $(ENV_SOURCES)
+SIM_FUZZ_SOURCES := $(wildcard userspace/sim/text/*.c) $(ENV_SOURCES) \
+	userspace/lib/printable.c userspace/lib/units.c
 FUZZ_TARGETS += trace model
 FUZZ_SOURCES_trace := tests/sim/fuzz_trace.c userspace/sim/heap.c $(SIM_FUZZ_SOURCES) \
 	$(filter-out %/profile.c,$(wildcard userspace/sim/trace/*.c))
 FUZZ_SEEDS_trace := tests/sim/traces
 FUZZ_SOURCES_model := tests/sim/fuzz_model.c tests/sim/generator.c \
-	$(filter-out userspace/hybridctl/% userspace/sim/probe/% %/gnuplot.c %/plots.c,$(SIM_SOURCES)) \
-	$(patsubst %,userspace/hybridctl/%.c,terminal text units)
+	$(filter-out userspace/sim/probe/% %/gnuplot.c %/plots.c,$(SIM_SOURCES))
 FUZZ_SEEDS_model := userspace/sim/models
 FUZZ_FLAGS_trace := -close_fd_mask=2
 FUZZ_FLAGS_model := -close_fd_mask=2

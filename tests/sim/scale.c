@@ -7,8 +7,8 @@
 #include <malloc.h>
 #include <time.h>
 #include "generator.h"
-#include "hybridctl/memory.h"
-#include "hybridctl/units.h"
+#include "lib/memory.h"
+#include "lib/units.h"
 #include "sim/host.h"
 #include "sim/model_file.h"
 #include "sim/replay.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Units, histograms, the heap and the count of hot ranges. */
 #include <math.h>
-#include "hybridctl/units.h"
+#include "lib/units.h"
 #include "sim/heap.h"
 #include "sim/histogram.h"
 #include "sim/trace/hot_ranges.h"

@@ -2,8 +2,8 @@
 /* The trace readers. Each file of traces/ is named for its format, and has the same requests. */
 #include <byteswap.h>
 #include <linux/blktrace_api.h>
+#include "lib/printable.h"
 #include "sim/text/lines.h"
-#include "sim/text/printable.h"
 #include "sim/trace/trace.h"
 #include "support.h"
 

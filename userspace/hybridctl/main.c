@@ -2,7 +2,7 @@
 /* Picks the subcommand. The build passes their list in COMMANDS. */
 #include <err.h>
 #include <portable.h>
-#include "command.h"
+#include "commands/command.h"
 
 #define COMMAND(name) extern const struct command cmd_##name;
 COMMANDS

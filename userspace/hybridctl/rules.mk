@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-only
 HYBRIDCTL_PACKAGES := devmapper blkid libudev smartcols json-c libarchive zlib
 HYBRIDCTL_LIBS = $(shell pkg-config --libs $(HYBRIDCTL_PACKAGES)) $(BASE_LIBS)
-HYBRIDCTL_SOURCES := $(shell find userspace/hybridctl userspace/sim -name '*.c' | sort) \
+HYBRIDCTL_SOURCES := $(shell find userspace/hybridctl userspace/sim userspace/lib -name '*.c' | sort) \
 	$(HYBRID_SOURCES) $(FTL_SOURCES) $(ENV_SOURCES)
-COMMAND_SOURCES := $(sort $(wildcard userspace/hybridctl/cmd_*.c))
-COMMAND_LIST := '-DCOMMANDS=$(patsubst userspace/hybridctl/cmd_%.c,COMMAND(%),$(COMMAND_SOURCES))'
+COMMAND_SOURCES := $(sort $(wildcard userspace/hybridctl/commands/*.c))
+COMMAND_LIST := '-DCOMMANDS=$(patsubst %.c,COMMAND(%),$(notdir $(COMMAND_SOURCES)))'
 MAIN_OBJECTS := $(BUILD)/obj/userspace/hybridctl/main.o $(BUILD)/san/userspace/hybridctl/main.o
 VERSION_FILE := userspace/packaging/debian/changelog
 VERSION := $(shell sed -n '1s/.*(\(.*\)).*/\1/p' $(VERSION_FILE))
@@ -23,7 +23,7 @@ $(BUILD)/hybridctl-san: $(call san_objects,$(HYBRIDCTL_SOURCES))
 # The jobs of `hybridctl compare`, as C strings. Reads go first, while the flash is cold.
 # fio would use a job's own file as well as the scratch file, so that line is left out.
 FIO_JOBS := $(patsubst %,scripts/fio/%.fio,reads commit writers mixed stream)
-FIO_OBJECTS := $(patsubst %,$(BUILD)/%/userspace/hybridctl/compare/fio.o,obj san)
+FIO_OBJECTS := $(patsubst %,$(BUILD)/%/userspace/hybridctl/commands/compare/fio.o,obj san)
 
 $(FIO_OBJECTS): BASE_CFLAGS += -I$(BUILD)/generated
 $(FIO_OBJECTS): $(BUILD)/generated/fio_jobs.inc

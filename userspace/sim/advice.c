@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
 #include "advice.h"
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 #include "model_file.h"
 
 #define FIRST_SIZE_BYTES	(64ULL << 20)

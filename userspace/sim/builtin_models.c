@@ -3,8 +3,8 @@
 #include <err.h>
 #include <strings.h>
 #include <unistd.h>
+#include "lib/printable.h"
 #include "model_file.h"
-#include "text/printable.h"
 
 static const struct {
 	const char *name, *text;

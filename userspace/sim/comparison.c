@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "comparison.h"
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 
 static bool same_disk(const struct sweep *sweep, unsigned int run, unsigned int other)
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "heap.h"
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 
 static bool before(const struct heap_entry *a, const struct heap_entry *b)
 {

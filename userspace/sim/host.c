@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "host.h"
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 
 /* A drain that writes nothing back for this long is stuck. */
 #define DRAIN_CHECK_NS (600ULL * NSEC_PER_SEC)

@@ -2,9 +2,9 @@
 #include <ctype.h>
 #include <err.h>
 #include <strings.h>
+#include "lib/printable.h"
 #include "model_file.h"
 #include "text/lines.h"
-#include "text/printable.h"
 
 #define MAX_TRANSFER_SECTORS	65536
 #define USUAL_TRANSFER_SECTORS	2048

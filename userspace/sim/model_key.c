@@ -4,9 +4,9 @@
 #include <stdarg.h>
 #include <strings.h>
 #include "device.h"
-#include "hybridctl/units.h"
+#include "lib/printable.h"
+#include "lib/units.h"
 #include "request.h"
-#include "text/printable.h"
 
 static __printf(2, 3) bool refuse(struct model_text *refusal, const char *format, ...)
 {

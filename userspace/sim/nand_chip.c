@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 #include "nand_chip.h"
 
 /* A page that is not all zeros, without the run of equal bytes that ends it. */

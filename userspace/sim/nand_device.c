@@ -2,7 +2,7 @@
 /* The kind "nand": ftl-emu's own core on timed chips, one request at a time. */
 #include "device.h"
 #include "ftl-emu/core/ftl.h"
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 #include "nand_chip.h"
 
 #define MIN_BLOCKS		16

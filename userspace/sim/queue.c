@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 #include "queue.h"
 
 /* How long a flush waits for more writes to share it: FLUSH_PENDING_TIMEOUT in blk-flush.c. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 #include "replay.h"
 #include "report/progress.h"
 

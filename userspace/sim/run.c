@@ -2,7 +2,7 @@
 #include <err.h>
 #include <math.h>
 #include "host.h"
-#include "hybridctl/units.h"
+#include "lib/units.h"
 #include "run.h"
 
 struct machine {

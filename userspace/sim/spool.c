@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <unistd.h>
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 #include "report/progress.h"
 #include "spool.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The kinds of device that timing/ models, and their keys in a model file. */
 #include "device.h"
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 
 /* These bounds keep the timing code's arithmetic from overflowing. */
 #define MAX_NS			NSEC_PER_SEC

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <strings.h>
-#include "hybridctl/memory.h"
-#include "hybridctl/units.h"
+#include "lib/memory.h"
+#include "lib/units.h"
 #include "scenario.h"
 #include "sim/model_file.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 #include "sim/text/lines.h"
 #include "sweep.h"
 

@@ -6,7 +6,7 @@
  * seek. The reads step backwards to new sectors, which no cache holds.
  */
 #include <math.h>
-#include "hybridctl/terminal.h"
+#include "lib/terminal.h"
 #include "probe.h"
 
 #define SWEEP_READS		160

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Tells a device's kind, takes what the kernel knows of it, and prints its model. */
 #include <math.h>
-#include "hybridctl/blockdev.h"
-#include "hybridctl/memory.h"
-#include "hybridctl/terminal.h"
+#include "lib/blockdev.h"
+#include "lib/memory.h"
+#include "lib/printable.h"
+#include "lib/terminal.h"
 #include "probe.h"
-#include "sim/text/printable.h"
 
 /* Half a turn of the fastest disk. No flash takes as long over a small read. */
 #define DISK_READ_NS	(2 * NSEC_PER_MSEC)

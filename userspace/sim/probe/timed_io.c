@@ -9,9 +9,9 @@
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
-#include "hybridctl/memory.h"
-#include "hybridctl/terminal.h"
-#include "hybridctl/units.h"
+#include "lib/memory.h"
+#include "lib/terminal.h"
+#include "lib/units.h"
 #include "timed_io.h"
 
 #define MEDIAN_COMMANDS		33

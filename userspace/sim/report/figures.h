@@ -3,8 +3,8 @@
 #ifndef SIM_REPORT_FIGURES_H
 #define SIM_REPORT_FIGURES_H
 
-#include "hybridctl/units.h"
-#include "json.h"
+#include "lib/json.h"
+#include "lib/units.h"
 #include "sim/run.h"
 
 #define DAY_S 86400.0

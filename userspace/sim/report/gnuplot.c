@@ -3,9 +3,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 #include "gnuplot.h"
-#include "hybridctl/memory.h"
-#include "hybridctl/program.h"
-#include "sim/text/printable.h"
+#include "lib/memory.h"
+#include "lib/printable.h"
+#include "lib/program.h"
 
 FILE *gnuplot_begin(void)
 {

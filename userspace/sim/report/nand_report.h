@@ -3,7 +3,7 @@
 #ifndef SIM_REPORT_NAND_REPORT_H
 #define SIM_REPORT_NAND_REPORT_H
 
-#include "json.h"
+#include "lib/json.h"
 #include "sim/nand_model.h"
 
 void nand_wear_put(struct json_object *parent, const struct nand_wear chips[NAND_MODEL_CHIPS]);

@@ -4,7 +4,7 @@
 #include "comparison_report.h"
 #include "figures.h"
 #include "gnuplot.h"
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 
 #define BARE_STYLE		"lc rgb '#505050' dt 2 lw 2"
 #define PERCENTILE_STEPS	500

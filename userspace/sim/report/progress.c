@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <unistd.h>
-#include "hybridctl/units.h"
+#include "lib/units.h"
 #include "progress.h"
 
 #define TERMINAL_PERIOD_NS	(500 * NSEC_PER_MSEC)

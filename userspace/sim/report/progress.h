@@ -6,7 +6,7 @@
 #ifndef SIM_REPORT_PROGRESS_H
 #define SIM_REPORT_PROGRESS_H
 
-#include "hybridctl/terminal.h"
+#include "lib/terminal.h"
 
 /* Call report_progress() once in this many requests. */
 #define PROGRESS_STRIDE 16384

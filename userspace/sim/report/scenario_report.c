@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
-#include "hybridctl/units.h"
+#include "lib/units.h"
 #include "scenario_report.h"
 #include "trace_notes.h"
 

@@ -3,7 +3,7 @@
 #ifndef SIM_REPORT_SCENARIO_REPORT_H
 #define SIM_REPORT_SCENARIO_REPORT_H
 
-#include "json.h"
+#include "lib/json.h"
 #include "sim/options/scenario.h"
 
 /* @variant is any run of the scenario: what differs between runs is left out. */

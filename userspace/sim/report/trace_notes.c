@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "hybridctl/units.h"
+#include "lib/units.h"
 #include "trace_notes.h"
 
 void print_counted(u64 count, const char *noun)

@@ -3,7 +3,7 @@
 #ifndef SIM_REPORT_TRACE_NOTES_H
 #define SIM_REPORT_TRACE_NOTES_H
 
-#include "json.h"
+#include "lib/json.h"
 #include "sim/trace/trace.h"
 
 void trace_notes_print(const struct trace *trace);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <zlib.h>
 #include "gunzip.h"
-#include "hybridctl/memory.h"
 #include "input.h"
+#include "lib/memory.h"
 
 /* zlib's way to ask for the gzip wrapper. */
 #define GZIP_WINDOW_BITS (MAX_WBITS + 16)

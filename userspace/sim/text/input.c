@@ -5,9 +5,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 #include "gunzip.h"
-#include "hybridctl/memory.h"
 #include "input.h"
-#include "printable.h"
+#include "lib/memory.h"
+#include "lib/printable.h"
 
 #define READ_BYTES (64 * 1024L)
 

@@ -2,7 +2,7 @@
 #include <err.h>
 #include <iconv.h>
 #include <stdarg.h>
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 #include "lines.h"
 
 #define BUFFER_BYTES	(64 * 1024L)

@@ -3,7 +3,7 @@
 #include <byteswap.h>
 #include <err.h>
 #include <linux/blktrace_api.h>
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 #include "reader.h"
 #include "sim/heap.h"
 

@@ -2,7 +2,7 @@
 /* Tells a text trace's format by trying each on its first lines. */
 #include <strings.h>
 #include "format.h"
-#include "sim/text/printable.h"
+#include "lib/printable.h"
 
 /* Enough to tell formats apart; the rest of the sample is not tried. */
 #define ENOUGH_RECORDS 200

@@ -3,8 +3,8 @@
 #include <search.h>
 #include <strings.h>
 #include "device_names.h"
-#include "hybridctl/memory.h"
-#include "sim/text/printable.h"
+#include "lib/memory.h"
+#include "lib/printable.h"
 
 struct device_name {
 	const char *device, *unit;

@@ -2,7 +2,7 @@
 #include <dirent.h>
 #include <sys/stat.h>
 #include "file_set.h"
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 
 static const char infix[] = ".blktrace.";
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "hot_ranges.h"
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
 
 #define SLOT_BITS		16
 #define SLOTS			BIT(SLOT_BITS)

@@ -2,9 +2,9 @@
 /* Reads the lines of a text trace, and decides which of them may be skipped. */
 #include <strings.h>
 #include "format.h"
-#include "hybridctl/memory.h"
+#include "lib/memory.h"
+#include "lib/printable.h"
 #include "reader.h"
-#include "sim/text/printable.h"
 
 struct text_reader {
 	struct event_reader base;

@@ -4,10 +4,10 @@
 #include <strings.h>
 #include "device_names.h"
 #include "file_set.h"
-#include "hybridctl/memory.h"
-#include "hybridctl/units.h"
+#include "lib/memory.h"
+#include "lib/printable.h"
+#include "lib/units.h"
 #include "reader.h"
-#include "sim/text/printable.h"
 
 #define MAX_SPAN_NS		(TRACE_MAX_DAYS * 86400ULL * NSEC_PER_SEC)
 /* A longer step back in time is no jitter between CPUs: another capture was joined on. */

@@ -1,0 +1,253 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <err.h>
+#include <getopt.h>
+#include "command.h"
+#include "hybridctl/offline/offline.h"
+#include "hybridctl/pair/boot.h"
+#include "hybridctl/pair/members.h"
+#include "hybridctl/pair/pair.h"
+#include "hybridctl/pair/rundir.h"
+#include "hybridctl/system/hold.h"
+#include "lib/terminal.h"
+#include "lib/text.h"
+#include "lib/units.h"
+
+#define POLL_NS		(500ULL * NSEC_PER_MSEC)
+/* Most devices turn up sooner, and need no mention. */
+#define SILENT_NS	(5ULL * NSEC_PER_SEC)
+
+enum result { UP, WAITING, REFUSED };
+
+struct assembly {
+	const char *name;	/* NULL for all */
+	bool early, boot, quiet;
+	u64 force_replay;
+};
+
+static enum result boot_bare(const struct record *record, const struct members *members,
+			     u64 force_replay)
+{
+	warnx("%s: this kernel has no dm-hybrid module; draining, to use the bare disk until the next boot",
+	      record->name);
+	if (offline_drain(blockdev_path(members->disk).text, blockdev_path(members->flash).text,
+			  force_replay, false) != DRAIN_DONE ||
+	    !mark_pair(record->name, MARK_BARE, true))
+		return REFUSED;
+	pair_expose_disk(record->name, members->disk);
+	return UP;
+}
+
+/* All tables share one claim, so the kernel would not notice a volume active on the bare disk. */
+static bool are_unused(const struct members *members)
+{
+	struct blockdev_text disk_path = blockdev_path(members->disk);
+	struct blockdev_text flash_path = blockdev_path(members->flash);
+	struct store disk, flash;
+
+	if (!store_open_pair(&disk, disk_path.text, STORE_READ, &flash, flash_path.text,
+			     STORE_READ))
+		return false;
+	store_close(&flash);
+	store_close(&disk);
+	return true;
+}
+
+static enum result start(const struct assembly *job, const struct record *record)
+{
+	struct members members = find_members(record);
+	dev_t disk = members.disk ?: members.lookalike;
+	struct running hybrid;
+	struct mapping mapping;
+
+	if (disk && !hold_disk(record->name, disk) && !job->quiet)
+		warnx("%s: cannot keep others off %s: %s", record->name, blockdev_path(disk).text,
+		      mapper_error());
+	if (!members.disk || !members.flash) {
+		if (!job->quiet)
+			report_missing(record, &members);
+		return WAITING;
+	}
+	if (!are_unused(&members))
+		return REFUSED;
+	if (!module_is_available())
+		return boot_bare(record, &members, job->force_replay);
+	mapping = hybrid_mapping(members.disk, members.flash, &record->settings.tunables,
+				 job->force_replay);
+	if (!pair_start(record->name, &mapping, &hybrid))
+		return REFUSED;
+	printf("%s is %s with %s; %s is dirty.\n", hybrid.name, blockdev_path(hybrid.disk).text,
+	       blockdev_path(hybrid.flash).text, format_size(hybrid.stats.dirty_bytes).text);
+	return pair_map_partitions(&hybrid) ? UP : REFUSED;
+}
+
+static enum result take_flash_back(const struct assembly *job, const struct record *record,
+				   struct running *hybrid)
+{
+	struct members members = find_members(record);
+	struct hyb_settings settings = hybrid->settings;
+
+	if (!members.disk || !members.flash) {
+		if (!job->quiet)
+			report_missing(record, &members);
+		return WAITING;
+	}
+	hybrid->disk = members.disk;
+	if (!running_reload(hybrid, members.flash, &settings, job->force_replay))
+		return REFUSED;
+	printf("%s has its flash back, as %s.\n", hybrid->name, blockdev_path(hybrid->flash).text);
+	return running_is_healthy(hybrid) ? UP : REFUSED;
+}
+
+/* Takes in a disk that has grown, and a partition table that has changed. */
+static enum result refresh(struct running *hybrid)
+{
+	struct hyb_settings settings = hybrid->settings;
+
+	if (blockdev_sectors(hybrid->disk) > hybrid->sectors) {
+		hybrid->sectors = blockdev_sectors(hybrid->disk);
+		if (!running_reload(hybrid, hybrid->flash, &settings, 0))
+			return REFUSED;
+		printf("%s has grown to %s.\n", hybrid->name,
+		       format_size(hybrid->sectors << HYB_SECTOR_SHIFT).text);
+	}
+	return pair_map_partitions(hybrid) ? UP : REFUSED;
+}
+
+/* An initramfs that was not rebuilt started the log that it knew, and that one is now dirty. */
+static enum result follow_initramfs(struct record *record, struct running *hybrid)
+{
+	if (!running_configure(hybrid, &record->settings.tunables))
+		return REFUSED;
+	if (!record->detached && !strcmp(record->log_id, hybrid->log_id))
+		return UP;
+	print_to(record->log_id, "%s", hybrid->log_id);
+	note_flash(record, hybrid->flash);
+	return record_write(record) && update_boot_support(true) ? UP : REFUSED;
+}
+
+static enum result tend(const struct assembly *job, struct record *record)
+{
+	struct running hybrid;
+
+	if (!running_find(record->name, &hybrid))
+		return REFUSED;
+	if (hybrid.state == HYB_STATE_FLASH_LOST || hybrid.state == HYB_STATE_DISK_ONLY ||
+	    hybrid.state == HYB_STATE_FAILED)
+		return record->detached ? UP : take_flash_back(job, record, &hybrid);
+	if (job->boot && record->early)
+		return follow_initramfs(record, &hybrid);
+	return job->name ? refresh(&hybrid) : UP;
+}
+
+static enum result assemble(const struct assembly *job, const char *name)
+{
+	struct running hybrid;
+	struct record record;
+
+	/* Another command may hold a healthy pair's lock for minutes. */
+	if (!job->name && !job->boot && is_running(name) && running_find(name, &hybrid) &&
+	    running_is_healthy(&hybrid))
+		return UP;
+	/* Whoever held the lock may have changed the record. */
+	if (!lock_pair(name, true))
+		return REFUSED;
+	if (!record_read(name, &record) || (job->early && !record.early))
+		return UP;
+	if (is_running(name))
+		return tend(job, &record);
+	if (record.detached || pair_is_marked(name, MARK_ABANDONED))
+		return !job->boot || forget_pair(&record) ? UP : REFUSED;
+	if (!pair_is_marked(name, MARK_BARE))
+		return start(job, &record);
+	if (job->name)
+		printf("The disk of %s is in use without its flash until the next boot.\n", name);
+	return UP;
+}
+
+static enum result assemble_all(const struct assembly *job)
+{
+	struct record_list list = record_read_all();
+	enum result worst = list.incomplete && !job->name && !job->early ? REFUSED : UP;
+
+	for (size_t i = 0; i < list.count; i++)
+		if (!job->name || !strcmp(job->name, list.records[i].name))
+			worst = max(worst, assemble(job, list.records[i].name));
+	free(list.records);
+	return worst;
+}
+
+static int assemble_within(struct assembly *job, u64 wait_ns)
+{
+	bool quiet = job->quiet;
+	enum result result;
+
+	for (u64 waited_ns = 0;; waited_ns += POLL_NS) {
+		job->quiet = quiet || (waited_ns != SILENT_NS && waited_ns < wait_ns);
+		result = assemble_all(job);
+		job->boot = false;
+		if (result != WAITING || waited_ns >= wait_ns || interrupted())
+			break;
+		unlock_pair();
+		pause_ns(POLL_NS);
+	}
+	if (result == WAITING)
+		return EXIT_UNHEALTHY;
+	return result == UP ? EXIT_OK : EXIT_FAILED;
+}
+
+static int run(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "wait", required_argument, NULL, 'w' },
+		{ "quiet", no_argument, NULL, 'q' },
+		{ "early", no_argument, NULL, 'e' },
+		{ "boot", no_argument, NULL, 'b' },
+		{ "force-replay", required_argument, NULL, 'f' },
+		{}
+	};
+	struct assembly job = {};
+	struct record record;
+	u64 wait_ns = 0;
+	int option;
+
+	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
+		job.quiet |= option == 'q';
+		job.early |= option == 'e';
+		job.boot |= option == 'b';
+		if (option == 'w' && parse_duration(optarg, &wait_ns))
+			return wrong_usage("assemble", "'%s' is not a time, such as 30s", optarg);
+		if (option == '?' || (option == 'f' && !parse_start_id(optarg, &job.force_replay)))
+			return wrong_usage("assemble", NULL);
+	}
+	job.name = argv[optind];
+	if (argc - optind > 1 || (job.force_replay && !job.name))
+		return wrong_usage("assemble", "name one pair");
+	if (job.name && !record_read(job.name, &record)) {
+		warnx("no pair is on record as %s; 'hybridctl status' lists them", job.name);
+		return EXIT_FAILED;
+	}
+	setlinebuf(stdout);
+	return assemble_within(&job, wait_ns);
+}
+
+const struct command cmd_assemble = {
+	.name = "assemble",
+	.summary = "Start the pairs on record whose devices are present",
+	.help =
+	"Usage: hybridctl assemble [NAME] [OPTION...]\n"
+	"\n"
+	"udev, systemd and the initramfs run this. It starts each pair whose devices are present,\n"
+	"holds a disk that waits for its flash, and takes back a flash that has returned.\n"
+	"Without the module it drains the pair, and lets the bare disk be used. With NAME, a\n"
+	"running device also takes in a grown disk and a changed partition table.\n"
+	"Exits with 3 if a device is missing.\n"
+	"\n"
+	"  --wait TIME        wait this long for missing devices\n"
+	"  --quiet            do not name them\n"
+	"  --force-replay ID  start a log that was refused; the refusal gives the ID\n"
+	"  --early            only the pairs that hold / or /usr\n"
+	"  --boot             also bring the records in line with what the initramfs did\n"
+	"\n"
+	"Example: hybridctl assemble data\n",
+	.run = run,
+};

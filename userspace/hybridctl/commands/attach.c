@@ -1,0 +1,302 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <err.h>
+#include <getopt.h>
+#include "command.h"
+#include "hybridctl/offline/offline.h"
+#include "hybridctl/pair/boot.h"
+#include "hybridctl/pair/members.h"
+#include "hybridctl/pair/pair.h"
+#include "hybridctl/pair/rundir.h"
+#include "hybridctl/system/contents.h"
+#include "hybridctl/system/mounts.h"
+#include "lib/terminal.h"
+#include "lib/text.h"
+#include "lib/units.h"
+
+struct attachment {
+	const char *name;
+	bool next_boot, temporary, read_only;
+	u64 force_replay;
+	int setting_count;
+	char **settings;
+
+	struct store disk, flash;
+	struct record record;
+	bool known;		/* the record was there before */
+};
+
+static bool is_read_by_boot_loader(const char *path, dev_t disk)
+{
+	if (holds_directory(disk, "/boot"))
+		warnx("%s holds /boot, which the boot loader reads without the flash; move /boot to a partition of its own, and attach the others",
+		      path);
+	else if (holds_directory(disk, "/boot/efi") || holds_directory(disk, "/efi") ||
+		 contents_for_boot_loader(disk))
+		warnx("%s holds an EFI or boot partition, which is read without the flash; attach one of the other partitions",
+		      path);
+	else
+		return false;
+	return true;
+}
+
+static bool open_members(struct attachment *job, const char *disk, const char *flash)
+{
+	char directory[PATH_MAX];
+
+	for (int i = 0; i < 2; i++) {
+		if (!blockdev_at(i ? flash : disk)) {
+			warnx("%s is not a block device; 'lsblk' lists them, and 'losetup' makes one of a file",
+			      i ? flash : disk);
+			return false;
+		}
+	}
+	if (is_read_by_boot_loader(disk, blockdev_at(disk)))
+		return false;
+	if (job->next_boot)
+		return store_open_pair(&job->disk, disk, STORE_PEEK, &job->flash, flash,
+				       STORE_WRITE);
+	if (store_open_pair(&job->disk, disk, STORE_READ, &job->flash, flash, STORE_READ))
+		return true;
+	if (mounted_at(blockdev_at(disk), directory))
+		warnx("a disk that must stay in use can be attached with --next-boot");
+	return false;
+}
+
+/* A log or a disk that is on record belongs to that pair, and to no other. */
+static bool consult_records(struct attachment *job)
+{
+	struct record_list list = record_read_all();
+	char log_id[LOG_ID_TEXT_BYTES] = "";
+	bool free_to_pair = true;
+
+	store_log_id(&job->flash, log_id);
+	for (struct record *record = list.records; record < list.records + list.count; record++) {
+		bool same_log = log_id[0] && !strcmp(record->log_id, log_id);
+		bool same_disk = may_be_disk_of(record, job->disk.device);
+
+		if (!same_log && !same_disk)
+			continue;
+		if (same_disk && (same_log || record->detached || !record->log_id[0]) &&
+		    (!job->name || !strcmp(job->name, record->name))) {
+			job->record = *record;
+			job->known = true;
+			continue;
+		}
+		warnx("%s belongs to %s; run 'hybridctl detach %s' first, or abandon-flash if its flash is gone",
+		      same_log ? job->flash.path : job->disk.path, record->name, record->name);
+		free_to_pair = false;
+	}
+	free(list.records);
+	return free_to_pair && !belongs_to_a_pair(job->disk.path, job->record.name) &&
+	       !belongs_to_a_pair(job->flash.path, job->record.name);
+}
+
+static bool is_taken(const char *name)
+{
+	struct mapper_info info;
+
+	return record_exists(name) || mapper_info(name, &info);
+}
+
+static bool choose_name(struct attachment *job)
+{
+	unsigned int number = 0;
+
+	if (job->known)
+		return true;
+	if (job->name && is_taken(job->name)) {
+		warnx("the name %s is taken; choose another with --name", job->name);
+		return false;
+	}
+	print_to(job->record.name, "%s", job->name ?: "hybrid0");
+	while (is_taken(job->record.name))
+		print_to(job->record.name, "hybrid%u", ++number);
+	return true;
+}
+
+/* A boot that cannot find the pair would stop, or would use a disk that lacks data. */
+static bool can_be_found_at_boot(const struct attachment *job)
+{
+	const struct record *record = &job->record;
+	const char *disk = job->disk.path, *flash = job->flash.path;
+	struct path root;
+
+	if (is_our_mapping(job->disk.device) || is_our_mapping(job->flash.device))
+		warnx("%s is on a hybrid device already; 'hybridctl replace-flash' changes its flash",
+		      is_our_mapping(job->disk.device) ? disk : flash);
+	else if (!record->disk[0] && !record->disk_tag[0])
+		warnx("%s has no serial number and no UUID, so no boot would find it; partition or format it first, or give --temporary",
+		      disk);
+	else if (record->early && starts_with(record->flash, "loop:"))
+		warnx("%s is a loop device, which no initramfs sets up; name a real flash", flash);
+	else if (record->early && boots_from_bare(job->disk.device, &root))
+		warnx("root=%s would still name the bare disk; boot with root=UUID=... first, or attach the device below it",
+		      root.text);
+	else
+		return true;
+	return false;
+}
+
+static bool note_members(struct attachment *job)
+{
+	struct record *record = &job->record;
+	dev_t disk = job->disk.device;
+
+	record->early |= holds_directory(disk, "/") || holds_directory(disk, "/usr");
+	note_flash(record, job->flash.device);
+	if (job->temporary || job->read_only)
+		return true;
+	note_disk(record, disk);
+	if (!can_be_found_at_boot(job))
+		return false;
+	if (!record->disk[0] && !starts_with(record->disk_tag, "PARTUUID="))
+		warnx("%s has no serial number and is known by its %s; if that changes, detach and attach again",
+		      job->disk.path, record->disk_tag);
+	return true;
+}
+
+static int attach_at_next_boot(struct attachment *job)
+{
+	struct record *record = &job->record;
+	struct offline log;
+	bool empty;
+
+	if (!boot_support_is_installed()) {
+		warnx("--next-boot needs hybridctl to be installed; run 'make install' first");
+		return EXIT_FAILED;
+	}
+	offline_load(&log, &job->disk, &job->flash);
+	empty = hyb_verdict_is_good(log.report.verdict) && !log.report.dirty_bytes;
+	if (log.report.dirty_bytes)
+		warnx("%s holds %s of dirty data; drain it to its disk, or run 'hybridctl format %s'",
+		      job->flash.path, format_size(log.report.dirty_bytes).text, job->flash.path);
+	else if (!empty)
+		warnx("%s: %s", job->flash.path, hyb_verdict_text(log.report.verdict));
+	offline_close(&log);
+	if (!empty || !offline_format(&job->disk, &job->flash, record->log_id) ||
+	    !mark_pair(record->name, MARK_BARE, true) || !record_write(record))
+		return EXIT_FAILED;
+	if (!update_boot_support(record->in_initramfs)) {
+		forget_pair(record);
+		return EXIT_FAILED;
+	}
+	warn_of_bare_mounts(job->disk.device);
+	printf("From the next boot on, %s is /dev/mapper/%s, with %s as its flash.\n",
+	       job->disk.path, record->name, job->flash.path);
+	return EXIT_OK;
+}
+
+static bool remember(struct attachment *job, const struct running *hybrid)
+{
+	struct record *record = &job->record;
+
+	print_to(record->log_id, "%s", hybrid->log_id);
+	if (!record_write(record))
+		return false;
+	mark_pair(record->name, MARK_BARE, false);
+	mark_pair(record->name, MARK_ABANDONED, false);
+	/* The disk's links now go to the hybrid. */
+	blockdev_announce(hybrid->disk);
+	blockdev_announce(hybrid->device);
+	warn_of_bare_mounts(hybrid->disk);
+	if (!boot_support_is_installed())
+		warnx("this hybridctl is not installed, so nothing will assemble %s at boot",
+		      record->name);
+	return update_boot_support(record->in_initramfs);
+}
+
+static int attach_now(struct attachment *job)
+{
+	struct mapping mapping = hybrid_mapping(job->disk.device, job->flash.device,
+						&job->record.settings.tunables, job->force_replay);
+	struct running hybrid;
+	bool complete;
+
+	store_close(&job->disk);
+	store_close(&job->flash);
+	if (!module_is_available()) {
+		warnx("this kernel has no dm-hybrid module; 'modprobe dm-hybrid' and 'dkms status' may say why");
+		return EXIT_FAILED;
+	}
+	mapping.read_only |= job->read_only;
+	if (!pair_start(job->record.name, &mapping, &hybrid))
+		return EXIT_FAILED;
+	complete = job->temporary || mapping.read_only || remember(job, &hybrid);
+	complete &= pair_map_partitions(&hybrid);
+	printf("/dev/mapper/%s is %s with %s of log on %s%s.\n", hybrid.name, job->disk.path,
+	       format_size(hybrid.stats.log_bytes).text, job->flash.path,
+	       hybrid.read_only ? ", read-only" : "");
+	if (hybrid.stats.dirty_bytes)
+		printf("%s of dirty data was recovered.\n",
+		       format_size(hybrid.stats.dirty_bytes).text);
+	return complete ? EXIT_OK : EXIT_FAILED;
+}
+
+static int attach(struct attachment *job, const char *disk, const char *flash)
+{
+	if (!open_members(job, disk, flash) || !flash_is_ours_to_take(&job->disk, &job->flash) ||
+	    !consult_records(job) || !choose_name(job) || !lock_pair(job->record.name, true))
+		return EXIT_FAILED;
+	/* A pair that is known starts from its saved settings. */
+	if (!settings_apply(&job->record.settings, job->setting_count, job->settings))
+		return EXIT_USAGE;
+	if (!note_members(job))
+		return EXIT_FAILED;
+	return job->next_boot ? attach_at_next_boot(job) : attach_now(job);
+}
+
+static int run(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "name", required_argument, NULL, 'n' },
+		{ "next-boot", no_argument, NULL, 'b' },
+		{ "temporary", no_argument, NULL, 't' },
+		{ "read-only", no_argument, NULL, 'r' },
+		{ "force-replay", required_argument, NULL, 'f' },
+		{}
+	};
+	struct attachment job = {};
+	int option;
+
+	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
+		job.name = option == 'n' ? optarg : job.name;
+		job.next_boot |= option == 'b';
+		job.temporary |= option == 't';
+		job.read_only |= option == 'r';
+		if (option == '?' || (option == 'f' && !parse_start_id(optarg, &job.force_replay)))
+			return wrong_usage("attach", NULL);
+	}
+	if (argc - optind < 2)
+		return wrong_usage("attach", "attach needs a disk and a flash");
+	if (job.name && !is_pair_name(job.name))
+		return wrong_usage("attach", "a name has up to %d letters, digits and _.+-",
+				   PAIR_NAME_BYTES - 1);
+	if (job.next_boot && (job.temporary || job.read_only || job.force_replay))
+		return wrong_usage("attach", "--next-boot goes with no option but --name");
+	job.setting_count = argc - optind - 2;
+	job.settings = argv + optind + 2;
+	hyb_settings_default(&job.record.settings.tunables);
+	if (!settings_apply(&job.record.settings, job.setting_count, job.settings))
+		return EXIT_USAGE;
+	return attach(&job, argv[optind], argv[optind + 1]);
+}
+
+const struct command cmd_attach = {
+	.name = "attach",
+	.summary = "Put a flash in front of a disk",
+	.help =
+	"Usage: hybridctl attach DISK FLASH [OPTION...] [KEY=VALUE...]\n"
+	"\n"
+	"Makes /dev/mapper/NAME, which holds what DISK holds, and brings it back at each boot.\n"
+	"FLASH must be blank or hold a log; 'hybridctl format' prepares any other.\n"
+	"'hybridctl get --list' explains the settings.\n"
+	"\n"
+	"  --name NAME        instead of hybrid0, hybrid1, ...\n"
+	"  --next-boot        for a disk in use, such as the root: attach from the next boot on\n"
+	"  --temporary        do not bring it back at boot; detach it before a shutdown\n"
+	"  --read-only        write to neither device; implies --temporary\n"
+	"  --force-replay ID  start a log that was refused; the refusal gives the ID\n"
+	"\n"
+	"Example: hybridctl attach /dev/sdb1 /dev/sdc --name data\n",
+	.run = run,
+};

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <err.h>
+#include <getopt.h>
+#include "command.h"
+#include "hybridctl/offline/offline.h"
+#include "hybridctl/pair/record.h"
+#include "hybridctl/pair/rundir.h"
+#include "lib/terminal.h"
+#include "lib/units.h"
+
+static int drain_online(const char *which, bool forget_damaged)
+{
+	enum drain_outcome outcome;
+	struct running hybrid;
+
+	if (!running_find(which, &hybrid))
+		return EXIT_FAILED;
+	if (forget_damaged && hybrid.stats.damaged_bytes) {
+		if (!running_tell(&hybrid, "forget_damaged"))
+			return EXIT_FAILED;
+		warnx("%s of damaged data is given up",
+		      format_size(hybrid.stats.damaged_bytes).text);
+	}
+	outcome = drain_running(&hybrid);
+	if (outcome == DRAIN_DONE)
+		printf("%s is drained.\n", hybrid.name);
+	return drain_exit_code(outcome);
+}
+
+/* Filesystems are unmounted later, and bypass keeps their last writes off the flash. */
+static int drain_for_shutdown(void)
+{
+	struct record_list list = record_read_all();
+	int result = list.incomplete ? EXIT_FAILED : EXIT_OK;
+	struct running hybrid;
+
+	for (struct record *record = list.records; record < list.records + list.count; record++) {
+		if (!record->settings.drain_at_shutdown || !is_running(record->name))
+			continue;
+		if (lock_pair(record->name, true) && running_find(record->name, &hybrid) &&
+		    enter_bypass(&hybrid) == DRAIN_DONE)
+			printf("%s is drained.\n", record->name);
+		else
+			result = EXIT_FAILED;
+	}
+	free(list.records);
+	return result;
+}
+
+static int run(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "offline", no_argument, NULL, 'o' },
+		{ "forget-damaged", no_argument, NULL, 'd' },
+		{ "force-replay", required_argument, NULL, 'f' },
+		{ "shutdown", no_argument, NULL, 's' },
+		{}
+	};
+	bool offline = false, forget_damaged = false, shutdown = false;
+	u64 force_replay = 0;
+	int option;
+
+	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
+		offline |= option == 'o';
+		forget_damaged |= option == 'd';
+		shutdown |= option == 's';
+		if (option == '?' || (option == 'f' && !parse_start_id(optarg, &force_replay)))
+			return wrong_usage("drain", NULL);
+	}
+	if (shutdown)
+		return argc == 2 ? drain_for_shutdown() :
+				   wrong_usage("drain", "--shutdown takes nothing else");
+	if (offline && argc - optind != 2)
+		return wrong_usage("drain", "--offline needs a disk and a flash");
+	if (offline)
+		return drain_exit_code(offline_drain(argv[optind], argv[optind + 1], force_replay,
+						     forget_damaged));
+	if (force_replay || argc - optind > 1)
+		return wrong_usage("drain", "drain takes one name, or --offline DISK FLASH");
+	return drain_online(argv[optind], forget_damaged);
+}
+
+const struct command cmd_drain = {
+	.name = "drain",
+	.summary = "Write all dirty data back to the disk",
+	.help =
+	"Usage: hybridctl drain [NAME] [--forget-damaged]\n"
+	"       hybridctl drain --offline DISK FLASH [--forget-damaged] [--force-replay ID]\n"
+	"       hybridctl drain --shutdown\n"
+	"\n"
+	"It is safe to interrupt and to repeat. Exits with 3 if something blocks it.\n"
+	"\n"
+	"  --offline          work without the module, on devices or image files not in use\n"
+	"  --forget-damaged   where the flash has lost data, keep the disk's older data\n"
+	"  --force-replay ID  write back a log that was refused; the refusal gives the ID\n"
+	"  --shutdown         drain each pair with drain_at_shutdown=yes, and keep it clean\n"
+	"\n"
+	"Example: hybridctl drain data\n",
+	.run = run,
+};

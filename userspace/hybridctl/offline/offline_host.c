@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <sys/random.h>
+#include "lib/memory.h"
+#include "lib/terminal.h"
+#include "offline_host.h"
+
+static u8 *payload_of(struct hyb_request *request)
+{
+	return container_of(request, struct offline_request, request)->payload;
+}
+
+static void *host_alloc(void *host, size_t bytes, bool may_sleep)
+{
+	return aligned_alloc(bytes, bytes);
+}
+
+static void host_free(void *host, void *memory, size_t bytes)
+{
+	free(memory);
+}
+
+static void host_copy(void *host, struct hyb_request *request, u64 offset_bytes, void *buffer,
+		      u32 bytes, bool to_request)
+{
+	u8 *payload = payload_of(request) + offset_bytes;
+
+	memcpy(to_request ? payload : buffer, to_request ? buffer : payload, bytes);
+}
+
+static int host_transfer(void *host, enum hyb_device device, enum hyb_op op, u64 sector,
+			 u32 sectors, void *buffer)
+{
+	const struct offline *log = host;
+	const struct store *store = device == HYB_DISK ? log->disk : log->flash;
+
+	return store ? store_transfer(store, op, sector, sectors, buffer) : -ENODEV;
+}
+
+static const struct hyb_host_ops host_ops = {
+	.alloc = host_alloc,
+	.free = host_free,
+	.copy = host_copy,
+	.transfer = host_transfer,
+};
+
+void offline_create(struct offline *log, const struct store *disk, const struct store *flash)
+{
+	struct hyb_config config = {
+		.ops = &host_ops,
+		.host = log,
+		.disk = { .sectors = HYB_MAX_DISK_SECTORS, .block_bytes = HYB_SECTOR_BYTES },
+		.flash = flash->info,
+		.no_disk = !disk,
+	};
+
+	if (disk)
+		config.disk = disk->info;
+	hyb_settings_default(&config.settings);
+	if (getrandom(config.new_id, sizeof(config.new_id), 0) < 0 ||
+	    getrandom(&config.start_id, sizeof(config.start_id), 0) < 0)
+		err(EXIT_FAILED, "cannot get random numbers");
+	config.start_id |= 1;
+	*log = (struct offline){ disk, flash, must_have(hyb_create(&config)) };
+}
+
+void offline_load(struct offline *log, const struct store *disk, const struct store *flash)
+{
+	offline_create(log, disk, flash);
+	log->report.verdict = hyb_load(log->core, &log->report);
+}
+
+void offline_close(struct offline *log)
+{
+	hyb_destroy(log->core);
+}
+
+u64 offline_now(const struct offline *log)
+{
+	return monotonic_ns() + log->skipped_ns;
+}
+
+static void copy_pages(const struct hyb_io *io, u8 *flat, bool to_pages)
+{
+	size_t total = (size_t)io->sectors << HYB_SECTOR_SHIFT;
+
+	for (size_t done = 0, bytes; done < total; done += bytes) {
+		size_t offset = io->page_offset + done, within = offset % HYB_PAGE_BYTES;
+		u8 *paged = (u8 *)io->pages[offset / HYB_PAGE_BYTES] + within;
+
+		bytes = min_t(size_t, total - done, HYB_PAGE_BYTES - within);
+		memcpy(to_pages ? paged : flat + done, to_pages ? flat + done : paged, bytes);
+	}
+}
+
+static int carry_out(struct offline *log, struct hyb_io *io)
+{
+	static u8 flat[HYB_MAX_IO_PAGES * HYB_PAGE_BYTES];
+	u8 *data = flat;
+	int error;
+
+	if (io->op == HYB_OP_WORK)
+		hyb_io_work(log->core, io);
+	if (io->op == HYB_OP_WORK || io->op == HYB_OP_DISCARD)
+		return 0;
+	if (io->request)
+		data = payload_of(io->request) + ((size_t)io->request_sectors << HYB_SECTOR_SHIFT);
+	else if (io->op == HYB_OP_WRITE)
+		copy_pages(io, flat, false);
+	error = host_transfer(log, io->device, io->op, io->sector, io->sectors, data);
+	if (!error && io->op == HYB_OP_READ && !io->request)
+		copy_pages(io, flat, true);
+	if (!error && io->fua)
+		error = host_transfer(log, io->device, HYB_OP_FLUSH, 0, 0, NULL);
+	return error;
+}
+
+void offline_step(struct offline *log)
+{
+	struct hyb_io *io = hyb_next_io(log->core);
+	u64 before = offline_now(log);
+
+	if (io) {
+		int error = carry_out(log, io);
+
+		hyb_io_done(log->core, io, error, offline_now(log));
+		return;
+	}
+	log->skipped_ns += min(max(hyb_deadline(log->core), before) - before, OFFLINE_LEAP_NS);
+	hyb_tick(log->core, offline_now(log));
+}
+
+void offline_stop(struct offline *log)
+{
+	hyb_stop(log->core, offline_now(log));
+	while (!hyb_is_stopped(log->core))
+		offline_step(log);
+}
+
+int offline_submit(struct offline *log, struct offline_request *request)
+{
+	hyb_submit(log->core, &request->request, offline_now(log));
+	while (!hyb_next_done(log->core))
+		offline_step(log);
+	return request->request.error;
+}
