@@ -14,7 +14,7 @@ LINT_MODULE := $(filter dm-hybrid/% ftl-emu/% userspace/sim/timing/% \
 LINT_USER := $(filter %.c,$(filter-out $(LINT_MODULE),$(LINT_C)) \
 	$(filter $(HYBRID_SOURCES) $(FTL_SOURCES) userspace/%,$(LINT_MODULE)))
 
-LINT_PARTS := lint-compile lint-style lint-sparse lint-shell
+LINT_PARTS := lint-compile lint-style lint-sparse lint-shell lint-layers
 
 .PHONY: lint $(LINT_PARTS)
 lint:
@@ -33,6 +33,17 @@ lint-style:
 
 lint-sparse: $(if $(LINT_MODULE),$(KERNELS:%=$(LINT)/sparse-%))
 lint-shell: $(LINT_SHELL:%=$(LINT)/%.shellcheck)
+
+# A part with a file named floors is checked whole, if any of its C files is among FILES.
+LAYERED := $(foreach part,$(dir $(wildcard */floors)),$(if $(filter $(part)%,$(LINT_C)),$(part)))
+lint-layers: $(LAYERED:%/=layers-%)
+
+layers-userspace: $(call objects,$(filter userspace/%,$(HYBRIDCTL_SOURCES)))
+	@scripts/check-layers userspace/floors $(BUILD)/obj/userspace
+
+# A module's objects cover both its core and its glue.
+layers-%: modules-$(firstword $(KERNELS))
+	@scripts/check-layers $*/floors $(BUILD)/kernel/$(firstword $(KERNELS))/src/$*
 
 $(LINT)/%.shellcheck: % .shellcheckrc
 	@shellcheck --format=gcc $<

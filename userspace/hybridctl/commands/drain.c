@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include "command.h"
 #include "hybridctl/offline/offline.h"
+#include "hybridctl/pair/drain.h"
 #include "hybridctl/pair/record.h"
 #include "hybridctl/pair/rundir.h"
 #include "lib/terminal.h"

@@ -4,6 +4,7 @@
 #include "command.h"
 #include "hybridctl/offline/offline.h"
 #include "hybridctl/pair/boot.h"
+#include "hybridctl/pair/drain.h"
 #include "hybridctl/pair/members.h"
 #include "hybridctl/pair/rundir.h"
 #include "lib/terminal.h"

@@ -3,7 +3,8 @@
 #ifndef HYBRIDCTL_OFFLINE_H
 #define HYBRIDCTL_OFFLINE_H
 
-#include "hybridctl/pair/drain.h"
+#include "drain_watch.h"
+#include "hybridctl/system/ranges.h"
 #include "offline_host.h"
 
 /* Reads all dirty data, and lists what the flash cannot give. Writes nothing. */

@@ -209,18 +209,6 @@ bool running_configure(struct running *hybrid, const struct hyb_settings *settin
 	return true;
 }
 
-void range_list_add(struct range_list *list, u64 sector, u64 sectors)
-{
-	struct hyb_range *last = list->count ? &list->ranges[list->count - 1] : NULL;
-
-	if (last && last->sector + last->sectors == sector) {
-		last->sectors += sectors;
-		return;
-	}
-	list->ranges = make_room(list->ranges, list->count, sizeof(*list->ranges));
-	list->ranges[list->count++] = (struct hyb_range){ sector, sectors };
-}
-
 bool running_pins(const struct running *hybrid, struct range_list *pins)
 {
 	u64 sector, sectors;

@@ -4,6 +4,7 @@
 #define HYBRIDCTL_RUNNING_H
 
 #include "hybridctl/system/mapper.h"
+#include "hybridctl/system/ranges.h"
 #include "hybridctl/system/store.h"
 
 /* The counters come from one status line, so the parts add up to their totals. */
@@ -25,11 +26,6 @@ struct running_list {
 	size_t count;
 };
 
-struct range_list {
-	struct hyb_range *ranges;	/* the caller frees it */
-	size_t count;
-};
-
 bool is_hybrid(dev_t device);
 bool is_running(const char *name);
 /* @which is a name, a device, or a file on one. NULL is the only hybrid that there is. */
@@ -43,7 +39,6 @@ bool running_is_healthy(const struct running *hybrid);
 bool running_tell(const struct running *hybrid, const char *message);
 bool running_configure(struct running *hybrid, const struct hyb_settings *settings);
 bool running_pins(const struct running *hybrid, struct range_list *pins);
-void range_list_add(struct range_list *list, u64 sector, u64 sectors);
 
 /* @force_replay is a start id, or 0. */
 struct mapping hybrid_mapping(dev_t disk, dev_t flash, const struct hyb_settings *settings,
