@@ -15,7 +15,7 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-fra
 
 ENV_SOURCES := $(wildcard userspace/env/*.c)
 HYBRID_SOURCES := $(wildcard dm-hybrid/core/*.c dm-hybrid/policy/*.c)
-FTL_SOURCES := $(wildcard ftl-emu/core/*.c)
+FTL_SOURCES := $(wildcard ftl-emu/core/*/*.c)
 
 # $(call objects,SOURCES) for the product, $(call san_objects,SOURCES) under the sanitizers.
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))

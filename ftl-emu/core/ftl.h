@@ -126,9 +126,6 @@ void ftl_free(struct ftl *ftl);
 int ftl_read(struct ftl *ftl, const struct ftl_io *io);
 /* -EROFS unless the state is FTL_WRITABLE. */
 int ftl_write(struct ftl *ftl, const struct ftl_io *io);
-/* The same, for contiguous memory. */
-int ftl_read_buffer(struct ftl *ftl, u64 sector, u32 sectors, void *buffer);
-int ftl_write_buffer(struct ftl *ftl, u64 sector, u32 sectors, const void *buffer);
 
 /* Drops the pages that lie wholly inside the range. */
 int ftl_discard(struct ftl *ftl, u64 sector, u64 sectors);

@@ -5,7 +5,7 @@
  * chip's rules or a change to a refused chip may not.
  */
 #include "dice.h"
-#include "ftl-emu/core/format.h"
+#include "ftl-emu/core/base/format.h"
 #include "rig.h"
 
 #define PAGE_BYTES	512

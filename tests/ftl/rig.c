@@ -75,6 +75,30 @@ int rig_mount(struct rig *rig)
 	return 0;
 }
 
+static void to_memory(const struct ftl_io *io, size_t offset, void *data, u32 bytes)
+{
+	memcpy((u8 *)io->context + offset, data, bytes);
+}
+
+static void from_memory(const struct ftl_io *io, size_t offset, void *data, u32 bytes)
+{
+	memcpy(data, (const u8 *)io->context + offset, bytes);
+}
+
+int ftl_read_buffer(struct ftl *ftl, u64 sector, u32 sectors, void *buffer)
+{
+	struct ftl_io io = { sector, sectors, to_memory, buffer };
+
+	return ftl_read(ftl, &io);
+}
+
+int ftl_write_buffer(struct ftl *ftl, u64 sector, u32 sectors, const void *buffer)
+{
+	struct ftl_io io = { sector, sectors, from_memory, (void *)buffer };
+
+	return ftl_write(ftl, &io);
+}
+
 /* Some versions are all ones but for their name, to pass for erased pages. */
 __attribute__((no_sanitize("address", "undefined")))
 void rig_fill(void *data, u32 sector, u32 version)

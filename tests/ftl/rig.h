@@ -47,6 +47,10 @@ int rig_discard(struct rig *rig, u32 sector, u32 sectors);
 /* @how is ftl_flush() or one of its kin. */
 int rig_flush(struct rig *rig, int (*how)(struct ftl *ftl));
 
+/* ftl_read() and ftl_write() for contiguous memory, without the record. */
+int ftl_read_buffer(struct ftl *ftl, u64 sector, u32 sectors, void *buffer);
+int ftl_write_buffer(struct ftl *ftl, u64 sector, u32 sectors, const void *buffer);
+
 struct ftl_info rig_info(const struct rig *rig);
 /* What @version of @sector holds. */
 void rig_fill(void *data, u32 sector, u32 version);

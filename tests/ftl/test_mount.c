@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Which chips are formatted, mounted or refused. */
-#include "ftl-emu/core/format.h"
+#include "ftl-emu/core/base/format.h"
 #include "testing.h"
 
 static const struct geometry small = { 512, 16, 24 };

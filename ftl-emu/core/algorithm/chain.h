@@ -9,7 +9,7 @@
 #ifndef FTL_CHAIN_H
 #define FTL_CHAIN_H
 
-#include "volume.h"
+#include "../block/block.h"
 
 struct ftl_chain {
 	/* In ftl_chains.foldable while it has several blocks, the first to grow first. */

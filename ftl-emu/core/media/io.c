@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Page I/O with its accounting, and the two ways to learn what a block holds. */
-#include "volume.h"
+#include "media.h"
 
 static u32 nand_block(struct ftl *ftl, const struct ftl_block *block)
 {
 	return block - ftl_chip_of(ftl, block)->blocks;
 }
 
-/* Keeps a driver's own errors apart from those that steer the core. */
+/* These codes have meanings of their own in the core, so a driver must not pass them up. */
 static int chip_fault(int err)
 {
 	return err == -EAGAIN || err == -ENOSPC || err == -ESTALE ? -ENXIO : err;
 }
 
-void ftl_want_scrub(struct ftl *ftl, struct ftl_block *block)
+void ftl_mark_for_scrub(struct ftl *ftl, struct ftl_block *block)
 {
 	if (!ftl_block_is_used(block) || block->flags & FTL_SCRUB)
 		return;
@@ -29,20 +29,20 @@ int ftl_media_read(struct ftl *ftl, struct ftl_block *block, u32 page, u64 *tag)
 
 	*tag = U64_MAX;
 	/* Backwards, so that the tag is that of the part programmed first. */
-	for (u32 part = chip->gang; part--;) {
+	for (u32 part = chip->parts; part--;) {
 		__le64 raw_tag = 0;
-		int err = nand->ops->read(nand, nand_block(ftl, block), page * chip->gang + part,
+		int err = nand->ops->read(nand, nand_block(ftl, block), page * chip->parts + part,
 					  ftl->page + (size_t)part * nand->page_bytes,
 					  (u8 *)&raw_tag);
 
 		ftl->stats.pages_read++;
 		/* Each part has the same tag, unless a cut came between them. */
-		if (part + 1 < chip->gang && !ftl_tags_alike(*tag, le64_to_cpu(raw_tag)))
+		if (part + 1 < chip->parts && !ftl_tags_alike(*tag, le64_to_cpu(raw_tag)))
 			result = -EBADMSG;
 		*tag = le64_to_cpu(raw_tag);
 		if (err == -EUCLEAN) {
 			ftl->stats.corrected_reads++;
-			ftl_want_scrub(ftl, block);
+			ftl_mark_for_scrub(ftl, block);
 		} else if (err == -EBADMSG) {
 			result = err;
 		} else if (err) {
@@ -59,9 +59,9 @@ int ftl_media_program(struct ftl *ftl, struct ftl_block *block, u32 page, u64 ta
 	__le64 raw_tag = cpu_to_le64(tag);
 	int err = 0;
 
-	for (u32 part = 0; part < chip->gang && !err; part++) {
+	for (u32 part = 0; part < chip->parts && !err; part++) {
 		ftl->stats.nand_bytes_written += nand->page_bytes;
-		err = nand->ops->program(nand, nand_block(ftl, block), page * chip->gang + part,
+		err = nand->ops->program(nand, nand_block(ftl, block), page * chip->parts + part,
 					 ftl->page + (size_t)part * nand->page_bytes,
 					 (u8 *)&raw_tag);
 	}
@@ -88,7 +88,7 @@ void ftl_count_bad(struct ftl *ftl, struct ftl_block *block)
 	chip->erases -= block->erases;
 }
 
-int ftl_media_retire(struct ftl *ftl, struct ftl_block *block)
+int ftl_media_mark_bad(struct ftl *ftl, struct ftl_block *block)
 {
 	struct ftl_chip *chip = ftl_chip_of(ftl, block);
 	int err = chip->nand->ops->mark_bad(chip->nand, nand_block(ftl, block));
@@ -123,8 +123,8 @@ int ftl_read_summary(struct ftl *ftl, struct ftl_block *block, u32 *owners)
 	return 0;
 }
 
-int ftl_scan(struct ftl *ftl, struct ftl_block *block, u32 first, u32 *owners,
-	     struct ftl_scan *scan)
+int ftl_read_tags(struct ftl *ftl, struct ftl_block *block, u32 first, u32 *owners,
+		  struct ftl_tag_scan *scan)
 {
 	u32 pages = ftl_chip_of(ftl, block)->pages_per_block;
 

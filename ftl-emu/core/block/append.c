@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Fills blocks: a header, pages in ascending order, then a summary. */
-#include "volume.h"
+#include "block.h"
 
 static u32 page_of_slot(const struct ftl_chip *chip, u32 slot)
 {
@@ -20,15 +20,15 @@ u32 ftl_next_slot(struct ftl *ftl, const struct ftl_block *block)
 
 bool ftl_block_takes(const struct ftl *ftl, const struct ftl_block *block, u32 logical)
 {
-	const struct ftl_block *home;
+	const struct ftl_block *holder;
 
 	if (block->state != FTL_BLOCK_OPEN)
 		return false;
 	/* A discard page must come after every page that it might kill. */
 	if (ftl_is_discard_page(ftl, logical))
 		return block->sequence == ftl->sequence;
-	home = ftl_home(ftl, ftl_defining_page(ftl, logical));
-	return !home || home->sequence <= block->sequence;
+	holder = ftl_block_of(ftl, ftl_defining_page(ftl, logical));
+	return !holder || holder->sequence <= block->sequence;
 }
 
 void ftl_drop_cursor(struct ftl *ftl, struct ftl_block *block)
@@ -74,7 +74,7 @@ static int program_data(struct ftl *ftl, struct ftl_block *block, const struct f
 {
 	struct ftl_cursor *cursor = block->cursor;
 	u32 claim;
-	int err = ftl_load(ftl, run, logical, &claim);
+	int err = ftl_fill_page(ftl, run, logical, &claim);
 
 	if (err)
 		return err;
@@ -84,7 +84,7 @@ static int program_data(struct ftl *ftl, struct ftl_block *block, const struct f
 	return program_claim(ftl, block, claim);
 }
 
-/* Paired pages cannot be left out. */
+/* MLC pages must be programmed without gaps, so there the skipped ones get fillers. */
 static int skip_to(struct ftl *ftl, struct ftl_block *block, u32 page)
 {
 	int err = 0;
@@ -96,7 +96,7 @@ static int skip_to(struct ftl *ftl, struct ftl_block *block, u32 page)
 	return err;
 }
 
-static void describe(struct ftl *ftl, const struct ftl_block *block, struct ftl_label *label)
+static void make_label(struct ftl *ftl, const struct ftl_block *block, struct ftl_label *label)
 {
 	const struct ftl_chip *chip = ftl_chip_of(ftl, block);
 
@@ -129,7 +129,7 @@ int ftl_seal(struct ftl *ftl, struct ftl_block *block)
 
 	if (err)
 		return err;
-	describe(ftl, block, &label);
+	make_label(ftl, block, &label);
 	ftl_label_encode(ftl->page, &label, block->cursor->owners);
 	err = program_claim(ftl, block, FTL_CLAIM_SUMMARY);
 	if (err)
@@ -151,7 +151,7 @@ static int step_to_slot(struct ftl *ftl, struct ftl_block *block)
 	return skip_to(ftl, block, page_of_slot(chip, slot));
 }
 
-static int write_header(struct ftl *ftl, struct ftl_block *block, struct ftl_purpose purpose)
+int ftl_write_header(struct ftl *ftl, struct ftl_block *block, struct ftl_purpose purpose)
 {
 	struct ftl_chip *chip = ftl_chip_of(ftl, block);
 	struct ftl_cursor *cursor = list_first_entry(&ftl->idle_cursors, struct ftl_cursor, link);
@@ -168,7 +168,7 @@ static int write_header(struct ftl *ftl, struct ftl_block *block, struct ftl_pur
 	block->sequence = ++ftl->sequence;
 	block->proven = 0;
 
-	describe(ftl, block, &label);
+	make_label(ftl, block, &label);
 	ftl_label_encode(ftl->page, &label, NULL);
 	err = ftl_media_program(ftl, block, 0, ftl_header_tag(&label));
 	if (err)
@@ -176,61 +176,12 @@ static int write_header(struct ftl *ftl, struct ftl_block *block, struct ftl_pur
 	return err;
 }
 
-static int open_first_free(struct ftl *ftl, struct ftl_chip *chip, struct ftl_purpose purpose,
-			   struct ftl_block **result)
-{
-	struct ftl_block *block;
-	int err;
-
-	if (!chip->free_count || ftl->sequence + 1 >= FTL_MAX_SEQUENCE)
-		return -ENOSPC;
-	block = list_first_entry(&chip->free, struct ftl_block, link);
-	err = ftl_media_erase(ftl, block);
-	if (!err)
-		err = write_header(ftl, block, purpose);
-	if (err && err != -EIO)
-		return err;
-	list_del(&block->link);
-	chip->free_count--;
-	if (err)
-		return ftl_media_retire(ftl, block) ?: -EAGAIN;
-
-	block->state = FTL_BLOCK_OPEN;
-	list_add_tail(&block->link, &chip->used);
-	chip->used_count++;
-	ftl_wear_opened(chip, block);
-	*result = block;
-	return 0;
-}
-
-int ftl_block_open(struct ftl *ftl, struct ftl_chip *chip, struct ftl_block **result)
-{
-	int err = ftl_reclaim(ftl, chip);
-
-	if (err)
-		return err;
-	/* Reclaiming may have retired a block, so that room must be made again. */
-	if (ftl->broken_count || chip->free_count <= chip->reserve)
-		return -EAGAIN;
-	return open_first_free(ftl, chip, (struct ftl_purpose) { 0 }, result);
-}
-
-int ftl_write_bare_label(struct ftl *ftl, struct ftl_chip *chip)
-{
-	struct ftl_purpose purpose = { .flags = FTL_LABEL_BARE };
-	struct ftl_block *block;
-	int err = open_first_free(ftl, chip, purpose, &block);
-
-	if (!err)
-		ftl_release(ftl, block);
-	return err;
-}
-
 /*
- * A discard page also says which pages are not discarded. Were one of those to be torn, a
- * version from before its discard would come back. One head orders the two by itself.
+ * A new discard page no longer covers a page that was written again after its discard. If a cut
+ * tore that write, the data from before the discard would return. With one open block, the order
+ * of its pages already prevents that.
  */
-static int prepare_for(struct ftl *ftl, u32 logical)
+int ftl_write_barrier(struct ftl *ftl, u32 logical)
 {
 	if (!ftl_is_discard_page(ftl, logical) || ftl->algorithm->one_head)
 		return 0;
@@ -240,7 +191,7 @@ static int prepare_for(struct ftl *ftl, u32 logical)
 int ftl_append_at(struct ftl *ftl, struct ftl_block *block, u32 slot, const struct ftl_run *run)
 {
 	u32 page = page_of_slot(ftl_chip_of(ftl, block), slot);
-	int err = prepare_for(ftl, run->first);
+	int err = ftl_write_barrier(ftl, run->first);
 
 	if (err)
 		return err;
@@ -255,7 +206,7 @@ int ftl_append_at(struct ftl *ftl, struct ftl_block *block, u32 slot, const stru
 	err = step_to_slot(ftl, block);
 	/* ftl_release_merged() relies on discards being proven. */
 	if (!err)
-		err = prepare_for(ftl, run->first);
+		err = ftl_write_barrier(ftl, run->first);
 	/* The page is written, even if its block broke afterwards. */
 	return err == -EAGAIN ? 0 : err;
 }
@@ -289,7 +240,7 @@ int ftl_prove_all(struct ftl *ftl)
 	return err;
 }
 
-int ftl_settle_all(struct ftl *ftl)
+int ftl_protect_all(struct ftl *ftl)
 {
 	struct ftl_cursor *cursor, *next;
 
@@ -309,56 +260,22 @@ int ftl_settle_all(struct ftl *ftl)
 	return 0;
 }
 
-static int fill_copy(struct ftl *ftl, struct ftl_block *block, const u32 *list, u32 count,
-		     const struct ftl_run *run)
+int ftl_fill_copy(struct ftl *ftl, struct ftl_block *block, const u32 *list, u32 count,
+		  const struct ftl_run *run)
 {
-	for (u32 slot = 0; slot < count; slot++) {
-		int err;
-
-		if (list[slot] == FTL_NONE)
-			continue;
-		err = skip_to(ftl, block, page_of_slot(ftl_chip_of(ftl, block), slot)) ?:
-		      program_data(ftl, block, run, list[slot]);
-		if (err)
-			return err;
-	}
-	return ftl_seal(ftl, block);
-}
-
-int ftl_copy(struct ftl *ftl, struct ftl_chip *chip, const u32 *list, u32 count,
-	     const struct ftl_run *run, struct ftl_block **result)
-{
-	struct ftl_purpose purpose = { 0 };
+	const struct ftl_chip *chip = ftl_chip_of(ftl, block);
 	int err = 0;
 
-	*result = NULL;
 	for (u32 slot = 0; slot < count && !err; slot++) {
-		if (list[slot] == FTL_NONE)
-			continue;
-		purpose.copied_pages++;
-		err = prepare_for(ftl, list[slot]);
+		if (list[slot] != FTL_NONE)
+			err = skip_to(ftl, block, page_of_slot(chip, slot)) ?:
+			      program_data(ftl, block, run, list[slot]);
 	}
-	if (ftl->broken_count && !ftl->repairing)
-		return err ?: -EAGAIN;
-	if (err || !purpose.copied_pages)
-		return err;
-
-	/*
-	 * An attempt that fails stays broken, and so unerased, until the next has replaced it:
-	 * its summary might read well, and vouch for half-erased pages.
-	 */
-	do {
-		err = ftl_reclaim(ftl, chip) ?: open_first_free(ftl, chip, purpose, result);
-		if (!err)
-			err = fill_copy(ftl, *result, list, count, run);
-	} while (err == -EAGAIN);
-	if (err)
-		return err;
-
-	for (u32 slot = 0; slot < count; slot++) {
+	err = err ?: ftl_seal(ftl, block);
+	for (u32 slot = 0; slot < count && !err; slot++) {
 		if (list[slot] != FTL_NONE)
 			ftl_map_written(ftl, run, list[slot],
-					ftl_physical(ftl, *result, page_of_slot(chip, slot)));
+					ftl_physical(ftl, block, page_of_slot(chip, slot)));
 	}
-	return 0;
+	return err;
 }

@@ -4,15 +4,9 @@
  * When one of them comes up for reuse too far ahead of the least worn block of the cold
  * pool, that block's data moves onto it, and the two swap pools.
  */
-#include "volume.h"
+#include "block.h"
 
 #define SWAP_THRESHOLD 16
-
-void ftl_wear_opened(struct ftl_chip *chip, struct ftl_block *block)
-{
-	block->flags |= FTL_HOT_POOL;
-	chip->wear_check_due = true;
-}
 
 /*
  * Data that has outlasted a whole round of the chip is cold, whatever the pool. Going by wear

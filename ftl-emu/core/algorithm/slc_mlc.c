@@ -51,9 +51,9 @@ static u32 widest_span(const struct ftl_chip *ring)
 
 static bool in_ring(struct ftl *ftl, u32 logical)
 {
-	struct ftl_block *home = ftl_home(ftl, logical);
+	struct ftl_block *holder = ftl_block_of(ftl, logical);
 
-	return home && ftl_chip_of(ftl, home) != ftl->main;
+	return holder && ftl_chip_of(ftl, holder) != ftl->main;
 }
 
 /* The page's own entry; else an expired one if @or_vacant; else NULL. */
@@ -218,7 +218,7 @@ static int phase_out(struct ftl *ftl, struct ftl_block *tail, u32 logical, bool 
 	int err = 0;
 
 	/* A fold may take the page along at any step. */
-	while (err >= 0 && ftl_home(ftl, logical) == tail) {
+	while (err >= 0 && ftl_block_of(ftl, logical) == tail) {
 		bool has_log = chain->length && ftl_block_takes(ftl, chain->newest, logical);
 
 		if (ftl->broken_count)

@@ -7,7 +7,7 @@
  * the room runs out. One host page so waits for a few copies, and at the end of a block for at
  * most one move that levels wear.
  */
-#include "volume.h"
+#include "../block/block.h"
 
 /* The head, and the block's worth of room in which a victim is collected. */
 #define WORKING_BLOCKS		2
@@ -35,7 +35,7 @@ static u32 page_capacity(const struct ftl *ftl, u32 blocks)
 	return (blocks - WORKING_BLOCKS - 1) * (slots - max(slots / 10, 2U));
 }
 
-/* Failed blocks may eat half of that. */
+/* The volume is worn out once bad blocks have taken half of that spare room. */
 static u32 page_blocks_needed(const struct ftl *ftl, const struct ftl_chip *chip)
 {
 	u32 pages = ftl->logical_pages + ftl->map_pages - ftl->first_discard_page;
@@ -170,7 +170,7 @@ static int collect(struct ftl *ftl, u32 budget)
 		if (!budget)
 			break;
 		run.first = collector->pages[collector->next];
-		if (ftl_home(ftl, run.first) != collector->victim) {
+		if (ftl_block_of(ftl, run.first) != collector->victim) {
 			collector->next++;
 		} else if (!ftl_head(ftl->main)) {
 			err = open_head(ftl);
@@ -182,7 +182,7 @@ static int collect(struct ftl *ftl, u32 budget)
 	return err;
 }
 
-static int keep_pace(struct ftl *ftl)
+static int collect_for_write(struct ftl *ftl)
 {
 	struct collector *collector = ftl->context;
 	int live, slack, found;
@@ -199,7 +199,7 @@ static int keep_pace(struct ftl *ftl)
 
 static int page_write(struct ftl *ftl, const struct ftl_run *run)
 {
-	int err = keep_pace(ftl);
+	int err = collect_for_write(ftl);
 
 	if (!err && !ftl_head(ftl->main))
 		err = open_head(ftl);

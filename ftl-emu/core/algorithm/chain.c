@@ -82,11 +82,11 @@ int ftl_chain_fold(struct ftl *ftl, struct ftl_chain *chain, const struct ftl_ru
 	struct ftl_block *copy;
 
 	for (u32 logical = first; logical < first + count; logical++) {
-		struct ftl_block *home = ftl_home(ftl, logical);
+		struct ftl_block *holder = ftl_block_of(ftl, logical);
 		bool is_new = run && logical - run->first < run->count;
 
-		ftl->copy_list[logical - first] = home || is_new ? logical : FTL_NONE;
-		if (home && ftl_chip_of(ftl, home) != ftl->main)
+		ftl->copy_list[logical - first] = holder || is_new ? logical : FTL_NONE;
+		if (holder && ftl_chip_of(ftl, holder) != ftl->main)
 			chains->absorb(ftl, logical);
 	}
 	return ftl_copy(ftl, ftl->main, ftl->copy_list, count, run, &copy) ?:
@@ -195,7 +195,7 @@ int ftl_chain_mount(struct ftl *ftl)
 	for (u32 logical = 0; logical < ftl->map_pages; logical++) {
 		struct ftl_chain_link *link;
 
-		block = ftl_home(ftl, logical);
+		block = ftl_block_of(ftl, logical);
 		if (!block || ftl_chip_of(ftl, block) != ftl->main)
 			continue;
 		link = link_of(ftl, block);

@@ -15,14 +15,14 @@ static bool is_newer(const struct ftl *ftl, u32 physical, u32 than)
 	return ours != theirs ? ours > theirs : physical > than;
 }
 
-static bool beats_map(const struct ftl *ftl, u32 logical, u32 physical)
+static bool supersedes_map(const struct ftl *ftl, u32 logical, u32 physical)
 {
 	if (logical >= ftl->logical_pages && !ftl_is_discard_page(ftl, logical))
 		return false;
 	return ftl->map[logical] == FTL_NONE || is_newer(ftl, physical, ftl->map[logical]);
 }
 
-/* No data is put in this page, so no sound image says that there is. */
+/* Only a corrupt block can list an owner for its filler page. */
 static bool holds_data(struct ftl *ftl, const struct ftl_block *block, u32 page)
 {
 	return ftl->owners[page] != FTL_NONE && page != ftl_chip_of(ftl, block)->filler_page;
@@ -37,14 +37,14 @@ static void reject_copy(struct ftl *ftl, struct ftl_block *block)
 
 /*
  * A copy may have been committed unless its last page is blank, or a page is missing.
- * @digest stands for the set of pages that it holds.
+ * @digest gets a hash of the set of pages that it holds.
  */
-static int judge_copy(struct ftl *ftl, struct ftl_block *block, u32 *digest)
+static int check_copy(struct ftl *ftl, struct ftl_block *block, u32 *digest)
 {
 	struct ftl_label label;
-	struct ftl_scan scan;
+	struct ftl_tag_scan scan;
 	u64 tag;
-	int err = ftl_scan(ftl, block, 0, ftl->owners, &scan) ?:
+	int err = ftl_read_tags(ftl, block, 0, ftl->owners, &scan) ?:
 		  ftl_media_read(ftl, block, 0, &tag);
 
 	if (err && err != -EBADMSG)
@@ -59,10 +59,11 @@ static int judge_copy(struct ftl *ftl, struct ftl_block *block, u32 *digest)
 }
 
 /*
- * Only the copies that nothing has followed are in doubt; the others lose FTL_COPY. A cut that
- * hits the summary at every recovery would pile up equal copies, so the third is dropped.
+ * An unsealed copy is known to be complete if an ordinary block was opened after it; it then loses
+ * FTL_COPY. The rest are checked. If every recovery is cut at its summary, identical copies would
+ * use up the free blocks, so of three the newest is dropped.
  */
-static int judge_copies(struct ftl *ftl, struct ftl_block **by_age)
+static int check_copies(struct ftl *ftl, struct ftl_block **by_age)
 {
 	struct ftl_block *newest = NULL;
 	u32 newest_digest = 0, equals = 0;
@@ -77,7 +78,7 @@ static int judge_copies(struct ftl *ftl, struct ftl_block **by_age)
 			by_age[i]->flags &= ~FTL_COPY;
 			continue;
 		}
-		err = judge_copy(ftl, by_age[i], &digest);
+		err = check_copy(ftl, by_age[i], &digest);
 		if (err)
 			return err;
 		if (by_age[i]->state == FTL_BLOCK_FREE)
@@ -92,28 +93,28 @@ static int judge_copies(struct ftl *ftl, struct ftl_block **by_age)
 	return 0;
 }
 
-static int replay_proven(struct ftl *ftl, struct ftl_block *block)
+static int map_proven(struct ftl *ftl, struct ftl_block *block)
 {
 	struct ftl_chip *chip = ftl_chip_of(ftl, block);
-	struct ftl_scan scan;
+	struct ftl_tag_scan scan;
 	int err = -EBADMSG;
 
 	if (block->state == FTL_BLOCK_SEALED)
 		err = ftl_read_summary(ftl, block, ftl->owners);
 	if (err == -EBADMSG) {
-		ftl_want_scrub(ftl, block);
-		err = ftl_scan(ftl, block, 0, ftl->owners, &scan);
+		ftl_mark_for_scrub(ftl, block);
+		err = ftl_read_tags(ftl, block, 0, ftl->owners, &scan);
 		block->proven = chip->exposed_from[scan.last_tagged];
 	}
 	if (block->state == FTL_BLOCK_SEALED)
 		block->proven = chip->pages_per_block;
 
-	/* A proven page that is unreadable is mapped too, so that it fails, not turns back. */
+	/* Map an unreadable proven page too: reads must fail, not return an older version. */
 	for (u32 page = 0; page < block->proven && !err; page++) {
 		u32 logical = ftl->owners[page] & ~FTL_OWNER_UNVERIFIED;
 		u32 physical = ftl_physical(ftl, block, page);
 
-		if (holds_data(ftl, block, page) && beats_map(ftl, logical, physical))
+		if (holds_data(ftl, block, page) && supersedes_map(ftl, logical, physical))
 			ftl_map_set(ftl, logical, physical);
 	}
 	return err;
@@ -156,15 +157,15 @@ static int is_discarded(struct ftl *ftl, u32 logical, u32 physical)
 {
 	u32 discard = ftl_defining_page(ftl, logical);
 
-	if (discard == logical || beats_map(ftl, discard, physical))
+	if (discard == logical || supersedes_map(ftl, discard, physical))
 		return 0;
 	return read_discard_page(ftl, discard) ?: bitmap_has(ftl, logical);
 }
 
-static int replay_unproven(struct ftl *ftl, struct ftl_block *block)
+static int map_unproven(struct ftl *ftl, struct ftl_block *block)
 {
-	struct ftl_scan scan;
-	int err = ftl_scan(ftl, block, block->proven, ftl->owners, &scan);
+	struct ftl_tag_scan scan;
+	int err = ftl_read_tags(ftl, block, block->proven, ftl->owners, &scan);
 
 	if (err)
 		return err;
@@ -174,7 +175,7 @@ static int replay_unproven(struct ftl *ftl, struct ftl_block *block)
 		u32 physical = ftl_physical(ftl, block, page);
 
 		if (!holds_data(ftl, block, page) || logical & FTL_OWNER_UNVERIFIED ||
-		    !beats_map(ftl, logical, physical))
+		    !supersedes_map(ftl, logical, physical))
 			continue;
 		err = is_discarded(ftl, logical, physical);
 		if (err > 0)
@@ -191,13 +192,13 @@ static int replay_unproven(struct ftl *ftl, struct ftl_block *block)
 	return 0;
 }
 
-static int rebuild_map(struct ftl *ftl, struct ftl_block **by_age)
+static int map_all(struct ftl *ftl, struct ftl_block **by_age)
 {
-	int err = judge_copies(ftl, by_age);
+	int err = check_copies(ftl, by_age);
 
 	for (u32 i = 0; i < ftl->block_count && !err; i++) {
 		if (ftl_block_is_used(by_age[i]) && !(by_age[i]->flags & FTL_COPY))
-			err = replay_proven(ftl, by_age[i]);
+			err = map_proven(ftl, by_age[i]);
 	}
 	for (u32 logical = ftl->first_discard_page; logical < ftl->map_pages && !err; logical++)
 		err = apply_discard_page(ftl, logical);
@@ -207,7 +208,7 @@ static int rebuild_map(struct ftl *ftl, struct ftl_block **by_age)
 	}
 	for (u32 i = 0; i < ftl->block_count && !err; i++) {
 		if (by_age[i]->state == FTL_BLOCK_BROKEN)
-			err = replay_unproven(ftl, by_age[i]);
+			err = map_unproven(ftl, by_age[i]);
 	}
 	return err;
 }
@@ -226,7 +227,7 @@ static int compare_age(const void *left, const void *right)
  * The free blocks queue by age, as they did before. That also keeps a chip's newest label,
  * which may be its only one, from being erased first.
  */
-static int file_block(struct ftl *ftl, struct ftl_block *block)
+static int add_to_list(struct ftl *ftl, struct ftl_block *block)
 {
 	struct ftl_chip *chip = ftl_chip_of(ftl, block);
 
@@ -244,7 +245,7 @@ static int file_block(struct ftl *ftl, struct ftl_block *block)
 	return 0;
 }
 
-int ftl_replay(struct ftl *ftl)
+int ftl_rebuild_map(struct ftl *ftl)
 {
 	struct ftl_block **by_age = env_alloc(ftl->block_count, sizeof(struct ftl_block *));
 	int err;
@@ -255,9 +256,9 @@ int ftl_replay(struct ftl *ftl)
 		by_age[i] = &ftl->blocks[i];
 	sort(by_age, ftl->block_count, sizeof(struct ftl_block *), compare_age, NULL);
 
-	err = rebuild_map(ftl, by_age);
+	err = map_all(ftl, by_age);
 	for (u32 i = 0; i < ftl->block_count && !err; i++) {
-		err = file_block(ftl, by_age[i]);
+		err = add_to_list(ftl, by_age[i]);
 		/* The volume is worn out, but can still be read. */
 		if (err == -ENOSPC)
 			err = 0;
@@ -280,9 +281,9 @@ static int rewrite_broken(struct ftl *ftl, u8 mask, u8 flags)
 }
 
 /*
- * A copy in doubt goes first, since any newer block would end the doubt. So does an unproven
- * discard page, on which the freeing of other blocks rests. A proven one goes last, as its
- * new version must not speak for unproven pages.
+ * The order matters at another cut. Unsealed copies go first, as any newer block would make them
+ * count as complete. Next go unproven discard pages, since other blocks are freed because of them.
+ * Proven ones go last: they are rebuilt from the map, which until then holds unproven pages.
  */
 int ftl_recover(struct ftl *ftl)
 {
@@ -292,26 +293,26 @@ int ftl_recover(struct ftl *ftl)
 	ftl->repairing = true;
 	err = rewrite_broken(ftl, FTL_COPY, FTL_COPY);
 	for (u32 logical = ftl->first_discard_page; logical < ftl->map_pages && !err; logical++) {
-		struct ftl_block *block = ftl_home(ftl, logical);
+		struct ftl_block *block = ftl_block_of(ftl, logical);
 
 		if (!block || block->state != FTL_BLOCK_BROKEN)
 			continue;
 		if (ftl_page_in_block(ftl, ftl->map[logical]) >= block->proven)
 			err = ftl->algorithm->relocate(ftl, block);
 		else
-			block->flags |= FTL_LAST;
+			block->flags |= FTL_REWRITE_LAST;
 	}
 	if (!err)
-		err = rewrite_broken(ftl, FTL_LAST, 0);
+		err = rewrite_broken(ftl, FTL_REWRITE_LAST, 0);
 	ftl->repairing = false;
 	return err ?: ftl_repair(ftl);
 }
 
-/* For a volume that is read-only or worn out, in place of the rewriting. */
+/* A read-only or worn-out volume cannot rewrite its unproven pages, so it keeps them in RAM. */
 int ftl_keep_unproven(struct ftl *ftl)
 {
 	for (u32 logical = 0; ftl->broken_count && logical < ftl->logical_pages; logical++) {
-		struct ftl_block *block = ftl_home(ftl, logical);
+		struct ftl_block *block = ftl_block_of(ftl, logical);
 		struct ftl_kept_page *kept;
 		int err;
 

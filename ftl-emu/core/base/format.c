@@ -127,7 +127,7 @@ bool ftl_page_is_blank(const void *data, u32 bytes, u64 tag)
 	return hweight64(~tag) <= TAG_FLIPS && nearly_erased(data, bytes);
 }
 
-/* Either accident leaves ones where there should be zeros, and never the reverse. */
+/* A cut in a program or an erase leaves ones in place of zeros, and never the reverse. */
 bool ftl_label_is_remnant(const void *page, u32 page_bytes)
 {
 	const struct ftl_label_on_nand *raw = page;

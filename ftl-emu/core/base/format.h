@@ -3,7 +3,7 @@
 #ifndef FTL_FORMAT_H
 #define FTL_FORMAT_H
 
-#include "ftl.h"
+#include "../ftl.h"
 
 #define FTL_MAGIC		"FTL-EMU"
 #define FTL_VERSION		1

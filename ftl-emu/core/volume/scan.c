@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The first pass of a mount: whose chips are these, and what does each block's label say? */
+/* The first pass of a mount: reads the label of each block, and refuses foreign data. */
 #include "volume.h"
 
-struct survey {
+struct scan {
 	struct ftl *ftl;
 	struct ftl_config *config;
 	struct ftl_label *volume;
@@ -15,21 +15,21 @@ struct survey {
 	u64 newest;
 };
 
-static const char *chip_name(const struct survey *survey)
+static const char *chip_name(const struct scan *scan)
 {
-	if (survey->ftl->chip_count == 1)
+	if (scan->ftl->chip_count == 1)
 		return "the chip";
-	return survey->chip == survey->ftl->chips ? "the first chip" : "the second chip";
+	return scan->chip == scan->ftl->chips ? "the first chip" : "the second chip";
 }
 
-static int refuse_foreign(struct survey *survey, struct ftl_block *block, u32 page)
+static int refuse_foreign(struct scan *scan, struct ftl_block *block, u32 page)
 {
-	bool ubi = !memcmp(survey->ftl->page, "UBI#", 4);
+	bool ubi = !memcmp(scan->ftl->page, "UBI#", 4);
 
-	return ftl_refuse(survey->config, -EMEDIUMTYPE,
+	return ftl_refuse(scan->config, -EMEDIUMTYPE,
 			  "%s holds %s (block %u, page %u); 'hybridctl ftl format --force' erases it",
-			  chip_name(survey), ubi ? "UBI" : "other data",
-			  (u32)(block - survey->chip->blocks), page * survey->chip->gang);
+			  chip_name(scan), ubi ? "UBI" : "other data",
+			  (u32)(block - scan->chip->blocks), page * scan->chip->parts);
 }
 
 static bool same_volume(const struct ftl_label *a, const struct ftl_label *b)
@@ -38,45 +38,45 @@ static bool same_volume(const struct ftl_label *a, const struct ftl_label *b)
 	       !strcmp(a->algorithm, b->algorithm);
 }
 
-static int check_label(struct survey *survey, const struct ftl_label *label)
+static int check_label(struct scan *scan, const struct ftl_label *label)
 {
-	struct ftl_config *config = survey->config;
-	struct ftl_chip *chip = survey->chip;
-	struct ftl *ftl = survey->ftl;
+	struct ftl_config *config = scan->config;
+	struct ftl_chip *chip = scan->chip;
+	struct ftl *ftl = scan->ftl;
 
 	if (label->version != FTL_VERSION || label->incompatible_features)
 		return ftl_refuse(config, -EMEDIUMTYPE,
 				  "%s has format %u with features %#x, not %u with none; use a newer ftl-emu",
-				  chip_name(survey), label->version, label->incompatible_features,
+				  chip_name(scan), label->version, label->incompatible_features,
 				  FTL_VERSION);
 	if (label->chips != ftl->chip_count || label->chip != chip - ftl->chips)
 		return ftl_refuse(config, -EMEDIUMTYPE,
 				  "%s is chip %u of %u in its volume; name all its chips, SLC first",
-				  chip_name(survey), label->chip + 1, label->chips);
+				  chip_name(scan), label->chip + 1, label->chips);
 	if (label->page_bytes != ftl->page_bytes || label->blocks != chip->nand->blocks ||
 	    label->pages_per_block != chip->pages_per_block || label->data_pages != chip->slots)
 		return ftl_refuse(config, -EMEDIUMTYPE,
 				  "%s was formatted as %u blocks of %u data pages of %u bytes, but has %u of %u of %u; restore its partition",
-				  chip_name(survey), label->blocks, label->data_pages,
+				  chip_name(scan), label->blocks, label->data_pages,
 				  label->page_bytes, chip->nand->blocks, chip->slots,
 				  ftl->page_bytes);
 	if (!label->sequence || label->sequence >= FTL_MAX_SEQUENCE || label->erases > INT_MAX ||
-	    (survey->volume->chips && !same_volume(label, survey->volume)))
+	    (scan->volume->chips && !same_volume(label, scan->volume)))
 		return ftl_refuse(config, -EMEDIUMTYPE,
 				  "%s holds blocks of another volume; check the MTD numbers",
-				  chip_name(survey));
+				  chip_name(scan));
 	return 0;
 }
 
-static int accept_label(struct survey *survey, struct ftl_block *block,
+static int accept_label(struct scan *scan, struct ftl_block *block,
 			const struct ftl_label *label, bool sealed)
 {
-	int err = check_label(survey, label);
+	int err = check_label(scan, label);
 
 	if (err)
 		return err;
-	if (label->sequence > survey->volume->sequence)
-		*survey->volume = *label;
+	if (label->sequence > scan->volume->sequence)
+		*scan->volume = *label;
 	block->sequence = label->sequence;
 	block->erases = label->erases;
 	block->state = sealed ? FTL_BLOCK_SEALED : FTL_BLOCK_BROKEN;
@@ -84,22 +84,22 @@ static int accept_label(struct survey *survey, struct ftl_block *block,
 		block->state = FTL_BLOCK_FREE;
 	block->flags |= FTL_LABELLED | (!sealed && label->copied_pages ? FTL_COPY : 0);
 
-	survey->labelled++;
-	survey->has_data |= !(label->flags & FTL_LABEL_BARE);
-	survey->chip->erases += label->erases;
-	survey->most_erases = max(survey->most_erases, label->erases);
-	if (label->sequence > survey->newest) {
-		survey->newest = label->sequence;
-		survey->recorded_erases = label->chip_erases;
+	scan->labelled++;
+	scan->has_data |= !(label->flags & FTL_LABEL_BARE);
+	scan->chip->erases += label->erases;
+	scan->most_erases = max(scan->most_erases, label->erases);
+	if (label->sequence > scan->newest) {
+		scan->newest = label->sequence;
+		scan->recorded_erases = label->chip_erases;
 	}
 	return 0;
 }
 
-/* Leaves a block with an unreadable header as FTL_BLOCK_STALE, for rescue_header(). */
-static int survey_block(struct survey *survey, struct ftl_block *block)
+/* Leaves a block with an unreadable header as FTL_BLOCK_STALE, for recover_header(). */
+static int scan_block(struct scan *scan, struct ftl_block *block)
 {
-	u32 pages = survey->chip->pages_per_block;
-	struct ftl *ftl = survey->ftl;
+	u32 pages = scan->chip->pages_per_block;
+	struct ftl *ftl = scan->ftl;
 	u64 corrected;
 	struct ftl_label label;
 	u64 tag;
@@ -107,7 +107,7 @@ static int survey_block(struct survey *survey, struct ftl_block *block)
 
 	if (!err && ftl_label_decode(ftl->page, &label) &&
 	    ftl_owners_decode(ftl->page, ftl->page_bytes, pages, ftl->owners))
-		return accept_label(survey, block, &label, true);
+		return accept_label(scan, block, &label, true);
 	if (err && err != -EBADMSG)
 		return err;
 
@@ -116,7 +116,7 @@ static int survey_block(struct survey *survey, struct ftl_block *block)
 	if (err && err != -EBADMSG)
 		return err;
 	if (!err && ftl_label_decode(ftl->page, &label))
-		return accept_label(survey, block, &label, false);
+		return accept_label(scan, block, &label, false);
 	/* Every block gets a label, so this one was being erased, and may only look blank. */
 	if (ftl_page_is_blank(ftl->page, ftl->page_bytes, tag)) {
 		block->flags |= FTL_TORN;
@@ -126,20 +126,20 @@ static int survey_block(struct survey *survey, struct ftl_block *block)
 	if (!err && corrected == ftl->stats.corrected_reads &&
 	    !ftl_label_is_remnant(ftl->page, ftl->page_bytes) &&
 	    memcmp(ftl->page, FTL_MAGIC, sizeof(FTL_MAGIC)) != 0)
-		return refuse_foreign(survey, block, 0);
+		return refuse_foreign(scan, block, 0);
 	block->state = FTL_BLOCK_STALE;
 	return 0;
 }
 
-static int rescue_header(struct survey *survey, struct ftl_block *block)
+static int recover_header(struct scan *scan, struct ftl_block *block)
 {
 	bool is_copy;
 	u64 sequence, tag;
-	int err = ftl_media_read(survey->ftl, block, 0, &tag);
+	int err = ftl_media_read(scan->ftl, block, 0, &tag);
 
 	if (err && err != -EBADMSG)
 		return err;
-	if (!ftl_header_tag_decode(tag, survey->volume->volume_id, &sequence, &is_copy)) {
+	if (!ftl_header_tag_decode(tag, scan->volume->volume_id, &sequence, &is_copy)) {
 		block->state = FTL_BLOCK_FREE;
 		block->flags |= FTL_TORN;
 		return 0;
@@ -150,17 +150,17 @@ static int rescue_header(struct survey *survey, struct ftl_block *block)
 	return 0;
 }
 
-/* Erases that the chip's total has and the labels lack belong to the blocks without one. */
-static void share_missing_erases(struct survey *survey)
+/* Blocks without a label share what the chip's total exceeds the labels' erase counts by. */
+static void share_missing_erases(struct scan *scan)
 {
-	struct ftl_chip *chip = survey->chip;
+	struct ftl_chip *chip = scan->chip;
 	u32 share;
 
-	if (chip->good == survey->labelled || survey->recorded_erases <= chip->erases)
+	if (chip->good == scan->labelled || scan->recorded_erases <= chip->erases)
 		return;
-	share = min_t(u64, survey->most_erases,
-		      div_u64(survey->recorded_erases - chip->erases,
-			      chip->good - survey->labelled));
+	share = min_t(u64, scan->most_erases,
+		      div_u64(scan->recorded_erases - chip->erases,
+			      chip->good - scan->labelled));
 	for (u32 i = 0; i < chip->nand->blocks; i++) {
 		struct ftl_block *block = &chip->blocks[i];
 
@@ -172,10 +172,10 @@ static void share_missing_erases(struct survey *survey)
 }
 
 /* Every page is read, as a boot loader or a table may sit anywhere. */
-static int check_erased(struct survey *survey)
+static int check_erased(struct scan *scan)
 {
-	struct ftl_chip *chip = survey->chip;
-	struct ftl *ftl = survey->ftl;
+	struct ftl_chip *chip = scan->chip;
+	struct ftl *ftl = scan->ftl;
 
 	for (u32 i = 0; i < chip->nand->blocks; i++) {
 		struct ftl_block *block = &chip->blocks[i];
@@ -195,29 +195,29 @@ static int check_erased(struct survey *survey)
 			/* Only a label that was torn by a cut during a format may be there. */
 			if (page || !memchr_inv(ftl->page, 0xff, sizeof(FTL_MAGIC)) ||
 			    !ftl_label_is_remnant(ftl->page, ftl->page_bytes))
-				return refuse_foreign(survey, block, page);
+				return refuse_foreign(scan, block, page);
 			block->flags |= FTL_TORN;
 		}
 	}
 	return 0;
 }
 
-static int survey_chip(struct survey *survey)
+static int scan_chip(struct scan *scan)
 {
-	struct ftl_chip *chip = survey->chip;
+	struct ftl_chip *chip = scan->chip;
 	int err = 0;
 
 	for (u32 i = 0; i < chip->nand->blocks && !err; i++) {
 		if (chip->blocks[i].state != FTL_BLOCK_BAD)
-			err = survey_block(survey, &chip->blocks[i]);
+			err = scan_block(scan, &chip->blocks[i]);
 	}
-	if (err || !survey->labelled)
-		return err ?: check_erased(survey);
+	if (err || !scan->labelled)
+		return err ?: check_erased(scan);
 	for (u32 i = 0; i < chip->nand->blocks && !err; i++) {
 		if (chip->blocks[i].state == FTL_BLOCK_STALE)
-			err = rescue_header(survey, &chip->blocks[i]);
+			err = recover_header(scan, &chip->blocks[i]);
 	}
-	share_missing_erases(survey);
+	share_missing_erases(scan);
 	return err;
 }
 
@@ -233,19 +233,19 @@ static void take_out_unmarked(struct ftl *ftl, const struct ftl_label *newest)
 	}
 }
 
-int ftl_survey(struct ftl *ftl, struct ftl_config *config, struct ftl_label *found)
+int ftl_scan_chips(struct ftl *ftl, struct ftl_config *config, struct ftl_label *found)
 {
 	bool has_data = false, one_erased = false;
 
 	memset(found, 0, sizeof(*found));
 	for (u32 i = 0; i < ftl->chip_count; i++) {
-		struct survey survey = { ftl, config, found, &ftl->chips[i] };
-		int err = survey_chip(&survey);
+		struct scan scan = { ftl, config, found, &ftl->chips[i] };
+		int err = scan_chip(&scan);
 
 		if (err)
 			return err;
-		one_erased |= !survey.labelled;
-		has_data |= survey.has_data;
+		one_erased |= !scan.labelled;
+		has_data |= scan.has_data;
 	}
 	for (u32 i = 0; i < ftl->block_count; i++)
 		ftl->sequence = max(ftl->sequence, ftl->blocks[i].sequence);

@@ -6,20 +6,20 @@
  * kills their older versions. It is mapped like any other page, but is made afresh
  * whenever it moves, so discards take a fixed, small amount of room.
  */
-#include "volume.h"
+#include "media.h"
 
 /* A marginal page often reads well the second time. */
 #define READ_ATTEMPTS 2
 
 void ftl_map_set(struct ftl *ftl, u32 logical, u32 physical)
 {
-	struct ftl_block *old = ftl_home(ftl, logical);
+	struct ftl_block *old = ftl_block_of(ftl, logical);
 
 	if (old)
 		old->live--;
 	ftl->map[logical] = physical;
 	if (physical != FTL_NONE)
-		ftl_home(ftl, logical)->live++;
+		ftl_block_of(ftl, logical)->live++;
 }
 
 static bool run_covers(const struct ftl_run *run, u32 logical)
@@ -73,7 +73,7 @@ static int read_and_check(struct ftl *ftl, struct ftl_block *block, u32 logical,
 	*claim = logical;
 	if (tag == ftl_tag(logical, crc))
 		return 0;
-	/* A page that may be torn gets less benefit of the doubt. */
+	/* An unproven page may be torn, so its tag may have only one wrong bit. */
 	if (page >= block->proven && ftl_tag_verified_claim(tag, crc) == FTL_NONE)
 		return -EBADMSG;
 	if (!ftl_tag_confirms(tag, logical, crc))
@@ -81,13 +81,13 @@ static int read_and_check(struct ftl *ftl, struct ftl_block *block, u32 logical,
 	if (!ftl_tag_confirms(tag, *claim, crc))
 		return -EBADMSG;
 	if (tag != ftl_tag(*claim, crc))
-		ftl_want_scrub(ftl, block);
+		ftl_mark_for_scrub(ftl, block);
 	return 0;
 }
 
 int ftl_read_page(struct ftl *ftl, u32 logical, u32 *claim)
 {
-	struct ftl_block *block = ftl_home(ftl, logical);
+	struct ftl_block *block = ftl_block_of(ftl, logical);
 
 	*claim = logical;
 	if (!block) {
@@ -106,7 +106,7 @@ int ftl_read_page(struct ftl *ftl, u32 logical, u32 *claim)
 
 		if (err != -EBADMSG)
 			return err;
-		ftl_want_scrub(ftl, block);
+		ftl_mark_for_scrub(ftl, block);
 	}
 	if (ftl->may_remount && ftl_page_in_block(ftl, ftl->map[logical]) >= block->proven)
 		return -ESTALE;
@@ -116,7 +116,7 @@ int ftl_read_page(struct ftl *ftl, u32 logical, u32 *claim)
 	return 0;
 }
 
-int ftl_load(struct ftl *ftl, const struct ftl_run *run, u32 logical, u32 *claim)
+int ftl_fill_page(struct ftl *ftl, const struct ftl_run *run, u32 logical, u32 *claim)
 {
 	if (!run_covers(run, logical))
 		run = NULL;
@@ -138,7 +138,7 @@ static u32 search_map(struct ftl *ftl, struct ftl_block *block, u32 *list)
 	u32 count = 0;
 
 	for (u32 logical = 0; logical < ftl->map_pages && count < block->live; logical++) {
-		if (ftl_home(ftl, logical) == block)
+		if (ftl_block_of(ftl, logical) == block)
 			list[count++] = logical;
 	}
 	return count;

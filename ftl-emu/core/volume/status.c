@@ -14,6 +14,18 @@ const char *ftl_state_name(enum ftl_state state)
 	return names[state];
 }
 
+int ftl_spare_blocks(const struct ftl *ftl)
+{
+	int fewest = INT_MAX;
+
+	for (u32 i = 0; i < ftl->chip_count; i++) {
+		const struct ftl_chip *chip = &ftl->chips[i];
+
+		fewest = min_t(int, fewest, chip->good - ftl->algorithm->blocks_needed(ftl, chip));
+	}
+	return fewest;
+}
+
 enum ftl_state ftl_get_state(const struct ftl *ftl)
 {
 	return ftl->state;

@@ -29,7 +29,7 @@ static bool within_volume(const struct ftl *ftl, u64 sector, u64 sectors)
 }
 
 /* Deals with the outcome of a step that wrote. -EAGAIN: take the step again. */
-static int after_step(struct ftl *ftl, int err)
+static int handle_result(struct ftl *ftl, int err)
 {
 	if ((err >= 0 || err == -EAGAIN) && ftl->broken_count)
 		err = ftl_repair(ftl) ?: err;
@@ -41,7 +41,7 @@ static int after_step(struct ftl *ftl, int err)
 		ftl->state = FTL_FAILED;
 		return -EIO;
 	}
-	/* The request in hand may still finish, on the reserve. */
+	/* The current request may still finish, using the reserved blocks. */
 	if (ftl_spare_blocks(ftl) < 0)
 		ftl->state = FTL_WORN_OUT;
 	return err;
@@ -62,7 +62,7 @@ static int write_run(struct ftl *ftl, struct ftl_run *run)
 	int written = can_program(ftl);
 
 	while (run->count && (written >= 0 || written == -EAGAIN)) {
-		written = after_step(ftl, ftl->algorithm->write(ftl, run));
+		written = handle_result(ftl, ftl->algorithm->write(ftl, run));
 		if (written > 0) {
 			run->first += written;
 			run->count -= written;
@@ -192,30 +192,6 @@ int ftl_read(struct ftl *ftl, const struct ftl_io *io)
 	return 0;
 }
 
-static void to_memory(const struct ftl_io *io, size_t offset, void *data, u32 bytes)
-{
-	memcpy((u8 *)io->context + offset, data, bytes);
-}
-
-static void from_memory(const struct ftl_io *io, size_t offset, void *data, u32 bytes)
-{
-	memcpy(data, (const u8 *)io->context + offset, bytes);
-}
-
-int ftl_read_buffer(struct ftl *ftl, u64 sector, u32 sectors, void *buffer)
-{
-	struct ftl_io io = { sector, sectors, to_memory, buffer };
-
-	return ftl_read(ftl, &io);
-}
-
-int ftl_write_buffer(struct ftl *ftl, u64 sector, u32 sectors, const void *buffer)
-{
-	struct ftl_io io = { sector, sectors, from_memory, (void *)buffer };
-
-	return ftl_write(ftl, &io);
-}
-
 /* The pages all belong to one discard page. */
 static int discard_pages(struct ftl *ftl, u32 first, u32 count)
 {
@@ -259,14 +235,14 @@ static int flush_then(struct ftl *ftl, int (*step)(struct ftl *ftl))
 	if (can_program(ftl))
 		return 0;
 	do {
-		err = after_step(ftl, step(ftl));
+		err = handle_result(ftl, step(ftl));
 	} while (err == -EAGAIN);
 	return err;
 }
 
 int ftl_flush(struct ftl *ftl)
 {
-	return flush_then(ftl, ftl_settle_all);
+	return flush_then(ftl, ftl_protect_all);
 }
 
 int ftl_rest(struct ftl *ftl)
@@ -312,6 +288,6 @@ int ftl_background(struct ftl *ftl)
 		err = scrub_one(ftl);
 	else if (ftl->algorithm->background)
 		err = ftl->algorithm->background(ftl);
-	err = after_step(ftl, err);
+	err = handle_result(ftl, err);
 	return err == -EAGAIN ? 1 : err;
 }

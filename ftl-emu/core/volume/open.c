@@ -1,20 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Opens a volume: checks the chips, sets up memory, and formats or mounts. */
+/* Opens a volume: formats erased chips, or mounts formatted ones. */
 #include "volume.h"
 
 /* Data sheets allow 2% of the blocks to go bad over a chip's life. */
 #define BLOCKS_PER_EXPECTED_FAILURE	50
-/* One for a copy, and two for blocks that fail or are torn meanwhile. Large chips get more. */
-#define MIN_RESERVE			3
-#define MAX_RESERVE			16
-#define BLOCKS_PER_EXTRA_RESERVE	1024
-
-#define MIN_PAGES_PER_BLOCK		8
-#define MAX_PAGES_PER_BLOCK		4096
-#define MAX_PAGE_BYTES			65536
 /* The capacity is a whole number of the blocks that file systems use. */
 #define CAPACITY_UNIT_BYTES		4096U
-/* A torn page may read well and then badly. Each attempt gives it a chance to be consistent. */
+/* A torn page may read well and then fail, which restarts the mount. This bounds the restarts. */
 #define MOUNT_ATTEMPTS			16
 
 static const struct ftl_algorithm *const algorithms[] = {
@@ -27,17 +19,12 @@ static const struct ftl_algorithm *const algorithms[] = {
 	&ftl_slc_mlc_algorithm,
 };
 
-struct ftl_allocation {
-	struct ftl_allocation *next;
-	void *memory;
-};
-
 const char *ftl_algorithm_name(unsigned int index)
 {
 	return index < ARRAY_SIZE(algorithms) ? algorithms[index]->name : NULL;
 }
 
-const struct ftl_algorithm *ftl_find_algorithm(const char *name)
+static const struct ftl_algorithm *find_algorithm(const char *name)
 {
 	for (u32 i = 0; i < ARRAY_SIZE(algorithms); i++) {
 		if (!strcmp(algorithms[i]->name, name))
@@ -48,147 +35,14 @@ const struct ftl_algorithm *ftl_find_algorithm(const char *name)
 
 u32 ftl_algorithm_chips(const char *name)
 {
-	const struct ftl_algorithm *algorithm = ftl_find_algorithm(name);
+	const struct ftl_algorithm *algorithm = find_algorithm(name);
 
 	return algorithm ? algorithm->chips : 0;
 }
 
-void *ftl_alloc(struct ftl *ftl, size_t count, size_t size)
-{
-	struct ftl_allocation *allocation = env_alloc(1, sizeof(*allocation));
-
-	if (!allocation)
-		return NULL;
-	allocation->next = ftl->allocations;
-	ftl->allocations = allocation;
-	allocation->memory = env_alloc(count, size);
-	ftl->stats.ram_bytes += sizeof(*allocation) + count * size;
-	return allocation->memory;
-}
-
-void ftl_free(struct ftl *ftl)
-{
-	while (ftl && ftl->allocations) {
-		struct ftl_allocation *allocation = ftl->allocations;
-
-		ftl->allocations = allocation->next;
-		env_free(allocation->memory);
-		env_free(allocation);
-	}
-	env_free(ftl);
-}
-
-static int set_up_pairing(struct ftl *ftl, struct ftl_config *config, struct ftl_chip *chip)
-{
-	const u16 *partner = chip->nand->partner;
-	u32 last = chip->pages_per_block - 1, lowest = last;
-
-	chip->exposed_from = ftl_alloc(ftl, chip->pages_per_block, sizeof(*chip->exposed_from));
-	if (!chip->exposed_from)
-		return -ENOMEM;
-	for (u32 page = last + 1; page--;) {
-		lowest = min_t(u32, lowest, partner ? partner[page] : page);
-		chip->exposed_from[page] = lowest;
-	}
-	chip->slots = chip->pages_per_block - 2;
-	if (!partner)
-		return 0;
-	if (chip->gang > 1 || partner[last] < 2 || partner[last] >= last)
-		return ftl_refuse(config, -EINVAL, "this pairing of MLC pages is not supported");
-	chip->filler_page = partner[last];
-	chip->slots--;
-	return 0;
-}
-
-static int set_up_chip(struct ftl *ftl, struct ftl_config *config, struct ftl_chip *chip)
-{
-	const struct nand *nand = chip->nand;
-	u32 most_pages;
-
-	if (!is_power_of_2(nand->page_bytes) || nand->page_bytes < FTL_SECTOR_BYTES ||
-	    nand->page_bytes > MAX_PAGE_BYTES)
-		return ftl_refuse(config, -EINVAL,
-				  "pages are %u bytes, not a power of two from %u to %u",
-				  nand->page_bytes, FTL_SECTOR_BYTES, MAX_PAGE_BYTES);
-	if (nand->page_bytes > ftl->page_bytes)
-		return ftl_refuse(config, -EINVAL,
-				  "the first chip has larger pages than the second; name the SLC chip first");
-	chip->gang = ftl->page_bytes / nand->page_bytes;
-	chip->pages_per_block = nand->pages_per_block / chip->gang;
-	most_pages = min_t(u32, MAX_PAGES_PER_BLOCK,
-			   (ftl->page_bytes - sizeof(struct ftl_label_on_nand)) / sizeof(__le32));
-	if (chip->pages_per_block < MIN_PAGES_PER_BLOCK || chip->pages_per_block > most_pages ||
-	    nand->pages_per_block % chip->gang)
-		return ftl_refuse(config, -EINVAL,
-				  "a block holds %u pages of %u bytes; it must hold %u to %u",
-				  chip->pages_per_block, ftl->page_bytes, MIN_PAGES_PER_BLOCK,
-				  most_pages);
-	if (nand->blocks > FTL_MAX_PAGES / 2 / chip->pages_per_block)
-		return ftl_refuse(config, -EINVAL,
-				  "the chip has more than %u pages; split it into partitions",
-				  FTL_MAX_PAGES / 2);
-
-	chip->reserve = min_t(u32, MIN_RESERVE + nand->blocks / BLOCKS_PER_EXTRA_RESERVE,
-			      MAX_RESERVE);
-	INIT_LIST_HEAD(&chip->free);
-	INIT_LIST_HEAD(&chip->stale);
-	INIT_LIST_HEAD(&chip->used);
-	ftl->page_shift = max_t(u32, ftl->page_shift, fls64(chip->pages_per_block - 1));
-	ftl->block_count += nand->blocks;
-	return set_up_pairing(ftl, config, chip);
-}
-
-static int find_bad_blocks(struct ftl *ftl)
-{
-	struct ftl_block *block = ftl->blocks;
-
-	for (u32 i = 0; i < ftl->chip_count; i++) {
-		struct ftl_chip *chip = &ftl->chips[i];
-
-		chip->blocks = block;
-		for (u32 number = 0; number < chip->nand->blocks; number++, block++) {
-			int bad = chip->nand->ops->is_bad(chip->nand, number);
-
-			if (bad < 0)
-				return bad;
-			block->chip = i;
-			block->state = bad ? FTL_BLOCK_BAD : FTL_BLOCK_FREE;
-			chip->good += !bad;
-		}
-	}
-	return 0;
-}
-
-static int set_up_chips(struct ftl *ftl, struct ftl_config *config)
-{
-	ftl->chip_count = config->chips[1] ? 2 : 1;
-	ftl->main = &ftl->chips[ftl->chip_count - 1];
-	ftl->page_bytes = config->chips[ftl->chip_count - 1]->page_bytes;
-	for (u32 i = ftl->chip_count; i--;) {
-		int err;
-
-		ftl->chips[i].nand = config->chips[i];
-		err = set_up_chip(ftl, config, &ftl->chips[i]);
-		if (err)
-			return err;
-	}
-	if ((u64)ftl->block_count << ftl->page_shift >= FTL_NONE)
-		return ftl_refuse(config, -EINVAL, "the chips' blocks differ too much in size");
-	ftl->sector_shift = ilog2(ftl->page_bytes / FTL_SECTOR_BYTES);
-	ftl->blocks = ftl_alloc(ftl, ftl->block_count, sizeof(*ftl->blocks));
-	ftl->page = ftl_alloc(ftl, 1, ftl->page_bytes);
-	ftl->buffer.data = ftl_alloc(ftl, 1, ftl->page_bytes);
-	ftl->buffer.logical = FTL_NONE;
-	ftl->owners = ftl_alloc(ftl, BIT(ftl->page_shift), sizeof(u32));
-	ftl->copy_list = ftl_alloc(ftl, BIT(ftl->page_shift), sizeof(u32));
-	if (!ftl->blocks || !ftl->page || !ftl->buffer.data || !ftl->owners || !ftl->copy_list)
-		return -ENOMEM;
-	return find_bad_blocks(ftl);
-}
-
 static int set_algorithm(struct ftl *ftl, struct ftl_config *config, const char *name)
 {
-	ftl->algorithm = ftl_find_algorithm(name);
+	ftl->algorithm = find_algorithm(name);
 	if (!ftl->algorithm) {
 		int used = snprintf(config->why, FTL_WHY_BYTES,
 				    "there is no algorithm '%.20s'; choose from", name);
@@ -210,18 +64,6 @@ static void set_capacity(struct ftl *ftl, u32 pages)
 	ftl->first_discard_page = DIV_ROUND_UP(pages, ftl->main->slots) * ftl->main->slots;
 	ftl->map_pages = ftl->first_discard_page +
 			 DIV_ROUND_UP(pages, ftl_pages_per_discard_page(ftl));
-}
-
-int ftl_spare_blocks(const struct ftl *ftl)
-{
-	int fewest = INT_MAX;
-
-	for (u32 i = 0; i < ftl->chip_count; i++) {
-		const struct ftl_chip *chip = &ftl->chips[i];
-
-		fewest = min_t(int, fewest, chip->good - ftl->algorithm->blocks_needed(ftl, chip));
-	}
-	return fewest;
 }
 
 static int plan_volume(struct ftl *ftl, struct ftl_config *config)
@@ -267,8 +109,8 @@ static int wipe(struct ftl *ftl, struct ftl_config *config)
 {
 	struct ftl_label label;
 
-	/* Only for the erase counts of an earlier volume, so a refusal is no matter. */
-	ftl_survey(ftl, config, &label);
+	/* This only collects the erase counts of an earlier volume, so it may fail. */
+	ftl_scan_chips(ftl, config, &label);
 	config->why[0] = '\0';
 	for (u32 i = 0; i < ftl->block_count; i++) {
 		struct ftl_block *block = &ftl->blocks[i];
@@ -279,7 +121,7 @@ static int wipe(struct ftl *ftl, struct ftl_config *config)
 		*block = (struct ftl_block) { .erases = block->erases, .chip = block->chip };
 		err = ftl_media_erase(ftl, block);
 		if (err == -EIO)
-			err = ftl_media_retire(ftl, block);
+			err = ftl_media_mark_bad(ftl, block);
 		if (err)
 			return err;
 	}
@@ -294,9 +136,9 @@ static int identify(struct ftl *ftl, struct ftl_config *config)
 	if (config->wipe)
 		return plan_volume(ftl, config) ?: wipe(ftl, config) ?: plan_volume(ftl, config);
 	/* A misspelt name is an error even where the recorded algorithm would overrule it. */
-	if (config->algorithm && !ftl_find_algorithm(config->algorithm))
+	if (config->algorithm && !find_algorithm(config->algorithm))
 		return set_algorithm(ftl, config, config->algorithm);
-	err = ftl_survey(ftl, config, &label);
+	err = ftl_scan_chips(ftl, config, &label);
 	if (err)
 		return err;
 	return label.chips ? adopt_volume(ftl, config, &label) : plan_volume(ftl, config);
@@ -332,7 +174,7 @@ static int label_blank_blocks(struct ftl *ftl, struct ftl_chip *chip)
 	return err && err != -EAGAIN ? err : ftl_reclaim(ftl, chip);
 }
 
-/* The label that listed them may be torn, or not yet written. */
+/* Lists the unmarked bad blocks in a new label, as the last list may be torn or missing. */
 static int record_unmarked(struct ftl *ftl)
 {
 	int err = ftl->unmarked_count ? -EAGAIN : 0;
@@ -359,8 +201,8 @@ static int start_writing(struct ftl *ftl)
 
 static int mount(struct ftl *ftl, struct ftl_config *config)
 {
-	int err = set_up_chips(ftl, config) ?: identify(ftl, config) ?: set_up_map(ftl) ?:
-		  ftl_replay(ftl) ?: ftl->algorithm->mount(ftl);
+	int err = ftl_set_up_chips(ftl, config) ?: identify(ftl, config) ?: set_up_map(ftl) ?:
+		  ftl_rebuild_map(ftl) ?: ftl->algorithm->mount(ftl);
 
 	if (err == -EUCLEAN)
 		return ftl_refuse(config, err, "the blocks are not laid out as %s lays them out",
@@ -379,7 +221,7 @@ static int mount(struct ftl *ftl, struct ftl_config *config)
 int ftl_plan(struct ftl_config *config, u64 *sectors)
 {
 	struct ftl *ftl = env_alloc(1, sizeof(*ftl));
-	int err = ftl ? set_up_chips(ftl, config) ?: plan_volume(ftl, config) : -ENOMEM;
+	int err = ftl ? ftl_set_up_chips(ftl, config) ?: plan_volume(ftl, config) : -ENOMEM;
 
 	if (!err)
 		*sectors = (u64)ftl->logical_pages << ftl->sector_shift;
