@@ -14,7 +14,7 @@ BASE_LIBS := -lisal -lm
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 ENV_SOURCES := $(wildcard userspace/env/*.c)
-HYBRID_SOURCES := $(wildcard dm-hybrid/core/*.c dm-hybrid/policy/*.c)
+HYBRID_SOURCES := $(wildcard $(foreach dir,core core/* policy policy/*,dm-hybrid/$(dir)/*.c))
 FTL_SOURCES := $(wildcard ftl-emu/core/*/*.c)
 
 # $(call objects,SOURCES) for the product, $(call san_objects,SOURCES) under the sanitizers.

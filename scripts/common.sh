@@ -6,7 +6,16 @@ TOP=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
 BUILD_DIR=$(cd "$TOP" && readlink -m "${BUILD:-build}")
 # Shared by all of a user's checkouts.
 CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/dm-hybrid
+# Those of the host's release, on which every VM test runs.
 KERNELS=(6.1 6.12)
+# Those of the next release, as "ARCHITECTURE FLAVOUR [SERIES]": the newest that it has of each.
+declare -A NEW_KERNELS=(
+	[newest]="amd64 amd64"
+	[cloud]="amd64 cloud-amd64"
+	[arm64]="arm64 arm64-16k"
+	[armhf]="armhf armmp 6.12"
+	[ppc64el]="ppc64el powerpc64le-64k 6.12"
+)
 KERNEL_SOURCE=/usr/src/linux-source-6.12.tar.xz
 JOBS=${JOBS:-$(nproc)}
 PATH=$PATH:/usr/sbin:/sbin
@@ -45,6 +54,22 @@ kernel_packages() {
 		done
 	done < <(grep -E '^linux-headers-.*[0-9]-amd64$' <<<"$known" | sort -rV)
 	die "apt knows no Linux $1 with headers; run scripts/setup on Debian 12"
+}
+
+is_new_kernel() {
+	[ -n "${NEW_KERNELS[$1]-}" ]
+}
+
+# architecture_of KERNEL
+architecture_of() {
+	local description=${NEW_KERNELS[$1]-amd64}
+
+	echo "${description%% *}"
+}
+
+# triplet ARCHITECTURE: what compilers call it.
+triplet() {
+	dpkg-architecture -f -a "$1" -q DEB_HOST_GNU_TYPE 2>/dev/null
 }
 
 # A make that takes no flags or variables from a make above it.

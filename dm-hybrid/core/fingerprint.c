@@ -4,9 +4,9 @@
 
 /* A refresh costs a flush and a seek, so it waits for a pause, but not for long. */
 #define QUIET_NS	(200 * NSEC_PER_MSEC)
-#define PATIENCE_NS	(30 * NSEC_PER_SEC)
+#define PATIENCE_NS	(30ULL * NSEC_PER_SEC)
 /* A disk that worked this recently is still spinning. */
-#define AWAKE_NS	(2 * NSEC_PER_SEC)
+#define AWAKE_NS	(2ULL * NSEC_PER_SEC)
 
 static u32 low_bits(u32 count)
 {

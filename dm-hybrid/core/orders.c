@@ -6,7 +6,7 @@
 /* Anything faster came from the disk's cache: no platter gives 1 GB/s. */
 #define MIN_DISK_SECTOR_NS	500U
 /* A shorter silence is too short for a disk to spin down. */
-#define REST_NS		(10 * NSEC_PER_SEC)
+#define REST_NS		(10ULL * NSEC_PER_SEC)
 
 void hyb_orders_init(struct hyb *h)
 {

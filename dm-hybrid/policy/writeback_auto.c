@@ -7,9 +7,9 @@
 /* More than this waits for the flash only when writes come faster than one at a time. */
 #define BURST_SECTORS	256
 /* With no request for this long, the device is idle. */
-#define IDLE_NS		(5 * NSEC_PER_SEC)
+#define IDLE_NS		(5ULL * NSEC_PER_SEC)
 /* A disk that served a request this recently is likely to get another. */
-#define READER_NS	(10 * NSEC_PER_SEC)
+#define READER_NS	(10ULL * NSEC_PER_SEC)
 
 struct writeback {
 	u64 burst_ns;	/* when one was last seen */
