@@ -173,20 +173,13 @@ static blk_status_t queue_request(struct blk_mq_hw_ctx *hctx, const struct blk_m
 	struct work_struct *work = blk_mq_rq_to_pdu(data->rq);
 
 	blk_mq_start_request(data->rq);
+	INIT_WORK(work, serve);
 	queue_work(device->requests, work);
 	return BLK_STS_OK;
 }
 
-static int init_request(struct blk_mq_tag_set *tags, struct request *request, unsigned int hctx,
-			unsigned int node)
-{
-	INIT_WORK((struct work_struct *)blk_mq_rq_to_pdu(request), serve);
-	return 0;
-}
-
 static const struct blk_mq_ops queue_ops = {
 	.queue_rq = queue_request,
-	.init_request = init_request,
 };
 
 static const struct block_device_operations disk_ops = {

@@ -2,6 +2,7 @@
 /* /sys/block/ftlN/ftl/ */
 #include <linux/sysfs.h>
 
+#include "compat.h"
 #include "ftl-emu.h"
 
 /* Every line of erase_counts is this long, so that a read can start anywhere. */
@@ -101,7 +102,8 @@ static bool format_count(struct ftl_device *device, u64 block, char *line)
 }
 
 static ssize_t erase_counts_read(struct file *file, struct kobject *kobj,
-				 struct bin_attribute *attr, char *text, loff_t offset, size_t size)
+				 BIN_ATTRIBUTE_CONST struct bin_attribute *attr, char *text,
+				 loff_t offset, size_t size)
 {
 	struct ftl_device *device = device_of(kobj_to_dev(kobj));
 	char line[COUNT_LINE_BYTES + 1];
@@ -136,7 +138,7 @@ static struct attribute *attributes[] = {
 	NULL
 };
 
-static struct bin_attribute *long_attributes[] = { &bin_attr_erase_counts, NULL };
+static BIN_ATTRS_CONST struct bin_attribute *long_attributes[] = { &bin_attr_erase_counts, NULL };
 
 static const struct attribute_group group = {
 	.name = "ftl",

@@ -178,6 +178,6 @@ void hyb_stuck_pump(struct hyb *h)
 	if (oldest_is_stuck(h) && can_move(h) && hyb_log_is_writable(h) &&
 	    (h->starved || !hyb_pacing_admits(h) ||
 	     (h->phase == HYB_RUNNING && !h->paused &&
-	      hyb_ring_room(h, h->map.dirty_from) < h->ring.capacity / 3)))
+	      hyb_ring_room(h, h->map.dirty_from) < div_u64(h->ring.capacity, 3))))
 		move_next(h);
 }

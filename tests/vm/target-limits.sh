@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# The device has the disk's limits, and flush, FUA, discard and write-zeroes on any devices.
+# The device has the disk's limits, flush, FUA and discard on any devices, and can be zeroed on any.
 
 # limit DEVICE-DIRECTORY NAME
 limit() {
 	echo "$(<"$1/queue/$2")"
 }
 
-# check_pair DISK-MODEL FLASH-MODEL
+# check_pair DISK-MODEL FLASH-MODEL WRITE-ZEROES-BYTES
 check_pair() {
 	local name queue
 
@@ -19,7 +19,7 @@ check_pair() {
 	done
 	expect_equal "$(limit "$queue" write_cache) $(limit "$queue" fua)" "write back 1"
 	expect_equal "$(limit "$queue" discard_max_bytes)" $((1 << 30))
-	expect_equal "$(limit "$queue" write_zeroes_max_bytes)" $((64 << 20))
+	expect_equal "$(limit "$queue" write_zeroes_max_bytes)" "$3"
 
 	ledger write -lz -n 150 -s 8 "$HYBRID" ledger
 	hybrid_drain
@@ -49,12 +49,12 @@ check_zeroing() {
 	has_block $((4096 + 769)) "$DISK"
 }
 
-check_pair "hdd write_cache=0" "stick block=4096"
+check_pair "hdd write_cache=0" "stick block=4096" 0
 check_zeroing
 expect_equal "$(counter hdd zeroed_sectors)" 0 "what the disk zeroed itself"
 take_apart
 
-check_pair "hdd block=4096 discard=1 zeroes=1" "ssd fua=1 discard=1"
+check_pair "hdd block=4096 discard=1 zeroes=1" "ssd fua=1 discard=1" $((64 << 20))
 check_zeroing
 [ "$(counter hdd zeroed_sectors)" -gt 0 ] || fail "the disk's own write-zeroes went unused"
 [ "$(counter hdd discarded_sectors)" -gt 0 ] || fail "no discard reached the disk"

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A medium as a block device: its requests, its power and its plug. */
 #include <linux/module.h>
+#include "compat.h"
 #include "medium.h"
 
 #define MAX_REQUEST_SECTORS	2048
@@ -163,13 +164,12 @@ static blk_status_t queue_rq(struct blk_mq_hw_ctx *hctx, const struct blk_mq_que
 }
 
 static int init_request(struct blk_mq_tag_set *tags, struct request *rq, unsigned int hctx,
-			unsigned int node)
+			numa_node_t node)
 {
 	struct command *command = blk_mq_rq_to_pdu(rq);
 
 	command->medium = container_of(tags, struct medium, tags);
-	hrtimer_init(&command->done, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	command->done.function = end_command;
+	hrtimer_setup(&command->done, end_command, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	return 0;
 }
 
@@ -188,8 +188,7 @@ static const struct blk_mq_ops queue_ops = {
 
 static const struct block_device_operations disk_ops = { .owner = THIS_MODULE };
 
-/* The queue's features moved into its limits along with this flag. */
-#ifdef BLK_FEAT_WRITE_CACHE
+#ifdef HAVE_QUEUE_FEATURES
 static struct gendisk *alloc_gendisk(struct medium *medium)
 {
 	const struct timing_model *model = &medium->model;
@@ -249,9 +248,9 @@ static void restart(struct medium *medium, sector_t sectors)
 
 static void drain_and_restart(struct medium *medium, sector_t sectors)
 {
-	blk_mq_freeze_queue(medium->disk->queue);
+	blk_mq_freeze_queue_nomemsave(medium->disk->queue);
 	restart(medium, sectors);
-	blk_mq_unfreeze_queue(medium->disk->queue);
+	blk_mq_unfreeze_queue_nomemrestore(medium->disk->queue);
 }
 
 void medium_power_on(struct medium *medium)
@@ -301,15 +300,14 @@ int medium_start(struct medium *medium, u64 seed)
 	int err;
 
 	store_init(&medium->store, medium->lossy && medium->model.write_cache, seed);
-	hrtimer_init(&medium->next_event, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	medium->next_event.function = play_events;
+	hrtimer_setup(&medium->next_event, play_events, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	medium->tags = (struct blk_mq_tag_set) {
 		.ops = &queue_ops,
 		.nr_hw_queues = 1,
 		.queue_depth = medium->model.queue_depth,
 		.numa_node = NUMA_NO_NODE,
 		.cmd_size = sizeof(struct command),
-		.flags = BLK_MQ_F_SHOULD_MERGE,
+		.flags = MEDIA_TAG_SET_FLAGS,
 	};
 	err = blk_mq_alloc_tag_set(&medium->tags);
 	if (err)

@@ -1,7 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/highmem.h>
 #include <linux/slab.h>
 #include "store.h"
 
+/* Whatever the processor's pages, so that a seed gives the same damage on all of them. */
+#define STORE_PAGE_SHIFT	12
+#define STORE_PAGE_BYTES	(1U << STORE_PAGE_SHIFT)
+#define STORE_PAGE_SECTORS	(STORE_PAGE_BYTES >> SECTOR_SHIFT)
 /* 64 MiB: beyond it the oldest writes become durable, as a real cache must let them. */
 #define MAX_UNDO_PAGES	16384
 /* Not zero, so that nothing comes to rely on what a discard leaves. */
@@ -24,6 +29,11 @@ static void *must(void *memory)
 	return memory;
 }
 
+static unsigned int offset_of(u64 byte)
+{
+	return byte & (STORE_PAGE_BYTES - 1);
+}
+
 static bool chance(struct store *store, unsigned int percent)
 {
 	return prandom_u32_state(&store->dice) % 100 < percent;
@@ -34,7 +44,7 @@ static u8 *page_to_write(struct store *store, pgoff_t index)
 	u8 *page = xa_load(&store->pages, index);
 
 	if (!page) {
-		page = must((void *)get_zeroed_page(GFP_ATOMIC));
+		page = must(kzalloc(STORE_PAGE_BYTES, GFP_ATOMIC));
 		if (xa_insert(&store->pages, index, page, GFP_ATOMIC))
 			must(NULL);
 	}
@@ -47,25 +57,23 @@ static void forget_oldest(struct store *store)
 
 	list_del(&undo->link);
 	store->undo_pages--;
-	free_page((unsigned long)undo->old);
+	kfree(undo->old);
 	kfree(undo);
 }
 
 static void remember(struct store *store, u64 byte, unsigned int bytes, bool durable)
 {
 	struct undo *undo = must(kzalloc(sizeof(*undo), GFP_ATOMIC));
-	unsigned int first = offset_in_page(byte) >> SECTOR_SHIFT;
+	unsigned int first = offset_of(byte) >> SECTOR_SHIFT;
 	const u8 *page;
 
 	undo->write = store->writes;
-	undo->index = byte >> PAGE_SHIFT;
+	undo->index = byte >> STORE_PAGE_SHIFT;
 	undo->sectors = (BIT(bytes >> SECTOR_SHIFT) - 1) << first;
 	undo->durable = durable;
 	page = xa_load(&store->pages, undo->index);
-	if (page && !durable) {
-		undo->old = must((void *)__get_free_page(GFP_ATOMIC));
-		copy_page(undo->old, (void *)page);
-	}
+	if (page && !durable)
+		undo->old = must(kmemdup(page, STORE_PAGE_BYTES, GFP_ATOMIC));
 	list_add_tail(&undo->link, &store->undo);
 	if (++store->undo_pages > MAX_UNDO_PAGES)
 		forget_oldest(store);
@@ -80,7 +88,7 @@ static void change(struct store *store, u64 byte, unsigned int bytes, const u8 *
 
 	if (store->volatile_cache && landing != LAND_TORN)
 		remember(store, byte, bytes, landing == LAND_DURABLE);
-	to = page_to_write(store, byte >> PAGE_SHIFT) + offset_in_page(byte);
+	to = page_to_write(store, byte >> STORE_PAGE_SHIFT) + offset_of(byte);
 	for (unsigned int at = 0; at < bytes; at += step) {
 		if (landing == LAND_TORN && chance(store, 50))
 			continue;
@@ -91,6 +99,16 @@ static void change(struct store *store, u64 byte, unsigned int bytes, const u8 *
 	}
 }
 
+static void read_within_page(struct store *store, u64 byte, unsigned int bytes, u8 *data)
+{
+	const u8 *page = xa_load(&store->pages, byte >> STORE_PAGE_SHIFT);
+
+	if (page)
+		memcpy(data, page + offset_of(byte), bytes);
+	else
+		memset(data, 0, bytes);
+}
+
 static void transfer(struct store *store, struct request *rq, enum landing landing)
 {
 	u64 byte = blk_rq_pos(rq) << SECTOR_SHIFT;
@@ -98,25 +116,19 @@ static void transfer(struct store *store, struct request *rq, enum landing landi
 	struct bio_vec vec;
 
 	rq_for_each_segment(vec, rq, iter) {
-		u8 *buffer = bvec_virt(&vec), *end = buffer + vec.bv_len;
+		u8 *buffer = bvec_kmap_local(&vec);
+		unsigned int bytes;
 
-		while (buffer < end) {
-			size_t bytes = min_t(size_t, end - buffer,
-					     PAGE_SIZE - offset_in_page(byte));
-
-			if (req_op(rq) == REQ_OP_WRITE) {
-				change(store, byte, bytes, buffer, 0, landing);
-			} else {
-				const u8 *page = xa_load(&store->pages, byte >> PAGE_SHIFT);
-
-				if (page)
-					memcpy(buffer, page + offset_in_page(byte), bytes);
-				else
-					memset(buffer, 0, bytes);
-			}
-			buffer += bytes;
-			byte += bytes;
+		for (unsigned int at = 0; at < vec.bv_len; at += bytes, byte += bytes) {
+			bytes = min(vec.bv_len - at, STORE_PAGE_BYTES - offset_of(byte));
+			if (req_op(rq) == REQ_OP_WRITE)
+				change(store, byte, bytes, buffer + at, 0, landing);
+			else
+				read_within_page(store, byte, bytes, buffer + at);
 		}
+		kunmap_local(buffer);
+		if (req_op(rq) == REQ_OP_READ)
+			flush_dcache_page(vec.bv_page);
 	}
 }
 
@@ -127,10 +139,10 @@ static void wipe(struct store *store, struct request *rq, u8 fill, enum landing 
 	unsigned long index;
 	u8 *page;
 
-	xa_for_each_range(&store->pages, index, page, start >> PAGE_SHIFT,
-			  (end - 1) >> PAGE_SHIFT) {
-		u64 from = max_t(u64, start, index << PAGE_SHIFT);
-		u64 to = min_t(u64, end, (index + 1) << PAGE_SHIFT);
+	xa_for_each_range(&store->pages, index, page, start >> STORE_PAGE_SHIFT,
+			  (end - 1) >> STORE_PAGE_SHIFT) {
+		u64 from = max_t(u64, start, (u64)index << STORE_PAGE_SHIFT);
+		u64 to = min_t(u64, end, ((u64)index + 1) << STORE_PAGE_SHIFT);
 
 		change(store, from, to - from, NULL, fill, landing);
 	}
@@ -164,7 +176,7 @@ static unsigned long take_back(struct store *store, struct undo *undo, unsigned 
 	u8 *page = page_to_write(store, undo->index);
 	unsigned int i;
 
-	for_each_set_bit(i, &sectors, PAGE_SECTORS) {
+	for_each_set_bit(i, &sectors, STORE_PAGE_SECTORS) {
 		if (undo->durable || !chance(store, percent))
 			continue;
 		if (undo->old)
@@ -203,12 +215,12 @@ void store_cut_power(struct store *store)
 
 void store_flip_bit(struct store *store, u64 byte)
 {
-	page_to_write(store, byte >> PAGE_SHIFT)[offset_in_page(byte)] ^= 0x10;
+	page_to_write(store, byte >> STORE_PAGE_SHIFT)[offset_of(byte)] ^= 0x10;
 }
 
 void store_preallocate(struct store *store, sector_t sectors)
 {
-	for (pgoff_t index = 0; index < DIV_ROUND_UP(sectors, PAGE_SECTORS); index++) {
+	for (pgoff_t index = 0; index < DIV_ROUND_UP(sectors, STORE_PAGE_SECTORS); index++) {
 		/* Elsewhere the array's lock is taken in interrupts. */
 		local_irq_disable();
 		page_to_write(store, index);
@@ -231,6 +243,6 @@ void store_free(struct store *store)
 
 	store_flush(store, U64_MAX);
 	xa_for_each(&store->pages, index, page)
-		free_page((unsigned long)page);
+		kfree(page);
 	xa_destroy(&store->pages);
 }

@@ -52,7 +52,7 @@ static unsigned int flags_of(struct bio *bio)
 	return (opf & REQ_FUA ? HYB_FUA : 0) | (opf & REQ_SYNC ? HYB_SYNC : 0) |
 	       (opf & (REQ_META | REQ_PRIO) ? HYB_META : 0) |
 	       (opf & REQ_RAHEAD ? HYB_READAHEAD : 0) |
-	       (IOPRIO_PRIO_CLASS(bio_prio(bio)) == IOPRIO_CLASS_IDLE ? HYB_IDLE_PRIORITY : 0) |
+	       (IOPRIO_PRIO_CLASS(bio->bi_ioprio) == IOPRIO_CLASS_IDLE ? HYB_IDLE_PRIORITY : 0) |
 	       (trace_hybrid_route_enabled() ? HYB_TRACED : 0);
 }
 
@@ -222,7 +222,8 @@ void hybrid_submit(struct hybrid *hybrid, struct hybrid_request *request, struct
 		submit_flush(hybrid, request, now_ns);
 	else
 		submit_range(hybrid, request, now_ns);
-	serve(hybrid, true);
+	/* A bio submitted from here could make the caller wait for room in a device's queue. */
+	serve(hybrid, !(bio->bi_opf & REQ_NOWAIT));
 }
 
 int hybrid_flush(struct hybrid *hybrid)

@@ -8,7 +8,7 @@
 
 #include <linux/tracepoint.h>
 
-#include "core/hybrid.h"
+#include "../core/hybrid.h"
 
 TRACE_EVENT(hybrid_route,
 	    TP_PROTO(dev_t dev, const struct hyb_notice *notice),

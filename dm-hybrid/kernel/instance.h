@@ -17,7 +17,7 @@
 #include <linux/workqueue.h>
 
 #include "compat.h"
-#include "core/hybrid.h"
+#include "../core/hybrid.h"
 
 #define DM_MSG_PREFIX "hybrid"
 

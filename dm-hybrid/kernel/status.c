@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The status and table lines. */
-#include "core/table.h"
+#include "../core/table.h"
 #include "target.h"
 
 /* log_id, start_id and recovery_us */

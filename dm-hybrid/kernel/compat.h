@@ -5,6 +5,7 @@
 
 #include <linux/blkdev.h>
 #include <linux/hrtimer.h>
+#include <linux/workqueue.h>
 
 #ifndef HAVE_BLK_MODE
 #define BLK_OPEN_WRITE FMODE_WRITE
@@ -24,17 +25,24 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 }
 #endif
 
-static inline int set_max_write_zeroes_sectors(struct request_queue *queue, unsigned int sectors)
-{
-#ifdef HAVE_LIMITS_UPDATE
-	struct queue_limits limits = queue_limits_start_update(queue);
+#ifndef HAVE_WQ_PERCPU
+#define WQ_PERCPU 0
+#endif
 
-	limits.max_write_zeroes_sectors = sectors;
-	return queue_limits_commit_update(queue, &limits);
-#else
-	blk_queue_max_write_zeroes_sectors(queue, sectors);
-	return 0;
+/* Zeroes are written, never unmapped, so they are no faster than data. */
+static inline void limit_write_zeroes(struct queue_limits *limits, unsigned int sectors)
+{
+	limits->max_write_zeroes_sectors = sectors;
+#ifdef HAVE_WZEROES_UNMAP
+	limits->max_hw_wzeroes_unmap_sectors = 0;
 #endif
 }
+
+/* Older kernels do not tell a target which ioctl it is asked to pass on. */
+#ifdef HAVE_IOCTL_COMMAND
+#define PREPARE_IOCTL(function) (function)
+#else
+#define PREPARE_IOCTL(function) NULL
+#endif
 
 #endif

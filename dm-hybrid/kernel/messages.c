@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Carrying out messages. A handler runs under @control, and returns as dm_message_fn does. */
-#include "core/message.h"
+#include "../core/message.h"
 #include "engine.h"
 #include "target.h"
 

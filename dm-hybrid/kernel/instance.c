@@ -45,8 +45,8 @@ struct hybrid *hybrid_create(struct mapped_device *md, struct block_device *disk
 	hybrid->devices[HYB_FLASH] = flash;
 	hybrid_events_init(hybrid);
 
-	hybrid->workqueue = alloc_workqueue("dm-hybrid/%s", WQ_MEM_RECLAIM | WQ_HIGHPRI, 0,
-					    hybrid_name(hybrid));
+	hybrid->workqueue = alloc_workqueue("dm-hybrid/%s", WQ_MEM_RECLAIM | WQ_HIGHPRI | WQ_PERCPU,
+					    0, hybrid_name(hybrid));
 	hybrid->ended = alloc_percpu(struct hybrid_queue);
 	if (!hybrid->workqueue || !hybrid->ended ||
 	    bioset_init(&hybrid->bios[HYB_DISK], RESERVED_BIOS, 0, BIOSET_NEED_BVECS) ||

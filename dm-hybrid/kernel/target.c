@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The hybrid target: a log on flash in front of a hard disk. */
+#include <linux/hdreg.h>
 #include <linux/kernfs.h>
 #include <linux/module.h>
+#include <scsi/scsi.h>
 
-#include "core/table.h"
+#include "../core/table.h"
 #include "engine.h"
 #include "registry.h"
 #include "succession.h"
@@ -131,6 +133,7 @@ static int hybrid_ctr(struct dm_target *ti, unsigned int argc, char **argv)
 	return 0;
 }
 
+/* Never sleeps, which DM_TARGET_NOWAIT promises for a bio with REQ_NOWAIT. */
 static int hybrid_map(struct dm_target *ti, struct bio *bio)
 {
 	struct hybrid_table *table = ti->private;
@@ -185,20 +188,16 @@ static int hybrid_preresume(struct dm_target *ti)
 {
 	struct hybrid_table *table = ti->private;
 	struct hybrid *hybrid = table->hybrid;
-	struct gendisk *gendisk = dm_disk(hybrid->md);
 	/* Reclaim could wait for this very device. */
 	unsigned int noio = memalloc_noio_save();
 	bool read_only;
 
 	if (READ_ONCE(hybrid->owner) != ti)
 		hybrid_take_over(ti);
-	/* Device-mapper has just withdrawn this if the disk lacks it, but the log does not. */
-	if (set_max_write_zeroes_sectors(gendisk->queue, MAX_ZERO_SECTORS))
-		DMWARN("%s: cannot offer write-zeroes", hybrid_name(hybrid));
 
 	mutex_lock(&hybrid->control);
 	read_only = must_start_read_only(ti);
-	set_disk_ro(gendisk, read_only);
+	set_disk_ro(dm_disk(hybrid->md), read_only);
 	if (!hybrid->refused)
 		hybrid_start(hybrid, read_only);
 	mutex_unlock(&hybrid->control);
@@ -220,12 +219,35 @@ static void hybrid_io_hints(struct dm_target *ti, struct queue_limits *limits)
 	limits->max_hw_discard_sectors = MAX_DISCARD_SECTORS;
 	limits->max_discard_sectors = MAX_DISCARD_SECTORS;
 	limits->discard_granularity = max(limits->discard_granularity, limits->physical_block_size);
+	/* Device-mapper withdraws this if the disk has no write-zeroes. */
+	limit_write_zeroes(limits, MAX_ZERO_SECTORS);
+}
+
+/*
+ * Only questions about the disk itself are passed on. A raw command, such as
+ * SG_IO, could read what the log has superseded, or write behind its back.
+ */
+static int __maybe_unused hybrid_prepare_ioctl(struct dm_target *ti, struct block_device **bdev,
+					       unsigned int command, unsigned long argument,
+					       bool *forward)
+{
+	struct hybrid_table *table = ti->private;
+
+	switch (command) {
+	case HDIO_GET_IDENTITY:
+	case SCSI_IOCTL_GET_BUS_NUMBER:
+	case SCSI_IOCTL_GET_IDLUN:
+		*bdev = table->disk->bdev;
+		return 0;
+	default:
+		return -ENOTTY;
+	}
 }
 
 static struct target_type hybrid_target = {
 	.name = "hybrid",
 	.version = { 1, 0, 0 },
-	.features = DM_TARGET_SINGLETON,
+	.features = DM_TARGET_SINGLETON | DM_TARGET_NOWAIT,
 	.module = THIS_MODULE,
 	.ctr = hybrid_ctr,
 	.dtr = hybrid_dtr,
@@ -234,6 +256,7 @@ static struct target_type hybrid_target = {
 	.preresume = hybrid_preresume,
 	.status = hybrid_status,
 	.message = hybrid_message,
+	.prepare_ioctl = PREPARE_IOCTL(hybrid_prepare_ioctl),
 	.iterate_devices = hybrid_iterate_devices,
 	.io_hints = hybrid_io_hints,
 };
