@@ -8,7 +8,9 @@
 #include "hybridctl/pair/pair.h"
 #include "hybridctl/pair/rundir.h"
 #include "hybridctl/system/contents.h"
+#include "hybridctl/system/gpt_auto.h"
 #include "hybridctl/system/mounts.h"
+#include "hybridctl/system/write_cache.h"
 #include "lib/terminal.h"
 #include "lib/text.h"
 #include "lib/units.h"
@@ -133,7 +135,7 @@ static bool can_be_found_at_boot(const struct attachment *job)
 		warnx("root=%s would still name the bare disk; boot with root=UUID=... first, or attach the device below it",
 		      root.text);
 	else
-		return true;
+		return gpt_auto_can_follow(job->disk.device);
 	return false;
 }
 
@@ -242,6 +244,8 @@ static int attach(struct attachment *job, const char *disk, const char *flash)
 		return EXIT_USAGE;
 	if (!note_members(job))
 		return EXIT_FAILED;
+	if (!job->read_only)
+		warn_of_unflushed(job->record.name, job->disk.device, job->flash.device);
 	return job->next_boot ? attach_at_next_boot(job) : attach_now(job);
 }
 

@@ -5,6 +5,7 @@
 #include "command.h"
 #include "hybridctl/pair/members.h"
 #include "hybridctl/pair/stopped.h"
+#include "hybridctl/system/write_cache.h"
 #include "lib/json.h"
 #include "lib/printable.h"
 #include "lib/terminal.h"
@@ -57,6 +58,13 @@ static void add_stopped(struct libscols_table *table, const struct record *recor
 	}), "red");
 }
 
+static void advise_running(const struct running *hybrid)
+{
+	if (!running_is_healthy(hybrid))
+		printf("%s: %s\n", hybrid->name, hyb_state_advice(hybrid->state));
+	warn_of_unflushed(hybrid->name, hybrid->disk, hybrid->flash);
+}
+
 static void advise_stopped(const struct record *record, const struct members *members)
 {
 	if (state_of_stopped(record) == STOPPED_BARE)
@@ -68,6 +76,7 @@ static void advise_stopped(const struct record *record, const struct members *me
 	fflush(stdout);
 	if (!record->detached)
 		report_missing(record, members);
+	warn_of_unflushed(record->name, members->disk, members->flash);
 }
 
 static void print_for_people(const struct running_list *running, const struct record_list *stopped)
@@ -91,9 +100,7 @@ static void print_for_people(const struct running_list *running, const struct re
 	}
 	listing_print(table);
 	for (size_t i = 0; i < running->count; i++)
-		if (!running_is_healthy(&running->devices[i]))
-			printf("%s: %s\n", running->devices[i].name,
-			       hyb_state_advice(running->devices[i].state));
+		advise_running(&running->devices[i]);
 	for (size_t i = 0; i < stopped->count; i++) {
 		struct members members = find_members(&stopped->records[i]);
 
@@ -109,6 +116,23 @@ static void put_path(struct json_object *object, const char *key, dev_t device)
 		json_object_object_add(object, key, NULL);
 }
 
+static void put_members(struct json_object *object, dev_t disk, dev_t flash)
+{
+	struct unflushed found = find_unflushed(disk, flash);
+	struct json_object *unflushed;
+
+	put_path(object, "disk", disk);
+	put_path(object, "flash", flash);
+	unflushed = json_put_array(object, "unflushed");
+	for (size_t i = 0; i < found.drives.count; i++) {
+		struct json_object *drive = json_put_object(unflushed, NULL);
+
+		put_path(drive, "drive", found.drives.devices[i]);
+		json_put_text(drive, "remedy", printable(found.remedy).text);
+	}
+	free(found.drives.devices);
+}
+
 static void put_running(struct json_object *object, const struct running *hybrid)
 {
 	struct json_object *settings;
@@ -118,8 +142,7 @@ static void put_running(struct json_object *object, const struct running *hybrid
 	print_to(start_id, "%llu", hybrid->start_id);
 	json_put_text(object, "name", printable(hybrid->name).text);
 	json_put_text(object, "state", hyb_state_name(hybrid->state));
-	put_path(object, "disk", hybrid->disk);
-	put_path(object, "flash", hybrid->flash);
+	put_members(object, hybrid->disk, hybrid->flash);
 	json_put_text(object, "log_id", hybrid->log_id);
 	json_put_text(object, "start_id", start_id);
 	json_put_count(object, "size_bytes", hybrid->sectors << HYB_SECTOR_SHIFT);
@@ -151,8 +174,7 @@ static void print_as_json(const struct running_list *running, const struct recor
 
 		json_put_text(object, "name", record->name);
 		json_put_text(object, "state", stopped_state_names[state_of_stopped(record)]);
-		put_path(object, "disk", members.disk);
-		put_path(object, "flash", members.flash);
+		put_members(object, members.disk, members.flash);
 		json_put_text(object, "log_id", printable(record->log_id).text);
 	}
 	json_print_and_free(root);

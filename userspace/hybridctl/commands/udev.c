@@ -4,15 +4,9 @@
 #include "hybridctl/pair/members.h"
 #include "hybridctl/pair/rundir.h"
 #include "hybridctl/pair/running.h"
+#include "hybridctl/system/links.h"
 #include "lib/terminal.h"
 #include "lib/text.h"
-
-/* The links by which fstab finds a filesystem. */
-static bool names_contents(const char *link)
-{
-	return starts_with(link, "disk/by-uuid/") || starts_with(link, "disk/by-label/") ||
-	       starts_with(link, "disk/by-partuuid/") || starts_with(link, "disk/by-partlabel/");
-}
 
 static void describe_bare_disk(const struct record *record, dev_t device, const char *member)
 {
@@ -22,34 +16,67 @@ static void describe_bare_disk(const struct record *record, dev_t device, const 
 	/* LVM's filter rejects a device that has this link. */
 	printf("DM_HYBRID_LINKS=disk/hybrid-member/%s", blockdev_kernel_name(device).text);
 	while ((link = strsep(&links, " ")))
-		if (starts_with(link, "/dev/") && !names_contents(link + strlen("/dev/")))
+		if (starts_with(link, "/dev/") && !link_passes_to_hybrid(link))
 			printf(" %s", link + strlen("/dev/"));
 	putchar('\n');
 }
 
-/* A hybrid over a partition takes over that partition's links. */
-static void describe_hybrid(const struct record *record, dev_t device)
+/* The bare disk below a hybrid, or below a partition that is mapped on one; 0 if it has gone. */
+static dev_t disk_below(const struct record *record, dev_t device)
+{
+	struct blockdev_list slaves = blockdev_slaves(device);
+	dev_t disk = 0;
+
+	for (size_t i = 0; i < slaves.count && !disk; i++) {
+		if (is_our_mapping(slaves.devices[i]))
+			disk = disk_below(record, slaves.devices[i]);
+		else if (may_be_disk_of(record, slaves.devices[i]))
+			disk = slaves.devices[i];
+	}
+	free(slaves.devices);
+	return disk;
+}
+
+static void describe_hybrid(const struct record *record, dev_t device, long partition)
 {
 	static const char partition_tag[] = "PARTUUID=";
-	struct blockdev_list members = blockdev_slaves(device);
+	dev_t disk = disk_below(record, device);
 
-	if (starts_with(record->disk_tag, partition_tag))
+	if (!partition && starts_with(record->disk_tag, partition_tag))
 		printf("DM_HYBRID_PARTUUID=%s\n", record->disk_tag + strlen(partition_tag));
-	for (size_t i = 0; i < members.count; i++)
-		if (may_be_disk_of(record, members.devices[i]))
-			printf("DM_HYBRID_PARTLABEL=%s\n",
-			       blockdev_property(members.devices[i], "ID_PART_ENTRY_NAME").text);
-	free(members.devices);
+	if (!disk)
+		return;
+	if (!partition)
+		printf("DM_HYBRID_PARTLABEL=%s\n",
+		       blockdev_property(disk, "ID_PART_ENTRY_NAME").text);
+	/* systemd's own rules make the link, whose name depends on the contents. */
+	if (!partition && is_gpt_auto_root(disk))
+		puts("ID_PART_GPT_AUTO_ROOT=1");
+	fputs("DM_HYBRID_INHERITED_LINKS=", stdout);
+	print_inherited_links(disk, partition);
+	putchar('\n');
+}
+
+/* Whether it is the pair's hybrid, whose UUID is HYBRID-NAME, or partN-HYBRID-NAME on that. */
+static bool is_mapping_of(const struct record *record, dev_t device, long *partition)
+{
+	struct blockdev_text uuid = blockdev_attribute(device, "dm/uuid");
+	char *rest = uuid.text;
+
+	*partition = starts_with(rest, "part") ? strtol(rest + strlen("part"), &rest, 10) : 0;
+	if (*partition && *rest == '-')
+		rest++;
+	return starts_with(rest, HYBRID_UUID_PREFIX) &&
+	       !strcmp(rest + strlen(HYBRID_UUID_PREFIX), record->name);
 }
 
 static bool describe(const struct record *record, dev_t device)
 {
-	struct blockdev_text uuid = blockdev_attribute(device, "dm/uuid");
 	dev_t parent = blockdev_parent(device);
+	long partition;
 
-	if (starts_with(uuid.text, HYBRID_UUID_PREFIX) &&
-	    !strcmp(uuid.text + strlen(HYBRID_UUID_PREFIX), record->name)) {
-		describe_hybrid(record, device);
+	if (is_mapping_of(record, device, &partition)) {
+		describe_hybrid(record, device, partition);
 		return true;
 	}
 	if ((record->detached && !is_running(record->name)) ||
@@ -92,8 +119,8 @@ const struct command cmd_udev = {
 	.help =
 	"Usage: hybridctl udev DEVICE\n"
 	"\n"
-	"The udev rules run this. It prints DM_HYBRID_* properties for a member of a pair that is\n"
-	"on record, and nothing for any other device.\n"
+	"The udev rules run this. It prints DM_HYBRID_* properties for a pair that is on record\n"
+	"and for its members, and nothing for any other device.\n"
 	"\n"
 	"Example: hybridctl udev /dev/sdb1\n",
 	.run = run,

@@ -4,6 +4,7 @@
 #include <mntent.h>
 #include "lib/blockdev.h"
 #include "lib/text.h"
+#include "links.h"
 #include "mounts.h"
 
 #define MOUNTS	"/proc/self/mounts"
@@ -76,14 +77,12 @@ bool holds_directory(dev_t device, const char *directory)
 	return blockdev_rests_on(listed ?: mounted, device);
 }
 
-/* The links by UUID and label move to the hybrid. Every other path stays. */
 static bool names_bare(const char *source, dev_t disk)
 {
 	dev_t device = blockdev_at(source);
 
 	return device && (device == disk || blockdev_parent(device) == disk) &&
-	       !strstr(source, "/by-uuid/") && !strstr(source, "/by-label/") &&
-	       !strstr(source, "/by-partuuid/") && !strstr(source, "/by-partlabel/");
+	       !link_passes_to_hybrid(source);
 }
 
 void warn_of_bare_mounts(dev_t disk)
