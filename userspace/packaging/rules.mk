@@ -22,15 +22,16 @@ MODULE_FILES = Kbuild $(shell find dm-hybrid ftl-emu -type f \
 
 # MODE:SOURCE:TARGET. Each @NAME@ in a template is filled in.
 TEMPLATES = \
-	755:$(PACKAGING)/update-boot:$(LIBEXECDIR)/update-boot \
+	$(foreach script,update-boot update-lvm,755:$(PACKAGING)/$(script):$(LIBEXECDIR)/$(script)) \
 	644:$(PACKAGING)/udev/63-pair-dm-hybrid.rules:$(UDEVDIR)/63-pair-dm-hybrid.rules \
-	$(foreach unit,$(BOOT_UNITS) dm-hybrid-assemble@.service, \
+	$(foreach unit,$(BOOT_UNITS) dm-hybrid-assemble@.service dm-hybrid-lvm@.service, \
 		644:$(PACKAGING)/systemd/$(unit):$(UNITDIR)/$(unit)) \
 	755:$(PACKAGING)/initramfs-tools/hook:$(INITRAMFSDIR)/hooks/dm-hybrid \
 	$(foreach stage,init-premount local-top, \
 		755:$(PACKAGING)/initramfs-tools/script:$(INITRAMFSDIR)/scripts/$(stage)/dm-hybrid) \
 	$(foreach file,module-setup.sh dm-hybrid.sh, \
 		755:$(PACKAGING)/dracut/$(file):$(DRACUTDIR)/$(file)) \
+	644:$(PACKAGING)/dracut/dracut.conf:$(SYSTEM_PREFIX)/lib/dracut/dracut.conf.d/90-dm-hybrid.conf \
 	644:$(BUILD)/hybridctl.8:$(MANDIR)/man8/hybridctl.8 \
 	644:$(PACKAGING)/man/dm-hybrid.conf.5:$(MANDIR)/man5/dm-hybrid.conf.5 \
 	644:$(PACKAGING)/dkms.conf:$(DKMSDIR)/dkms.conf

@@ -8,6 +8,8 @@ check() {
 
 depends() {
 	echo dm
+	# From dracut 108 on, the loop that runs our hook is a module, which comes only on request.
+	! compgen -G "$dracutbasedir/modules.d/[0-9][0-9]initqueue" >/dev/null || echo initqueue
 }
 
 installkernel() {
@@ -20,6 +22,7 @@ install() {
 	inst_binary @LIBEXECDIR@/hybridctl-boot @SBINDIR@/hybridctl
 	inst_simple @UDEVDIR@/63-pair-dm-hybrid.rules /etc/udev/rules.d/63-pair-dm-hybrid.rules
 	inst_multiple -o '/etc/dm-hybrid/*.conf' /etc/lvm/lvmlocal.conf
+	@LIBEXECDIR@/update-lvm --initramfs "$initdir"
 	inst_hook initqueue/finished 50 "$moddir/dm-hybrid.sh"
 	dracut_need_initqueue
 }
