@@ -95,6 +95,7 @@ void print_inherited_links(dev_t disk, long partition)
 bool is_gpt_auto_root(dev_t disk)
 {
 	struct blockdev_text root = blockdev_property(disk, "ID_PART_GPT_AUTO_ROOT_UUID");
+	struct blockdev_text uuid = blockdev_property(disk, "ID_PART_ENTRY_UUID");
 
-	return root.text[0] && !strcmp(root.text, blockdev_property(disk, "ID_PART_ENTRY_UUID").text);
+	return root.text[0] && !strcmp(root.text, uuid.text);
 }

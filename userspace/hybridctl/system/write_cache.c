@@ -12,6 +12,11 @@ struct usb_id {
 	unsigned long vendor, product;
 };
 
+static unsigned long read_hex(struct udev_device *usb, const char *attribute)
+{
+	return strtoul(udev_device_get_sysattr_value(usb, attribute) ?: "", NULL, 16);
+}
+
 static bool find_usb_id(dev_t drive, struct usb_id *id)
 {
 	struct udev *udev = udev_new();
@@ -19,11 +24,8 @@ static bool find_usb_id(dev_t drive, struct usb_id *id)
 
 	if (block)
 		usb = udev_device_get_parent_with_subsystem_devtype(block, "usb", "usb_device");
-	if (usb) {
-		id->vendor = strtoul(udev_device_get_sysattr_value(usb, "idVendor") ?: "", NULL, 16);
-		id->product = strtoul(udev_device_get_sysattr_value(usb, "idProduct") ?: "", NULL,
-				      16);
-	}
+	if (usb)
+		*id = (struct usb_id){ read_hex(usb, "idVendor"), read_hex(usb, "idProduct") };
 	udev_device_unref(block);
 	udev_unref(udev);
 	return usb;
