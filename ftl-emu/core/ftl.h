@@ -31,10 +31,12 @@ struct ftl_config {
 	struct nand *chips[FTL_MAX_CHIPS];
 	/* NULL takes the recorded algorithm, or the default for erased chips. */
 	const char *algorithm;
-	/* Random. It ties the blocks of a new volume together. */
+	/* Random. It ties the blocks of a new volume together, and picks where patrols start. */
 	u64 new_volume_id;
 	/* Never program or erase. */
 	bool read_only;
+	/* Leave erased chips as they are: -ENODATA if they could be formatted. */
+	bool mount_only;
 	/* Erase whatever the chips hold, once they are known to be suitable. */
 	bool wipe;
 	/* Out: why ftl_open() failed, for the user. */
@@ -57,6 +59,7 @@ enum ftl_state {
 	stat(erases) \
 	stat(corrected_reads) \
 	stat(uncorrectable_reads) \
+	stat(patrolled_blocks) \
 	stat(scrubbed_blocks) \
 	stat(wear_moves) \
 	stat(mount_pages_read) \
@@ -71,6 +74,8 @@ struct ftl_stats {
 
 struct ftl_info {
 	const char *algorithm;
+	/* Where the tag of each page is kept: "spare" or "in-band". */
+	const char *tags;
 	enum ftl_state state;
 	bool newly_formatted;
 	/* Known even where the state is FTL_READ_ONLY. */
@@ -80,6 +85,7 @@ struct ftl_info {
 	/* The host data that one erase block holds. */
 	u32 block_data_bytes;
 	u32 chips;
+	u32 blocks;
 	/* Blocks that may still go bad before the volume is worn out. */
 	u32 spare_blocks;
 	struct ftl_stats stats;
@@ -110,10 +116,14 @@ struct ftl_io {
 /*
  * Mounts a volume, or formats chips that are wholly erased. Chips that hold anything else
  * (-EMEDIUMTYPE), are too small (-ENOSPC) or are unsuitable (-EINVAL) are left untouched.
+ * One that is unfit only for tags in band keeps the test page that showed it to need them.
  */
 int ftl_open(struct ftl_config *config, struct ftl **result);
 
-/* The sectors that ftl_open() would offer on erased chips. It only asks which blocks are bad. */
+/*
+ * The sectors that ftl_open() would offer on erased chips that keep the spare bytes they have.
+ * It only asks which blocks are bad.
+ */
 int ftl_plan(struct ftl_config *config, u64 *sectors);
 
 /* Makes everything durable and seals the open blocks, so the next mount rewrites nothing. */
@@ -133,6 +143,11 @@ int ftl_flush(struct ftl *ftl);
 
 /* One step of scrubbing or garbage collection. Returns 1 after a step, 0 with nothing to do. */
 int ftl_background(struct ftl *ftl);
+/*
+ * Reads the live data of one block, and marks it for scrubbing if it has begun to decay.
+ * ftl_info.blocks calls cover the volume.
+ */
+int ftl_patrol(struct ftl *ftl);
 /* Whether a block awaits scrubbing, which a busy host should still make time for. */
 bool ftl_wants_scrub(const struct ftl *ftl);
 

@@ -20,7 +20,10 @@
 
 struct nand;
 
-/* Any error not listed is a fault of the whole chip, and stops all writing. */
+/*
+ * @tag is the spare bytes; NULL leaves them alone. Any error not listed is a fault of the whole
+ * chip, and stops all writing.
+ */
 struct nand_ops {
 	/*
 	 * -EUCLEAN: the data is right, but should move. -EBADMSG: ECC failed; @data and @tag
@@ -46,6 +49,8 @@ struct nand {
 	u32 endurance;
 	/* For each page, the earlier page that shares its cells, or itself. NULL on SLC. */
 	const u16 *partner;
+	/* Fewer than NAND_TAG_BYTES are free, so @tag is always NULL. */
+	bool no_spare;
 };
 
 /*

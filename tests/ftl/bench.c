@@ -20,11 +20,11 @@ static void show(const char *measure, double value, double goal)
 
 int main(void)
 {
-	struct random_figures random = measure_random_writes(BLOCKS, 1);
+	struct random_figures random = measure_random_writes(BLOCKS, SPARE_KEPT, 1);
 
 	puts("Modelled SLC of 128 MiB (32 MiB for the spread): 2 KiB pages, 128 KiB blocks");
 	show("Write amplification, sequential whole pages",
-	     measure_sequential_amplification(BLOCKS), 1.05);
+	     measure_sequential_amplification(BLOCKS, SPARE_KEPT), 1.05);
 	show("Write amplification, uniform random 4 KiB, 80% of the chip live",
 	     random.amplification, 3);
 	show("  erases for each write", random.erases_per_write, 0);
@@ -33,5 +33,9 @@ int main(void)
 	show("RAM, bytes for each page", random.ram_bytes_per_page, 5);
 	show("Widest spread of erase counts in 1,000 cycles, half the data cold",
 	     measure_wear_spread(WEAR_BLOCKS, WEAR_CYCLES, 1), 32);
+	show("Write amplification with tags in band, sequential",
+	     measure_sequential_amplification(BLOCKS, SPARE_DROPPED), 0);
+	show("Write amplification with tags in band, random",
+	     measure_random_writes(BLOCKS, SPARE_DROPPED, 1).amplification, 0);
 	return missed;
 }

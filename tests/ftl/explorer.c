@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * ftl-explorer [-a ALGORITHM] [-c CUTS] [-s SEED] [-v]: cuts the power under a random workload,
- * and during recovery, and checks every sector after each mount.
+ * ftl-explorer [-a ALGORITHM] [-c CUTS] [-s SEED] [-t spare|in-band] [-v]: cuts the power under
+ * a random workload, and during recovery, and checks every sector after each mount.
  *
  * One seed is the life of one tiny chip: its geometry, its faults and its workload.
  */
@@ -90,6 +90,8 @@ static int request(struct life *life)
 	if (dice_one_in(&life->dice, life->discard_odds))
 		return rig_discard(rig, sector, dice_one_in(&life->dice, 16) ?
 						rig->sectors - sector : sectors);
+	if (dice_one_in(&life->dice, 32))
+		return ftl_patrol(rig->ftl);
 	if (dice_one_in(&life->dice, 8))
 		return min(ftl_background(rig->ftl), 0);
 	if (dice_one_in(&life->dice, 8))
@@ -159,16 +161,29 @@ static bool plan_faults(struct life *life)
 	return doomed;
 }
 
-static void live(const char *algorithm, u64 seed)
+static struct rig *make_rig(struct life *life, const char *algorithm, bool in_band, u64 seed)
+{
+	u32 shape = dice_below(&life->dice, ARRAY_SIZE(shapes));
+	struct geometry main = shapes[shape].main, slc = shapes[shape].slc;
+
+	/* One controller that fails to keep the spare bytes is enough. */
+	if (in_band) {
+		bool first = ftl_algorithm_chips(algorithm) > 1 && dice_one_in(&life->dice, 2);
+
+		(first ? &slc : &main)->spare = 1 + dice_below(&life->dice, SPARE_KINDS - 1);
+	}
+	return rig_create(algorithm, main, slc, ~seed);
+}
+
+static void live(const char *algorithm, const char *tags, u64 seed)
 {
 	struct life life = { .dice = seed };
-	u32 shape = dice_below(&life.dice, ARRAY_SIZE(shapes));
-	struct rig *rig = rig_create(algorithm, shapes[shape].main, shapes[shape].slc, ~seed);
+	struct rig *rig = make_rig(&life, algorithm, !strcmp(tags, "in-band"), seed);
 	bool doomed;
 
 	snprintf(replay_hint, sizeof(replay_hint),
-		 "not ok - %s; replay with: ftl-explorer -a %s -s %llu -c 1 -v\n", algorithm,
-		 algorithm, seed);
+		 "not ok - %s; replay with: ftl-explorer -a %s -t %s -s %llu -c 1 -v\n", algorithm,
+		 algorithm, tags, seed);
 	life.rig = rig;
 	rig->board.trace = verbose;
 	for (u32 i = 0; i < ftl_algorithm_chips(algorithm); i++) {
@@ -176,6 +191,8 @@ static void live(const char *algorithm, u64 seed)
 			rig->chips[i].blocks[PICK(&life, 0, 1, 7)].marked = true;
 	}
 	boot(&life);
+	if (strcmp(rig_info(rig).tags, tags) != 0)
+		fail(&life, "the format chose the wrong place for tags", 0);
 	doomed = plan_faults(&life);
 	while (life.cuts < CUTS_PER_LIFE && ftl_get_state(rig->ftl) == FTL_WRITABLE) {
 		work(&life);
@@ -196,15 +213,15 @@ static void live(const char *algorithm, u64 seed)
 	rig_destroy(rig);
 }
 
-static void explore(const char *algorithm, u64 first_seed, u64 cuts)
+static void explore(const char *algorithm, const char *tags, u64 first_seed, u64 cuts)
 {
 	u64 seed = first_seed;
 
 	totals = (struct totals) { 0 };
 	while (totals.cuts < cuts)
-		live(algorithm, seed++);
-	printf("ok - %s, seeds %llu to %llu: %llu cuts (%llu in recovery), %llu torn pages, ",
-	       algorithm, first_seed, seed - 1, totals.cuts, totals.recovery_cuts,
+		live(algorithm, tags, seed++);
+	printf("ok - %s, %s, seeds %llu to %llu: %llu cuts (%llu in recovery), %llu torn pages, ",
+	       algorithm, tags, first_seed, seed - 1, totals.cuts, totals.recovery_cuts,
 	       totals.torn_pages);
 	printf("%llu damaged partners, %llu half erases, %llu failed blocks, %llu chips worn out\n",
 	       totals.damaged_partners, totals.half_erases, totals.failed_blocks, totals.worn_out);
@@ -213,29 +230,36 @@ static void explore(const char *algorithm, u64 first_seed, u64 cuts)
 
 int main(int argc, char **argv)
 {
-	const char *only = NULL, *seed_text = getenv("SEED") ?: "1";
+	const char *only = NULL, *tags = NULL, *seed_text = getenv("SEED") ?: "1";
 	u64 seed, cuts = DEFAULT_CUTS;
 	int option, err = 0;
 
-	while ((option = getopt(argc, argv, "a:c:s:v")) != -1 && !err) {
+	while ((option = getopt(argc, argv, "a:c:s:t:v")) != -1 && !err) {
 		if (option == 'a')
 			only = optarg;
 		else if (option == 's')
 			seed_text = optarg;
+		else if (option == 't')
+			tags = optarg;
 		else if (option == 'v')
 			verbose = true;
 		else
 			err = option != 'c' || kstrtou64(optarg, 10, &cuts);
 	}
 	if (err || optind != argc || kstrtou64(seed_text, 10, &seed) ||
+	    (tags && strcmp(tags, "spare") != 0 && strcmp(tags, "in-band") != 0) ||
 	    (only && !ftl_algorithm_chips(only))) {
-		fputs("usage: ftl-explorer [-a ALGORITHM] [-c CUTS] [-s SEED] [-v]\n", stderr);
+		fputs("usage: ftl-explorer [-a ALGORITHM] [-c CUTS] [-s SEED] [-t spare|in-band] [-v]\n",
+		      stderr);
 		return 2;
 	}
 	signal(SIGABRT, print_replay_hint);
 	for (u32 i = 0; ftl_algorithm_name(i); i++) {
-		if (!only || !strcmp(only, ftl_algorithm_name(i)))
-			explore(ftl_algorithm_name(i), seed, cuts);
+		if (only && strcmp(only, ftl_algorithm_name(i)) != 0)
+			continue;
+		explore(ftl_algorithm_name(i), tags ?: "spare", seed, cuts);
+		if (!tags)
+			explore(ftl_algorithm_name(i), "in-band", seed, cuts);
 	}
 	return 0;
 }

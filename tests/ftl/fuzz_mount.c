@@ -33,6 +33,8 @@ static void use(struct rig *rig, u32 requests, u64 dice)
 			ftl_discard(rig->ftl, sector, count);
 		else if (dice_one_in(&dice, 8))
 			ftl_background(rig->ftl);
+		else if (dice_one_in(&dice, 8))
+			ftl_patrol(rig->ftl);
 		else if (dice_one_in(&dice, 4))
 			ftl_read_buffer(rig->ftl, sector, count, rig->buffer);
 		else
@@ -46,8 +48,9 @@ static void copy_page(struct strict_nand *chip, u32 to, u32 from)
 	memmove(strict_data(chip, 0, to), strict_data(chip, 0, from), PAGE_BYTES);
 }
 
-static void forge_label(u8 *page, const struct blow *blow)
+static void forge_label(struct strict_nand *chip, u32 number, const struct blow *blow)
 {
+	u8 *page = strict_data(chip, 0, number);
 	u32 owners[BLOCK_PAGES];
 	struct ftl_label label;
 	bool is_summary;
@@ -61,8 +64,12 @@ static void forge_label(u8 *page, const struct blow *blow)
 		memcpy((u32 *)&label + blow->place % (sizeof(label) / sizeof(u32)), &blow->value,
 		       sizeof(u32));
 	/* The encoder trusts these two. */
-	if (label.page_bytes == PAGE_BYTES && label.pages_per_block == BLOCK_PAGES)
-		ftl_label_encode(page, &label, is_summary ? owners : NULL);
+	if (label.page_bytes != PAGE_BYTES || label.pages_per_block != BLOCK_PAGES)
+		return;
+	ftl_label_encode(page, &label, is_summary ? owners : NULL);
+	strict_page(chip, 0, number)->tag =
+		is_summary ? ftl_tag(FTL_CLAIM_SUMMARY, ftl_data_crc(page, PAGE_BYTES)) :
+			     ftl_header_tag(&label);
 }
 
 static void strike(struct strict_nand *chip, const struct blow *blow)
@@ -94,19 +101,20 @@ static void strike(struct strict_nand *chip, const struct blow *blow)
 		break;
 	case ALL_LABELS:
 		for (u32 i = 0; i < pages; i++)
-			forge_label(strict_data(chip, 0, i), blow);
+			forge_label(chip, i, blow);
 		break;
 	case MARK:
 		chip->blocks[page / BLOCK_PAGES].marked = true;
 		break;
 	default:
-		forge_label(data, blow);
+		forge_label(chip, page, blow);
 	}
 }
 
 static struct rig *sound_volume(u8 kind, u8 age)
 {
-	struct geometry shape = { PAGE_BYTES, BLOCK_PAGES, BLOCKS, kind & 1 ? 3 : 0 };
+	struct geometry shape = { PAGE_BYTES, BLOCK_PAGES, BLOCKS, kind & 1 ? 3 : 0,
+				  kind & 32 ? SPARE_DROPPED : SPARE_KEPT };
 	struct rig *rig = rig_format(ftl_algorithm_name(kind / 4 % 8) ?: "page", shape, age);
 
 	use(rig, age / 4, age);

@@ -6,14 +6,16 @@
 #include "testing.h"
 
 struct image {
-	const char *algorithm;
+	const char *name, *algorithm;
 	struct geometry main, slc;
 };
 
 static const struct image images[] = {
-	{ "page", { 512, 8, 16 } },
-	{ "nftl", { 512, 16, 16 } },
-	{ "slc-mlc", { 1024, 8, 16, 3 }, { 512, 16, 12 } },
+	{ "page", "page", { 512, 8, 16 } },
+	{ "nftl", "nftl", { 512, 16, 16 } },
+	{ "slc-mlc", "slc-mlc", { 1024, 8, 16, 3 }, { 512, 16, 12 } },
+	{ "page-in-band", "page", { 512, 16, 16, 0, SPARE_DROPPED } },
+	{ "slc-mlc-in-band", "slc-mlc", { 1024, 12, 16, 3, SPARE_ABSENT }, { 512, 16, 12 } },
 };
 
 /* Overwrites, a discard, a bad block, and blocks left open by a cut. Never change this. */
@@ -58,7 +60,7 @@ static struct rig *transfer(const struct image *image, const char *directory, bo
 	FILE *file;
 
 	assert_true(asprintf(&command, "xz %s '%s/%s.xz'", load ? "-d <" : "-9 >", directory,
-			     image->algorithm) > 0);
+			     image->name) > 0);
 	file = popen(command, load ? "r" : "w");
 	assert_non_null(file);
 	for (u32 i = 0; i < FTL_MAX_CHIPS; i++)

@@ -9,9 +9,11 @@
 #define PAGE_SECTORS	4
 #define WRITE_SECTORS	8
 
-static struct rig *new_volume(u32 blocks, u64 seed)
+static struct rig *new_volume(u32 blocks, enum spare spare, u64 seed)
 {
-	return rig_format("page", (struct geometry) { PAGE_BYTES, BLOCK_PAGES, blocks }, seed);
+	struct geometry shape = { PAGE_BYTES, BLOCK_PAGES, blocks, 0, spare };
+
+	return rig_format("page", shape, seed);
 }
 
 static void write_or_abort(struct rig *rig, u32 sector, u32 sectors)
@@ -32,9 +34,9 @@ static void write_at_random(struct rig *rig, u32 sectors, u64 *dice)
 		       WRITE_SECTORS);
 }
 
-double measure_sequential_amplification(u32 blocks)
+double measure_sequential_amplification(u32 blocks, enum spare spare)
 {
-	struct rig *rig = new_volume(blocks, 0);
+	struct rig *rig = new_volume(blocks, spare, 0);
 	/* Enough for wear levelling to have its say. */
 	const u32 passes = 40;
 	double amplification;
@@ -48,9 +50,9 @@ double measure_sequential_amplification(u32 blocks)
 	return amplification;
 }
 
-struct random_figures measure_random_writes(u32 blocks, u64 seed)
+struct random_figures measure_random_writes(u32 blocks, enum spare spare, u64 seed)
 {
-	struct rig *rig = new_volume(blocks, seed);
+	struct rig *rig = new_volume(blocks, spare, seed);
 	u32 live = round_up(blocks * BLOCK_PAGES * PAGE_SECTORS * 4 / 5, WRITE_SECTORS);
 	u32 writes = live / WRITE_SECTORS * 8;
 	struct random_figures figures = { 0 };
@@ -84,7 +86,7 @@ struct random_figures measure_random_writes(u32 blocks, u64 seed)
 
 u32 measure_wear_spread(u32 blocks, u32 cycles, u64 seed)
 {
-	struct rig *rig = new_volume(blocks, seed);
+	struct rig *rig = new_volume(blocks, SPARE_KEPT, seed);
 	u32 widest = 0;
 
 	write_in_order(rig, rig->sectors);

@@ -3,10 +3,10 @@
 #ifndef TESTS_FTL_MEASURES_H
 #define TESTS_FTL_MEASURES_H
 
-#include <portable.h>
+#include "strict_nand.h"
 
 /* Amplification is what the chip programmed over what the host wrote, in a steady state. */
-double measure_sequential_amplification(u32 blocks);
+double measure_sequential_amplification(u32 blocks, enum spare spare);
 
 struct random_figures {
 	double amplification;
@@ -17,7 +17,7 @@ struct random_figures {
 };
 
 /* Uniform writes of 4 KiB, with 80% of the raw chip live. */
-struct random_figures measure_random_writes(u32 blocks, u64 seed);
+struct random_figures measure_random_writes(u32 blocks, enum spare spare, u64 seed);
 
 /* The widest spread of erase counts up to @cycles, in a full volume half of which is cold. */
 u32 measure_wear_spread(u32 blocks, u32 cycles, u64 seed);

@@ -87,6 +87,17 @@ static int read_cells(struct strict_nand *chip, u32 block, u32 page, u8 *data, u
 	return cells->corrected || dice_one_in(&board->dice, board->correction_odds) ? -EUCLEAN : 0;
 }
 
+static u64 through_controller(const struct strict_nand *chip, u64 tag)
+{
+	if (chip->spare == SPARE_KEPT)
+		return tag;
+	if (chip->spare == SPARE_PARTIAL)
+		return tag | 0xffffULL << 48;
+	if (chip->spare == SPARE_ECHOED && chip->last_tag_boot == chip->board->boots)
+		return chip->last_tag;
+	return U64_MAX;
+}
+
 static int strict_read(struct nand *nand, u32 block, u32 page, void *data, u8 *tag)
 {
 	struct strict_nand *chip = chip_of(nand);
@@ -95,11 +106,14 @@ static int strict_read(struct nand *nand, u32 block, u32 page, void *data, u8 *t
 
 	demand(block < nand->blocks && page < nand->pages_per_block, "no such page", block, page);
 	demand(!chip->blocks[block].marked, "read from a bad block", block, page);
+	demand(!tag || !nand->no_spare, "no spare bytes to read", block, page);
 	if (chip->board->off)
 		return POWER_IS_OFF;
 	chip->board->reads++;
 	err = read_cells(chip, block, page, data, &word);
-	memcpy(tag, &word, sizeof(word));
+	word = through_controller(chip, word);
+	if (tag)
+		memcpy(tag, &word, sizeof(word));
 	return err ? traced(chip, "read", block, page, word, err) : 0;
 }
 
@@ -156,12 +170,17 @@ static int strict_program(struct nand *nand, u32 block, u32 page, const void *da
 	demand(state->erased_in_boot == board->boots, "not erased since the last cut", block, page);
 	demand(page >= state->next_page, "programmed twice or out of order", block, page);
 	demand(page == state->next_page || !nand->partner, "a gap among paired pages", block, page);
+	demand(!tag || !nand->no_spare, "no spare bytes to program", block, page);
 
 	board->programs++;
 	state->next_page = page + 1;
 	cells = strict_page(chip, block, page);
 	cells->state = CELLS_SOUND;
-	memcpy(&cells->tag, tag, sizeof(cells->tag));
+	cells->tag = U64_MAX;
+	if (tag)
+		memcpy(&cells->tag, tag, sizeof(cells->tag));
+	chip->last_tag = cells->tag;
+	chip->last_tag_boot = board->boots;
 	memcpy(strict_data(chip, block, page), data, nand->page_bytes);
 	err = fate(board, state);
 	if (err) {
@@ -259,8 +278,9 @@ void strict_nand_init(struct strict_nand *chip, struct board *board, struct geom
 
 	*chip = (struct strict_nand) {
 		.nand = { &strict_ops, geometry.page_bytes, geometry.pages_per_block,
-			  geometry.blocks },
+			  geometry.blocks, .no_spare = geometry.spare == SPARE_ABSENT },
 		.board = board,
+		.spare = geometry.spare,
 		.blocks = calloc(geometry.blocks, sizeof(*chip->blocks)),
 		.pages = calloc(pages, sizeof(*chip->pages)),
 		.data = calloc(pages, geometry.page_bytes),

@@ -8,9 +8,20 @@
 
 #include "ftl-emu/core/nand.h"
 
+/* What the controller does with the spare bytes. */
+enum spare {
+	SPARE_KEPT,
+	SPARE_DROPPED,	/* they read as ones */
+	SPARE_PARTIAL,	/* so do the last two */
+	SPARE_ECHOED,	/* every page reads with those last written since the boot */
+	SPARE_ABSENT,	/* it offers none */
+	SPARE_KINDS
+};
+
 struct geometry {
 	u32 page_bytes, pages_per_block, blocks;
 	u32 pair_distance;	/* 0 for SLC */
+	enum spare spare;
 };
 
 /* What the chips of one volume share. */
@@ -59,6 +70,9 @@ struct strict_nand {
 	struct strict_page *pages;
 	u8 *data;
 	u16 *partner;
+	enum spare spare;
+	u64 last_tag;
+	u32 last_tag_boot;
 };
 
 void strict_nand_init(struct strict_nand *chip, struct board *board, struct geometry geometry);

@@ -186,9 +186,9 @@ static void wear_stays_level_when_half_the_data_is_cold(void **state)
 
 static void page_meets_its_goals(void **state)
 {
-	struct random_figures random = measure_random_writes(1024, 1);
+	struct random_figures random = measure_random_writes(1024, SPARE_KEPT, 1);
 
-	assert_true(measure_sequential_amplification(64) <= 1.05);
+	assert_true(measure_sequential_amplification(64, SPARE_KEPT) <= 1.05);
 	assert_true(random.amplification <= 3);
 	assert_true(random.mount_reads_per_block <= 4);
 	assert_true(random.ram_bytes_per_page <= 5);

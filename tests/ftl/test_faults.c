@@ -28,12 +28,6 @@ static struct rig *full_volume(const char *algorithm)
 	return rig;
 }
 
-static void assert_only_lost(struct rig *rig, u32 first, u32 count)
-{
-	for (u32 sector = 0; sector < rig->sectors; sector++)
-		assert_int_equal(rig_read(rig, sector, 1), sector - first < count ? -EBADMSG : 0);
-}
-
 static void a_lost_page_fails_only_its_own_sectors(void **state)
 {
 	const char *name;
@@ -107,6 +101,70 @@ static void a_corrected_error_moves_the_data(void **state)
 	}
 }
 
+/* Each call may read a block, and its two labels once more. */
+static void patrol_once_round(struct rig *rig)
+{
+	for (u32 i = 0; i < rig_info(rig).blocks; i++) {
+		u64 reads = rig->board.reads, programs = rig->board.programs;
+
+		assert_ok(ftl_patrol(rig->ftl));
+		assert_in_range(rig->board.reads - reads, 0, shape.pages_per_block + 2);
+		assert_int_equal(rig->board.programs, programs);
+	}
+}
+
+static void a_patrol_finds_decay_in_any_page_that_nobody_reads(void **state)
+{
+	const char *name;
+
+	for_each_algorithm(name) {
+		for (u32 page = 0; page < shape.pages_per_block; page++) {
+			struct rig *rig = full_volume(name);
+			struct strict_nand *chip = main_chip(rig);
+			u32 block = (cells_of(rig, 8) - chip->pages) / shape.pages_per_block;
+			struct strict_page *cells = strict_page(chip, block, page);
+
+			patrol_once_round(rig);
+			assert_false(ftl_wants_scrub(rig->ftl));
+			cells->corrected = true;
+			patrol_once_round(rig);
+			run_background(rig);
+			assert_int_equal(rig_info(rig).stats.scrubbed_blocks, 1);
+			if (cells->corrected)
+				cells->state = CELLS_ROTTEN;
+			rig_audit(rig);
+			rig_destroy(rig);
+		}
+	}
+}
+
+static void a_patrol_replaces_an_unreadable_label(void **state)
+{
+	for (u32 page = 0; page < shape.pages_per_block; page += shape.pages_per_block - 1) {
+		struct rig *rig = full_volume("page");
+
+		strict_page(rig->chips, 1, page)->state = CELLS_ROTTEN;
+		patrol_once_round(rig);
+		run_background(rig);
+		assert_int_equal(rig_info(rig).stats.scrubbed_blocks, 1);
+		rig_audit(rig);
+		rig_destroy(rig);
+	}
+}
+
+static void short_boots_still_patrol_every_block(void **state)
+{
+	struct rig *rig = full_volume("page");
+
+	cells_of(rig, rig->sectors / 8 * 4)->corrected = true;
+	for (u32 boot = 0; !ftl_wants_scrub(rig->ftl); boot++) {
+		assert_in_range(boot, 0, 10 * shape.blocks);
+		restart(rig);
+		assert_ok(ftl_patrol(rig->ftl));
+	}
+	rig_destroy(rig);
+}
+
 static void a_worn_out_chip_turns_read_only_with_its_data(void **state)
 {
 	const char *name;
@@ -166,6 +224,9 @@ int run_fault_tests(void)
 		cmocka_unit_test(damage_that_ecc_misses_is_an_error),
 		cmocka_unit_test(losing_a_header_a_summary_or_both_loses_no_data),
 		cmocka_unit_test(a_corrected_error_moves_the_data),
+		cmocka_unit_test(a_patrol_finds_decay_in_any_page_that_nobody_reads),
+		cmocka_unit_test(a_patrol_replaces_an_unreadable_label),
+		cmocka_unit_test(short_boots_still_patrol_every_block),
 		cmocka_unit_test(a_worn_out_chip_turns_read_only_with_its_data),
 		cmocka_unit_test(a_cut_at_the_same_step_of_every_recovery_uses_nothing_up),
 	};

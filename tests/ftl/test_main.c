@@ -3,5 +3,5 @@
 
 int main(void)
 {
-	return run_mount_tests() + run_fault_tests() + run_algorithm_tests() > 0;
+	return run_mount_tests() + run_tag_tests() + run_fault_tests() + run_algorithm_tests() > 0;
 }

@@ -5,17 +5,6 @@
 
 static const struct geometry small = { 512, 16, 24 };
 
-static void assert_refused(struct rig *rig, int error, const char *words)
-{
-	u64 changes = rig->board.programs + rig->board.erases;
-
-	rig_reboot(rig);
-	assert_int_equal(rig_mount(rig), error);
-	if (!strstr(rig->config.why, words))
-		fail_msg("'%s' lacks '%s'", rig->config.why, words);
-	assert_int_equal(rig->board.programs + rig->board.erases, changes);
-}
-
 static void plant(struct rig *rig, u32 block, u32 page, const char *text)
 {
 	u8 *data = strict_data(rig->chips, block, page);
@@ -62,6 +51,19 @@ static void sixteen_blocks_are_enough_and_four_are_not(void **state)
 	}
 }
 
+static void mount_only_leaves_an_erased_chip_alone(void **state)
+{
+	struct rig *rig = rig_create("page", small, small, 1);
+
+	rig->config.mount_only = true;
+	assert_refused(rig, -ENODATA, "is erased");
+	rig->config.mount_only = false;
+	assert_ok(rig_mount(rig));
+	rig->config.mount_only = true;
+	restart(rig);
+	rig_destroy(rig);
+}
+
 static void the_recorded_algorithm_wins(void **state)
 {
 	struct rig *rig = rig_format("fmax", small, 1);
@@ -85,7 +87,7 @@ static void a_changed_partition_or_format_is_refused(void **state)
 	assert_refused(rig, -EMEDIUMTYPE, "restore its partition");
 	rig->chips[0].nand.blocks++;
 	assert_true(ftl_label_decode(page, &label));
-	label.incompatible_features = 1;
+	label.incompatible_features = FTL_FEATURE_IN_BAND << 1;
 	ftl_label_encode(page, &label, NULL);
 	assert_refused(rig, -EMEDIUMTYPE, "newer ftl-emu");
 	rig_destroy(rig);
@@ -194,6 +196,7 @@ int run_mount_tests(void)
 		cmocka_unit_test(foreign_data_in_any_page_is_refused),
 		cmocka_unit_test(a_volume_partly_put_to_another_use_is_refused),
 		cmocka_unit_test(sixteen_blocks_are_enough_and_four_are_not),
+		cmocka_unit_test(mount_only_leaves_an_erased_chip_alone),
 		cmocka_unit_test(the_recorded_algorithm_wins),
 		cmocka_unit_test(a_changed_partition_or_format_is_refused),
 		cmocka_unit_test(two_chips_must_belong_together),

@@ -41,7 +41,25 @@ static inline void run_background(struct rig *rig)
 		assert_in_range(steps, 0, 1000);
 }
 
+static inline void assert_refused(struct rig *rig, int error, const char *words)
+{
+	u64 changes = rig->board.programs + rig->board.erases;
+
+	rig_reboot(rig);
+	assert_int_equal(rig_mount(rig), error);
+	if (!strstr(rig->config.why, words))
+		fail_msg("'%s' lacks '%s'", rig->config.why, words);
+	assert_int_equal(rig->board.programs + rig->board.erases, changes);
+}
+
+static inline void assert_only_lost(struct rig *rig, u32 first, u32 count)
+{
+	for (u32 sector = 0; sector < rig->sectors; sector++)
+		assert_int_equal(rig_read(rig, sector, 1), sector - first < count ? -EBADMSG : 0);
+}
+
 int run_mount_tests(void);
+int run_tag_tests(void);
 int run_fault_tests(void);
 int run_algorithm_tests(void);
 

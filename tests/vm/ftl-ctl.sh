@@ -20,11 +20,12 @@ hybridctl ftl format 1+2
 modprobe ftl-emu mtd=0,1+2
 expect_refusal 'in use as /dev/ftl1' hybridctl ftl format --force 2
 dd if=/dev/zero of=/dev/ftl0 bs=15K count=2 oflag=direct status=none
-expect_match "$(hybridctl ftl)" 'ftl0.*nftl.*amplified 1.07.* 1 +29 #{40}.* 2 +2 ###.*ftl1.*mtd2'
+expect_match "$(hybridctl ftl)" 'ftl0.*nftl.*amplified 1.07.* 1 +29 #{40}.* 2 +1 ##.* 3 +1 ##.*ftl1.*mtd2'
+expect_equal "$(volume .tags 0)" '"spare"'
 wear='[.attached, .algorithm, .chips[0].bad_blocks, [.chips[0].histogram[] | .from, .blocks]]'
-expect_equal "$(volume "$wear" /dev/ftl0)" '[true,"nftl",1,[1,29,2,2]]'
+expect_equal "$(volume "$wear" /dev/ftl0)" '[true,"nftl",1,[1,29,2,1,3,1]]'
 unload ftl_emu
-expect_equal "$(volume "$wear" 0)" '[false,"nftl",1,[1,29,2,2]]'
+expect_equal "$(volume "$wear" 0)" '[false,"nftl",1,[1,29,2,1,3,1]]'
 
 modprobe ubi mtd=3
 expect_refusal 'in use by UBI' hybridctl ftl format --force 3

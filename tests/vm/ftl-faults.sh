@@ -2,18 +2,6 @@
 # kernels: 6.12
 # Chips that decay under the module: bit flips, a lost page, failing blocks, and old age.
 
-write_sample() {
-	dd if=sample of=/dev/ftl0 bs=64K oflag=direct conv=fsync status=none
-}
-
-sample_is_whole() {
-	dd if=/dev/ftl0 bs=64K count=2 iflag=direct status=none | cmp - sample
-}
-
-has_scrubbed() {
-	[ "$(ftl_value scrubbed_blocks)" -gt 0 ]
-}
-
 ones() {
 	head -c "$1" /dev/zero | tr '\0' '\377'
 }
@@ -32,9 +20,9 @@ read_sector() {
 { ones 64K && head -c 64K /dev/urandom; } >sample
 make_nand small 5
 modprobe ftl-emu mtd=0
-write_sample
+write_ftl sample
 clear_bits 1 5 '\xfe'
-sample_is_whole
+ftl_holds sample
 wait_until 10 has_scrubbed
 clear_bits 0 3 '\xfc'
 expect_failure read_sector 2
@@ -42,26 +30,26 @@ reload_ftl mtd=0
 expect_failure read_sector 2
 read_sector 1
 read_sector 3
-write_sample
-sample_is_whole
+write_ftl sample
+ftl_holds sample
 remove_nand
 
 make_nand small 6 weakblocks=2:1 weakpages=$((4 * 32 + 9)):0
 modprobe ftl-emu mtd=0
-write_sample
+write_ftl sample
 reload_ftl mtd=0
 expect_equal "$(ftl_value bad_blocks) $(ftl_value state)" "2 writable"
 expect_equal "$(grep -n bad /sys/block/ftl0/ftl/erase_counts | tr -d ' \n')" 3:bad5:bad
-sample_is_whole
+ftl_holds sample
 remove_nand
 
 make_nand small 5 weakblocks=5:2,9:2,11:2,13:2,20:2,21:2,25:3,27:3
 modprobe ftl-emu mtd=0
 for _ in {1..20}; do
-	write_sample || break
+	write_ftl sample || break
 done
 expect_equal "$(ftl_value state) $(blockdev --getro /dev/ftl0)" "worn-out 1"
-sample_is_whole
+ftl_holds sample
 reload_ftl mtd=0
 expect_equal "$(ftl_value state) $(blockdev --getro /dev/ftl0)" "worn-out 1"
-sample_is_whole
+ftl_holds sample

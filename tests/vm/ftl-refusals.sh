@@ -33,6 +33,9 @@ expect_refusal 'name each chip once' modprobe ftl-emu mtd=4,4
 expect_refusal "no MTD device '9'" modprobe ftl-emu mtd=4,9
 expect_refusal 'one for each' modprobe ftl-emu mtd=4 algorithm=page,nftl
 expect_refusal 'holds UBI' modprobe ftl-emu mtd=4+0
+expect_refusal 'holds UBI' modprobe ftl-emu mtd=4,0
+expect_refusal 'too few' modprobe ftl-emu mtd=4,3
+expect_refusal "no MTD device '/dev/mtd9'" modprobe ftl-emu mtd=/dev/mtd4,/dev/mtd9
 expect_equal "$(nand_digest 4)" "$erased" "the erased chip"
 
 modprobe ftl-emu mtd=4+5

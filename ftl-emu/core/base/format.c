@@ -122,20 +122,27 @@ static bool nearly_erased(const u8 *data, u32 bytes)
 	return zeros <= allowed;
 }
 
+bool ftl_tag_is_blank(u64 tag)
+{
+	return hweight64(~tag) <= TAG_FLIPS;
+}
+
 bool ftl_page_is_blank(const void *data, u32 bytes, u64 tag)
 {
-	return hweight64(~tag) <= TAG_FLIPS && nearly_erased(data, bytes);
+	return ftl_tag_is_blank(tag) && nearly_erased(data, bytes);
 }
 
 /* A cut in a program or an erase leaves ones in place of zeros, and never the reverse. */
 bool ftl_label_is_remnant(const void *page, u32 page_bytes)
 {
 	const struct ftl_label_on_nand *raw = page;
+	/* The last bytes may be a tag. */
+	u32 padding = page_bytes - sizeof(*raw) - NAND_TAG_BYTES;
 	u32 stray_zeros = 0;
 
 	for (u32 i = 0; i < sizeof(raw->magic); i++)
 		stray_zeros += hweight64((u64)FTL_MAGIC[i] & ~raw->magic[i]);
-	return stray_zeros <= 1 && nearly_erased((const u8 *)(raw + 1), page_bytes - sizeof(*raw));
+	return stray_zeros <= 1 && nearly_erased((const u8 *)(raw + 1), padding);
 }
 
 static u64 header_tag(u64 fields, u64 volume_id)

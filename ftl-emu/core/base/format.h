@@ -8,6 +8,9 @@
 #define FTL_MAGIC		"FTL-EMU"
 #define FTL_VERSION		1
 
+/* An incompatible feature: each tag is in its page, not in the spare bytes. */
+#define FTL_FEATURE_IN_BAND	1U
+
 /* A claim says what a page holds: a logical page number, and perhaps FTL_CLAIM_LOST. */
 #define FTL_CLAIM_LOST		(1U << 26)
 #define FTL_CLAIM_FILLER	(FTL_CLAIM_LOST - 1)
@@ -97,6 +100,7 @@ bool ftl_tag_confirms(u64 tag, u32 claim, u32 data_crc);
 /* Whether they may be two readings of one tag. */
 bool ftl_tags_alike(u64 one, u64 other);
 
+bool ftl_tag_is_blank(u64 tag);
 bool ftl_page_is_blank(const void *data, u32 bytes, u64 tag);
 
 /* In a page whose claim has FTL_CLAIM_LOST, a pattern stands for each lost sector. */

@@ -45,9 +45,17 @@ struct ftl_cursor {
 	struct ftl_purpose purpose;
 };
 
+/* With tags in band: the end of the page last programmed, which goes out with the next page. */
+struct ftl_spill {
+	u32 physical;
+	u32 logical;		/* FTL_NONE if the page holds no data */
+	u8 *data;
+};
+
 struct ftl_block {
 	struct list_head link;	/* in its chip's free, stale or used list */
 	struct ftl_cursor *cursor;
+	struct ftl_spill *spill;	/* may since have passed to another block */
 	u64 sequence;
 	u32 erases;
 	u16 live;		/* pages that the map points to */
@@ -65,8 +73,8 @@ struct ftl_chip {
 	u32 pages_per_block;
 	/* Pages of a block that take data. They are numbered from 0 as "slots". */
 	u32 slots;
-	/* The summary's partner, which holds no data; 0 on SLC. */
-	u32 filler_page;
+	/* On MLC the slots skip these pages, which a cut at the summary can damage. */
+	u32 gap_start, gap_pages;
 	/* For each page, the first page that a cut there or later can damage. */
 	u16 *exposed_from;
 
@@ -118,6 +126,10 @@ struct ftl_algorithm {
 	int (*background)(struct ftl *ftl);
 };
 
+extern const struct ftl_algorithm ftl_page_algorithm, ftl_direct_algorithm,
+	ftl_logblock_algorithm, ftl_anand_algorithm, ftl_fmax_algorithm, ftl_nftl_algorithm,
+	ftl_slc_mlc_algorithm;
+
 /* The one page that partial writes gather in. */
 struct ftl_buffer {
 	u8 *data;
@@ -138,6 +150,7 @@ struct ftl {
 	void *context;
 	enum ftl_state state;
 	bool newly_formatted;
+	bool in_band;		/* tags are kept in the pages, not in the spare bytes */
 	u64 volume_id;
 	u64 sequence;		/* of the newest block */
 
@@ -160,6 +173,7 @@ struct ftl {
 	struct list_head idle_cursors;
 	u32 broken_count;
 	u32 scrub_count;
+	u32 patrol_next;	/* the block that ftl_patrol() reads next */
 	/* Retired blocks that the chip takes for good ones. Only our labels keep them dead. */
 	u32 unmarked[FTL_MAX_UNMARKED];
 	u32 unmarked_count;
@@ -168,6 +182,9 @@ struct ftl {
 	bool may_remount;
 
 	u8 *page;		/* every read and program goes through this */
+	u8 *raw;		/* with tags in band, a page as it lies on the chip */
+	u32 raw_holds;		/* the physical page just read into that, or FTL_NONE */
+	struct ftl_spill *spills;
 	u32 *owners;		/* scratch, one for each page of a block */
 	u32 *copy_list;		/* likewise, for the caller of ftl_copy() */
 	struct ftl_buffer buffer;
@@ -189,6 +206,19 @@ static inline u32 ftl_physical(const struct ftl *ftl, const struct ftl_block *bl
 static inline u32 ftl_page_in_block(const struct ftl *ftl, u32 physical)
 {
 	return physical & (BIT(ftl->page_shift) - 1);
+}
+
+static inline u32 ftl_page_of_slot(const struct ftl_chip *chip, u32 slot)
+{
+	return slot + 1 + (slot + 1 >= chip->gap_start ? chip->gap_pages : 0);
+}
+
+/* The first slot at @page or after it; chip->slots if there is none. */
+static inline u32 ftl_slot_from_page(const struct ftl_chip *chip, u32 page)
+{
+	u32 skipped = page > chip->gap_start ? min(page - chip->gap_start, chip->gap_pages) : 0;
+
+	return min(page - 1 - skipped, chip->slots);
 }
 
 /* The block that holds a logical page, or NULL. */

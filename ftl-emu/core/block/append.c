@@ -2,20 +2,13 @@
 /* Fills blocks: a header, pages in ascending order, then a summary. */
 #include "block.h"
 
-static u32 page_of_slot(const struct ftl_chip *chip, u32 slot)
-{
-	return slot + 1 + (chip->filler_page && slot + 1 >= chip->filler_page);
-}
-
 u32 ftl_next_slot(struct ftl *ftl, const struct ftl_block *block)
 {
 	const struct ftl_chip *chip = ftl_chip_of(ftl, block);
-	u32 page;
 
 	if (block->state != FTL_BLOCK_OPEN)
 		return chip->slots;
-	page = block->cursor->next_page;
-	return page - 1 - (chip->filler_page && page > chip->filler_page);
+	return ftl_slot_from_page(chip, block->cursor->next_page);
 }
 
 bool ftl_block_takes(const struct ftl *ftl, const struct ftl_block *block, u32 logical)
@@ -84,15 +77,23 @@ static int program_data(struct ftl *ftl, struct ftl_block *block, const struct f
 	return program_claim(ftl, block, claim);
 }
 
-/* MLC pages must be programmed without gaps, so there the skipped ones get fillers. */
+/* MLC pages must be programmed without gaps. In band, the page after data takes its spill. */
+static bool may_leave_blank(struct ftl *ftl, const struct ftl_block *block)
+{
+	return !ftl_chip_of(ftl, block)->nand->partner &&
+	       !(ftl->in_band && block->cursor->next_page == block->cursor->data_end);
+}
+
 static int skip_to(struct ftl *ftl, struct ftl_block *block, u32 page)
 {
 	int err = 0;
 
-	if (!ftl_chip_of(ftl, block)->nand->partner)
-		block->cursor->next_page = page;
-	while (!err && block->cursor->next_page < page)
-		err = program_filler(ftl, block);
+	while (!err && block->cursor->next_page < page) {
+		if (may_leave_blank(ftl, block))
+			block->cursor->next_page = page;
+		else
+			err = program_filler(ftl, block);
+	}
 	return err;
 }
 
@@ -102,6 +103,7 @@ static void make_label(struct ftl *ftl, const struct ftl_block *block, struct ft
 
 	*label = (struct ftl_label) {
 		.version = FTL_VERSION,
+		.incompatible_features = ftl->in_band ? FTL_FEATURE_IN_BAND : 0,
 		.volume_id = ftl->volume_id,
 		.logical_pages = ftl->logical_pages,
 		.page_bytes = ftl->page_bytes,
@@ -148,7 +150,7 @@ static int step_to_slot(struct ftl *ftl, struct ftl_block *block)
 
 	if (slot == chip->slots)
 		return ftl_seal(ftl, block);
-	return skip_to(ftl, block, page_of_slot(chip, slot));
+	return skip_to(ftl, block, ftl_page_of_slot(chip, slot));
 }
 
 int ftl_write_header(struct ftl *ftl, struct ftl_block *block, struct ftl_purpose purpose)
@@ -190,7 +192,7 @@ int ftl_write_barrier(struct ftl *ftl, u32 logical)
 
 int ftl_append_at(struct ftl *ftl, struct ftl_block *block, u32 slot, const struct ftl_run *run)
 {
-	u32 page = page_of_slot(ftl_chip_of(ftl, block), slot);
+	u32 page = ftl_page_of_slot(ftl_chip_of(ftl, block), slot);
 	int err = ftl_write_barrier(ftl, run->first);
 
 	if (err)
@@ -244,7 +246,7 @@ int ftl_protect_all(struct ftl *ftl)
 {
 	struct ftl_cursor *cursor, *next;
 
-	if (!ftl->chips[0].nand->partner && !ftl->main->nand->partner)
+	if (!ftl->in_band && !ftl->chips[0].nand->partner && !ftl->main->nand->partner)
 		return 0;
 	list_for_each_entry_safe(cursor, next, &ftl->unproven, link) {
 		struct ftl_block *block = cursor->block;
@@ -268,14 +270,14 @@ int ftl_fill_copy(struct ftl *ftl, struct ftl_block *block, const u32 *list, u32
 
 	for (u32 slot = 0; slot < count && !err; slot++) {
 		if (list[slot] != FTL_NONE)
-			err = skip_to(ftl, block, page_of_slot(chip, slot)) ?:
+			err = skip_to(ftl, block, ftl_page_of_slot(chip, slot)) ?:
 			      program_data(ftl, block, run, list[slot]);
 	}
 	err = err ?: ftl_seal(ftl, block);
 	for (u32 slot = 0; slot < count && !err; slot++) {
 		if (list[slot] != FTL_NONE)
 			ftl_map_written(ftl, run, list[slot],
-					ftl_physical(ftl, block, page_of_slot(chip, slot)));
+					ftl_physical(ftl, block, ftl_page_of_slot(chip, slot)));
 	}
 	return err;
 }

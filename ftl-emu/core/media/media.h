@@ -7,9 +7,23 @@
 
 /* Checks the geometry of the chips in @config, allocates the tables and finds the bad blocks. */
 int ftl_set_up_chips(struct ftl *ftl, struct ftl_config *config);
+/* Chooses where tags go, and with that the slots. Without spare bytes they always go in band. */
+int ftl_set_layout(struct ftl *ftl, struct ftl_config *config, bool in_band);
+/* Once the layout and the algorithm are known, and before anything is programmed. */
+int ftl_set_up_spills(struct ftl *ftl);
+/* Whether the end of a mapped page is still only in RAM. */
+bool ftl_has_unwritten_spill(const struct ftl *ftl);
+/* Programs a page of an erased chip. 1 if its spare bytes read back, 0 if not, or an error. */
+int ftl_probe_spare(struct ftl *ftl, struct ftl_chip *chip);
+
+/* A page as it lies on the chip. @tag is its spare bytes; NULL leaves those alone. */
+int ftl_chip_read(struct ftl *ftl, struct ftl_block *block, u32 page, u8 *data, u64 *tag);
+int ftl_chip_program(struct ftl *ftl, struct ftl_block *block, u32 page, const u8 *data,
+		     const u64 *tag);
 
 /* Returns 0, -EBADMSG or a fault. A corrected error flags the block for scrubbing. */
 int ftl_media_read(struct ftl *ftl, struct ftl_block *block, u32 page, u64 *tag);
+/* @block has a cursor, which gives the owner of @page. */
 int ftl_media_program(struct ftl *ftl, struct ftl_block *block, u32 page, u64 tag);
 int ftl_media_erase(struct ftl *ftl, struct ftl_block *block);
 /* For these two, @block is in no list. */

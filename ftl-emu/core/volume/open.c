@@ -85,6 +85,8 @@ static int plan_volume(struct ftl *ftl, struct ftl_config *config)
 				  ftl->chips[0].good, ftl->algorithm->name);
 	if (config->read_only)
 		return ftl_refuse(config, -EROFS, "the chip is erased, and holds no volume yet");
+	if (config->mount_only)
+		return ftl_refuse(config, -ENODATA, "the chip is erased, and holds no volume yet");
 	ftl->volume_id = config->new_volume_id;
 	ftl->newly_formatted = true;
 	return 0;
@@ -128,20 +130,43 @@ static int wipe(struct ftl *ftl, struct ftl_config *config)
 	return 0;
 }
 
+/* Both chips of a volume get one layout, and it is chosen before any label records it. */
+static int choose_layout(struct ftl *ftl, struct ftl_config *config)
+{
+	int err = ftl_set_layout(ftl, config, false);
+
+	for (u32 i = 0; i < ftl->chip_count && !err && !ftl->in_band; i++) {
+		int kept = ftl_probe_spare(ftl, &ftl->chips[i]);
+
+		err = kept < 0 ? kept : ftl_set_layout(ftl, config, !kept);
+	}
+	return err;
+}
+
+/* The first plan refuses unsuitable chips untouched. Wiping and probing may change the figures. */
+static int new_volume(struct ftl *ftl, struct ftl_config *config)
+{
+	int err = plan_volume(ftl, config);
+
+	if (!err && config->wipe)
+		err = wipe(ftl, config);
+	return err ?: choose_layout(ftl, config) ?: plan_volume(ftl, config);
+}
+
 static int identify(struct ftl *ftl, struct ftl_config *config)
 {
 	struct ftl_label label;
 	int err = 0;
 
 	if (config->wipe)
-		return plan_volume(ftl, config) ?: wipe(ftl, config) ?: plan_volume(ftl, config);
+		return new_volume(ftl, config);
 	/* A misspelt name is an error even where the recorded algorithm would overrule it. */
 	if (config->algorithm && !find_algorithm(config->algorithm))
 		return set_algorithm(ftl, config, config->algorithm);
 	err = ftl_scan_chips(ftl, config, &label);
 	if (err)
 		return err;
-	return label.chips ? adopt_volume(ftl, config, &label) : plan_volume(ftl, config);
+	return label.chips ? adopt_volume(ftl, config, &label) : new_volume(ftl, config);
 }
 
 static int set_up_map(struct ftl *ftl)
@@ -160,7 +185,7 @@ static int set_up_map(struct ftl *ftl)
 		cursors[i].owners = owners + ((size_t)i << ftl->page_shift);
 		list_add_tail(&cursors[i].link, &ftl->idle_cursors);
 	}
-	return 0;
+	return ftl_set_up_spills(ftl);
 }
 
 /* Formats a new chip, and spares the next mount from erasing the same blank blocks again. */
@@ -212,6 +237,8 @@ static int mount(struct ftl *ftl, struct ftl_config *config)
 	if (!err)
 		err = ftl_keep_unproven(ftl);
 	ftl->may_remount = false;
+	/* At random, so that a board that never runs for a whole round still covers every block. */
+	ftl->patrol_next = config->new_volume_id;
 	/* Formatting and recovery are no part of the host's write amplification. */
 	ftl->stats.nand_bytes_written = 0;
 	ftl->stats.mount_pages_read = ftl->stats.pages_read;

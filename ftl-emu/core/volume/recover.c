@@ -22,10 +22,14 @@ static bool supersedes_map(const struct ftl *ftl, u32 logical, u32 physical)
 	return ftl->map[logical] == FTL_NONE || is_newer(ftl, physical, ftl->map[logical]);
 }
 
-/* Only a corrupt block can list an owner for its filler page. */
+/* Only a corrupt block can list an owner for a page that is not a slot. */
 static bool holds_data(struct ftl *ftl, const struct ftl_block *block, u32 page)
 {
-	return ftl->owners[page] != FTL_NONE && page != ftl_chip_of(ftl, block)->filler_page;
+	const struct ftl_chip *chip = ftl_chip_of(ftl, block);
+	u32 slot = ftl_slot_from_page(chip, page);
+
+	return ftl->owners[page] != FTL_NONE && slot < chip->slots &&
+	       ftl_page_of_slot(chip, slot) == page;
 }
 
 static void reject_copy(struct ftl *ftl, struct ftl_block *block)

@@ -233,7 +233,7 @@ static int flush_then(struct ftl *ftl, int (*step)(struct ftl *ftl))
 		return err ?: -EIO;
 	/* Nothing more will be programmed, so no cut can damage what is there. */
 	if (can_program(ftl))
-		return 0;
+		return ftl_has_unwritten_spill(ftl) ? -EROFS : 0;
 	do {
 		err = handle_result(ftl, step(ftl));
 	} while (err == -EAGAIN);

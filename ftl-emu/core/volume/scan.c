@@ -10,6 +10,7 @@ struct scan {
 	/* The rest concerns that chip. */
 	u32 labelled;
 	bool has_data;
+	bool tags_work;		/* some label was read with the right tag */
 	u32 most_erases;
 	u64 recorded_erases;
 	u64 newest;
@@ -32,10 +33,30 @@ static int refuse_foreign(struct scan *scan, struct ftl_block *block, u32 page)
 			  (u32)(block - scan->chip->blocks), page * scan->chip->parts);
 }
 
+static int refuse_lost_tags(struct scan *scan)
+{
+	return ftl_refuse(scan->config, -EMEDIUMTYPE,
+			  "%s was formatted to use spare bytes, which its driver does not keep; 'hybridctl ftl format --force' erases it and does without them",
+			  chip_name(scan));
+}
+
 static bool same_volume(const struct ftl_label *a, const struct ftl_label *b)
 {
 	return a->volume_id == b->volume_id && a->logical_pages == b->logical_pages &&
+	       a->incompatible_features == b->incompatible_features &&
 	       !strcmp(a->algorithm, b->algorithm);
+}
+
+/* Labels read the same in either layout, so the first one found says which the volume has. */
+static int adopt_layout(struct scan *scan, const struct ftl_label *label)
+{
+	bool in_band = label->incompatible_features & FTL_FEATURE_IN_BAND;
+
+	if (scan->volume->chips)
+		return 0;
+	if (scan->ftl->in_band && !in_band)
+		return refuse_lost_tags(scan);
+	return ftl_set_layout(scan->ftl, scan->config, in_band);
 }
 
 static int check_label(struct scan *scan, const struct ftl_label *label)
@@ -43,16 +64,20 @@ static int check_label(struct scan *scan, const struct ftl_label *label)
 	struct ftl_config *config = scan->config;
 	struct ftl_chip *chip = scan->chip;
 	struct ftl *ftl = scan->ftl;
+	int err;
 
-	if (label->version != FTL_VERSION || label->incompatible_features)
+	if (label->version != FTL_VERSION || label->incompatible_features & ~FTL_FEATURE_IN_BAND)
 		return ftl_refuse(config, -EMEDIUMTYPE,
-				  "%s has format %u with features %#x, not %u with none; use a newer ftl-emu",
+				  "%s has format %u with features %#x, not %u with at most %#x; use a newer ftl-emu",
 				  chip_name(scan), label->version, label->incompatible_features,
-				  FTL_VERSION);
+				  FTL_VERSION, FTL_FEATURE_IN_BAND);
 	if (label->chips != ftl->chip_count || label->chip != chip - ftl->chips)
 		return ftl_refuse(config, -EMEDIUMTYPE,
 				  "%s is chip %u of %u in its volume; name all its chips, SLC first",
 				  chip_name(scan), label->chip + 1, label->chips);
+	err = adopt_layout(scan, label);
+	if (err)
+		return err;
 	if (label->page_bytes != ftl->page_bytes || label->blocks != chip->nand->blocks ||
 	    label->pages_per_block != chip->pages_per_block || label->data_pages != chip->slots)
 		return ftl_refuse(config, -EMEDIUMTYPE,
@@ -68,8 +93,17 @@ static int check_label(struct scan *scan, const struct ftl_label *label)
 	return 0;
 }
 
+/* The label's page is in ftl->page. */
+static bool has_own_tag(struct ftl *ftl, const struct ftl_label *label, bool sealed, u64 tag)
+{
+	if (!sealed)
+		return ftl_tags_alike(tag, ftl_header_tag(label));
+	return ftl_tags_alike(tag, ftl_tag(FTL_CLAIM_SUMMARY,
+					   ftl_data_crc(ftl->page, ftl->page_bytes)));
+}
+
 static int accept_label(struct scan *scan, struct ftl_block *block,
-			const struct ftl_label *label, bool sealed)
+			const struct ftl_label *label, bool sealed, u64 tag)
 {
 	int err = check_label(scan, label);
 
@@ -85,6 +119,7 @@ static int accept_label(struct scan *scan, struct ftl_block *block,
 	block->flags |= FTL_LABELLED | (!sealed && label->copied_pages ? FTL_COPY : 0);
 
 	scan->labelled++;
+	scan->tags_work = scan->tags_work || has_own_tag(scan->ftl, label, sealed, tag);
 	scan->has_data |= !(label->flags & FTL_LABEL_BARE);
 	scan->chip->erases += label->erases;
 	scan->most_erases = max(scan->most_erases, label->erases);
@@ -107,7 +142,7 @@ static int scan_block(struct scan *scan, struct ftl_block *block)
 
 	if (!err && ftl_label_decode(ftl->page, &label) &&
 	    ftl_owners_decode(ftl->page, ftl->page_bytes, pages, ftl->owners))
-		return accept_label(scan, block, &label, true);
+		return accept_label(scan, block, &label, true, tag);
 	if (err && err != -EBADMSG)
 		return err;
 
@@ -116,7 +151,7 @@ static int scan_block(struct scan *scan, struct ftl_block *block)
 	if (err && err != -EBADMSG)
 		return err;
 	if (!err && ftl_label_decode(ftl->page, &label))
-		return accept_label(scan, block, &label, false);
+		return accept_label(scan, block, &label, false, tag);
 	/* Every block gets a label, so this one was being erased, and may only look blank. */
 	if (ftl_page_is_blank(ftl->page, ftl->page_bytes, tag)) {
 		block->flags |= FTL_TORN;
@@ -213,6 +248,9 @@ static int scan_chip(struct scan *scan)
 	}
 	if (err || !scan->labelled)
 		return err ?: check_erased(scan);
+	/* A lone label may be one that a cut tore during the format. */
+	if (!scan->ftl->in_band && !scan->tags_work && scan->labelled > 1)
+		return refuse_lost_tags(scan);
 	for (u32 i = 0; i < chip->nand->blocks && !err; i++) {
 		if (chip->blocks[i].state == FTL_BLOCK_STALE)
 			err = recover_header(scan, &chip->blocks[i]);

@@ -37,11 +37,13 @@ void ftl_get_info(const struct ftl *ftl, struct ftl_info *info)
 		.algorithm = ftl->algorithm->name,
 		.state = ftl->state,
 		.newly_formatted = ftl->newly_formatted,
+		.tags = ftl->in_band ? "in-band" : "spare",
 		.worn_out = ftl->state == FTL_WORN_OUT || ftl_spare_blocks(ftl) < 0,
 		.sectors = (u64)ftl->logical_pages << ftl->sector_shift,
 		.page_bytes = ftl->page_bytes,
 		.block_data_bytes = ftl->main->slots * ftl->page_bytes,
 		.chips = ftl->chip_count,
+		.blocks = ftl->block_count,
 		.spare_blocks = max_t(int, ftl_spare_blocks(ftl), 0),
 		.stats = ftl->stats,
 	};

@@ -5,10 +5,6 @@
 
 #include "../block/block.h"
 
-extern const struct ftl_algorithm ftl_page_algorithm, ftl_direct_algorithm,
-	ftl_logblock_algorithm, ftl_anand_algorithm, ftl_fmax_algorithm, ftl_nftl_algorithm,
-	ftl_slc_mlc_algorithm;
-
 /* Negative when the volume is worn out. */
 int ftl_spare_blocks(const struct ftl *ftl);
 

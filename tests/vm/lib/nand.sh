@@ -28,3 +28,21 @@ reload_ftl() {
 nand_digest() {
 	nanddump -q --noecc --oob --bb=dumpbad "/dev/mtd$1" | cksum
 }
+
+# set_mock NAME VALUE: a switch of mock-nand, which tests/vm/mock-nand describes.
+set_mock() {
+	echo "$2" >"/sys/module/mock_nand/parameters/$1"
+}
+
+# write_ftl FILE [DEVICE] and ftl_holds FILE [DEVICE]: past the page cache, and with a flush.
+write_ftl() {
+	dd if="$1" of="/dev/${2:-ftl0}" bs=64K oflag=direct conv=fsync status=none
+}
+
+ftl_holds() {
+	dd if="/dev/${2:-ftl0}" bs="$(stat -c %s "$1")" count=1 iflag=direct status=none | cmp - "$1"
+}
+
+has_scrubbed() {
+	[ "$(ftl_value scrubbed_blocks)" -gt 0 ]
+}

@@ -32,6 +32,7 @@ static u64 offset_of(const struct nand *nand, u32 block, u32 page)
 	return ((u64)block * nand->pages_per_block + page) * nand->page_bytes;
 }
 
+/* The kernel leaves the spare bytes alone if their address is 0. */
 #define PAGE_WITH_TAG { \
 	offset_of(nand, block, page), nand->page_bytes, NAND_TAG_BYTES, (uintptr_t)data, \
 	(uintptr_t)tag, MTD_OPS_AUTO_OOB }
@@ -76,20 +77,15 @@ static const struct nand_ops mtd_ops = { read_page, program_page, erase_block, i
 static int describe(struct mtd_chip *chip)
 {
 	unsigned int number = chip->number;
-	u64 spare_bytes = mtd_attribute(number, "oobavail");
 	struct mtd_info_user info;
 
 	if (ioctl(chip->fd, MEMGETINFO, &info) || !mtd_type_is_nand_user(&info)) {
 		warnx("mtd%u is not NAND flash", number);
 		return -1;
 	}
-	if (spare_bytes < NAND_TAG_BYTES) {
-		warnx("mtd%u leaves %llu spare bytes a page free, and %u are needed", number,
-		      spare_bytes, NAND_TAG_BYTES);
-		return -1;
-	}
 	chip->nand = (struct nand) { &mtd_ops, info.writesize, info.erasesize / info.writesize,
 				     mtd_attribute(number, "size") / info.erasesize };
+	chip->nand.no_spare = mtd_attribute(number, "oobavail") < NAND_TAG_BYTES;
 	/* Only the kernel knows the pairing. Labels, all that we use, are the same for any. */
 	if (info.type == MTD_MLCNANDFLASH && !(info.flags & MTD_SLC_ON_MLC_EMULATION)) {
 		chip->partner = must_alloc(chip->nand.pages_per_block, sizeof(*chip->partner));

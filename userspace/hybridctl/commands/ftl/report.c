@@ -69,6 +69,9 @@ int volume_report_attached(struct volume_report *report, unsigned int number)
 		.spare_blocks = attribute(number, "ftl/spare_blocks"),
 	};
 	FTL_STATS(READ_STAT)
+	/* The first release has no such file, and no other layout. */
+	if (!READ_TEXT(report->tags, "tags"))
+		print_to(report->tags, "spare");
 	if (READ_TEXT(chips, "mtd"))
 		report->chip_count = mtd_parse_names(chips, numbers);
 	for (unsigned int i = 0; i < report->chip_count; i++)
@@ -92,6 +95,7 @@ void volume_report_opened(struct volume_report *report, const struct ftl *ftl,
 		.chip_count = info.chips,
 	};
 	print_to(report->algorithm, "%s", info.algorithm);
+	print_to(report->tags, "%s", info.tags);
 	print_to(report->state, "%s", ftl_state_name(info.worn_out ? FTL_WORN_OUT : FTL_WRITABLE));
 	for (u32 i = 0; i < info.chips; i++) {
 		u32 blocks = ftl_get_wear(ftl, i, 1).blocks;
@@ -172,6 +176,7 @@ void volume_report_print(const struct volume_report *report)
 	printf(report->attached ? "/dev/ftl%u\n" : "mtd%u, not attached\n", report->chips[0].mtd);
 	printf("  State         %s\n", report->state);
 	printf("  Algorithm     %s\n", report->algorithm);
+	printf("  Tags          %s\n", report->tags);
 	printf("  Size          %s\n", format_size(report->bytes).text);
 	printf("  Spare blocks  %llu\n", report->spare_blocks);
 	if (stats->host_bytes_written)
@@ -217,6 +222,7 @@ struct json_object *volume_report_json(const struct volume_report *report)
 	json_put_flag(object, "attached", report->attached);
 	json_put_text(object, "state", report->state);
 	json_put_text(object, "algorithm", report->algorithm);
+	json_put_text(object, "tags", report->tags);
 	json_put_count(object, "bytes", report->bytes);
 	json_put_count(object, "spare_blocks", report->spare_blocks);
 	if (report->attached) {

@@ -14,7 +14,7 @@ struct chip_report {
 
 struct volume_report {
 	bool attached;		/* only then are there stats */
-	char algorithm[FTL_NAME_BYTES], state[16];
+	char algorithm[FTL_NAME_BYTES], state[16], tags[16];
 	u64 bytes, spare_blocks;
 	struct ftl_stats stats;
 	unsigned int chip_count;

@@ -47,6 +47,7 @@ static DEVICE_ATTR_RO(name);
 
 FTL_STATS(SHOW_STAT)
 SHOW(algorithm, "%s", info_of(dev).algorithm)
+SHOW(tags, "%s", info_of(dev).tags)
 SHOW(state, "%s", ftl_state_name(info_of(dev).state))
 SHOW(spare_blocks, "%u", info_of(dev).spare_blocks)
 SHOW(bad_blocks, "%u", wear_of(dev).bad_blocks)
@@ -126,6 +127,7 @@ static BIN_ATTR_RO(erase_counts, 0);
 
 static struct attribute *attributes[] = {
 	&dev_attr_algorithm.attr,
+	&dev_attr_tags.attr,
 	&dev_attr_state.attr,
 	&dev_attr_mtd.attr,
 	&dev_attr_spare_blocks.attr,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Page I/O with its accounting, and the two ways to learn what a block holds. */
+/* The calls to the chips, with their accounting. */
 #include "media.h"
 
 static u32 nand_block(struct ftl *ftl, const struct ftl_block *block)
@@ -21,25 +21,25 @@ void ftl_mark_for_scrub(struct ftl *ftl, struct ftl_block *block)
 	ftl->scrub_count++;
 }
 
-int ftl_media_read(struct ftl *ftl, struct ftl_block *block, u32 page, u64 *tag)
+int ftl_chip_read(struct ftl *ftl, struct ftl_block *block, u32 page, u8 *data, u64 *tag)
 {
 	struct ftl_chip *chip = ftl_chip_of(ftl, block);
 	struct nand *nand = chip->nand;
 	int result = 0;
 
-	*tag = U64_MAX;
 	/* Backwards, so that the tag is that of the part programmed first. */
 	for (u32 part = chip->parts; part--;) {
 		__le64 raw_tag = 0;
 		int err = nand->ops->read(nand, nand_block(ftl, block), page * chip->parts + part,
-					  ftl->page + (size_t)part * nand->page_bytes,
-					  (u8 *)&raw_tag);
+					  data + (size_t)part * nand->page_bytes,
+					  tag ? (u8 *)&raw_tag : NULL);
 
 		ftl->stats.pages_read++;
 		/* Each part has the same tag, unless a cut came between them. */
-		if (part + 1 < chip->parts && !ftl_tags_alike(*tag, le64_to_cpu(raw_tag)))
+		if (tag && part + 1 < chip->parts && !ftl_tags_alike(*tag, le64_to_cpu(raw_tag)))
 			result = -EBADMSG;
-		*tag = le64_to_cpu(raw_tag);
+		if (tag)
+			*tag = le64_to_cpu(raw_tag);
 		if (err == -EUCLEAN) {
 			ftl->stats.corrected_reads++;
 			ftl_mark_for_scrub(ftl, block);
@@ -52,18 +52,20 @@ int ftl_media_read(struct ftl *ftl, struct ftl_block *block, u32 page, u64 *tag)
 	return result;
 }
 
-int ftl_media_program(struct ftl *ftl, struct ftl_block *block, u32 page, u64 tag)
+int ftl_chip_program(struct ftl *ftl, struct ftl_block *block, u32 page, const u8 *data,
+		     const u64 *tag)
 {
 	struct ftl_chip *chip = ftl_chip_of(ftl, block);
 	struct nand *nand = chip->nand;
-	__le64 raw_tag = cpu_to_le64(tag);
+	__le64 raw_tag = cpu_to_le64(tag ? *tag : 0);
 	int err = 0;
 
+	ftl->raw_holds = FTL_NONE;
 	for (u32 part = 0; part < chip->parts && !err; part++) {
 		ftl->stats.nand_bytes_written += nand->page_bytes;
 		err = nand->ops->program(nand, nand_block(ftl, block), page * chip->parts + part,
-					 ftl->page + (size_t)part * nand->page_bytes,
-					 (u8 *)&raw_tag);
+					 data + (size_t)part * nand->page_bytes,
+					 tag ? (u8 *)&raw_tag : NULL);
 	}
 	return chip_fault(err);
 }
@@ -72,6 +74,7 @@ int ftl_media_erase(struct ftl *ftl, struct ftl_block *block)
 {
 	struct ftl_chip *chip = ftl_chip_of(ftl, block);
 
+	ftl->raw_holds = FTL_NONE;
 	ftl->stats.erases++;
 	block->erases++;
 	chip->erases++;
@@ -101,60 +104,5 @@ int ftl_media_mark_bad(struct ftl *ftl, struct ftl_block *block)
 		return -ENOSPC;
 	}
 	ftl->unmarked[ftl->unmarked_count++] = block - ftl->blocks;
-	return 0;
-}
-
-int ftl_read_summary(struct ftl *ftl, struct ftl_block *block, u32 *owners)
-{
-	u32 pages = ftl_chip_of(ftl, block)->pages_per_block;
-	struct ftl_label label;
-	u64 tag;
-	int err = ftl_media_read(ftl, block, pages - 1, &tag);
-
-	if (err)
-		return err;
-	if (!ftl_label_decode(ftl->page, &label) || label.sequence != block->sequence ||
-	    !ftl_owners_decode(ftl->page, ftl->page_bytes, pages, owners))
-		return -EBADMSG;
-	for (u32 page = 0; page < pages; page++) {
-		if (owners[page] >= ftl->map_pages)
-			owners[page] = FTL_NONE;
-	}
-	return 0;
-}
-
-int ftl_read_tags(struct ftl *ftl, struct ftl_block *block, u32 first, u32 *owners,
-		  struct ftl_tag_scan *scan)
-{
-	u32 pages = ftl_chip_of(ftl, block)->pages_per_block;
-
-	memset(scan, 0, sizeof(*scan));
-	memset(owners, 0xff, pages * sizeof(*owners));
-	for (u32 page = max(first, 1U); page < pages; page++) {
-		u32 claim = FTL_NONE, logical;
-		bool verified;
-		u64 tag;
-		int err = ftl_media_read(ftl, block, page, &tag);
-
-		if (err && err != -EBADMSG)
-			return err;
-		scan->ends_blank = ftl_page_is_blank(ftl->page, ftl->page_bytes, tag);
-		if (scan->ends_blank)
-			continue;
-		if (!err)
-			claim = ftl_tag_verified_claim(tag,
-						       ftl_data_crc(ftl->page, ftl->page_bytes));
-		verified = claim != FTL_NONE;
-		if (!verified)
-			claim = ftl_tag_claim(tag);
-		if (claim == FTL_NONE)
-			continue;
-		scan->last_tagged = page;
-		logical = claim & ~FTL_CLAIM_LOST;
-		if (logical >= ftl->map_pages || page == pages - 1)
-			continue;
-		owners[page] = verified ? logical : logical | FTL_OWNER_UNVERIFIED;
-		scan->verified += verified;
-	}
 	return 0;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The block device: serves requests in order, and keeps house in the pauses. */
+/* The block device: serves requests in order, and does background work between them. */
 #define pr_fmt(format) KBUILD_MODNAME ": " format
 
 #include <linux/highmem.h>
@@ -15,6 +15,8 @@
 #define LONG_PAUSE		msecs_to_jiffies(FTL_LONG_PAUSE_MS)
 /* A busy device scrubs one block in this time. */
 #define SCRUB_INTERVAL		HZ
+/* However large the chip, the patrol reads at most one block in this time. */
+#define MIN_PATROL_INTERVAL	HZ
 
 /* A place in a chain of bios. The core mostly moves forward through it. */
 struct bio_cursor {
@@ -94,13 +96,13 @@ static int execute(struct ftl *ftl, struct request *request, u32 sectors)
 }
 
 /* MTD drivers may allocate, and reclaim must not wait for this device meanwhile. */
-static unsigned int enter_core(struct ftl_device *device)
+static unsigned int lock_volume(struct ftl_device *device)
 {
 	mutex_lock(&device->lock);
 	return memalloc_noio_save();
 }
 
-static void leave_core(struct ftl_device *device, unsigned int noio)
+static void unlock_volume(struct ftl_device *device, unsigned int noio)
 {
 	enum ftl_state state = ftl_get_state(device->ftl);
 
@@ -114,15 +116,15 @@ static void leave_core(struct ftl_device *device, unsigned int noio)
 	mutex_unlock(&device->lock);
 }
 
-/* Upkeep freezes with the tasks, so that it leaves a suspended chip alone. */
-static void plan_upkeep(struct ftl_device *device, unsigned long delay)
+/* Background work freezes with the tasks, so that it leaves a suspended chip alone. */
+static void queue_background(struct ftl_device *device, unsigned long delay)
 {
-	mod_delayed_work(system_freezable_wq, &device->upkeep, delay);
+	mod_delayed_work(system_freezable_wq, &device->background, delay);
 }
 
 static blk_status_t serve_part(struct ftl_device *device, struct request *request, u32 sectors)
 {
-	unsigned int noio = enter_core(device);
+	unsigned int noio = lock_volume(device);
 	int err = execute(device->ftl, request, sectors);
 
 	if (ftl_wants_scrub(device->ftl) && jiffies - device->last_scrub > SCRUB_INTERVAL) {
@@ -130,7 +132,7 @@ static blk_status_t serve_part(struct ftl_device *device, struct request *reques
 		device->last_scrub = jiffies;
 	}
 	device->last_request = jiffies;
-	leave_core(device, noio);
+	unlock_volume(device, noio);
 	return errno_to_blk_status(err);
 }
 
@@ -147,24 +149,49 @@ static void serve(struct work_struct *work)
 				   sectors << SECTOR_SHIFT);
 	}
 	blk_mq_end_request(request, serve_part(device, request, blk_rq_sectors(request)));
-	plan_upkeep(device, PAUSE);
+	queue_background(device, PAUSE);
 }
 
-static void keep_house(struct work_struct *work)
+static void do_background(struct work_struct *work)
 {
-	struct ftl_device *device = container_of(work, struct ftl_device, upkeep.work);
-	unsigned int noio = enter_core(device);
+	struct ftl_device *device = container_of(work, struct ftl_device, background.work);
+	unsigned int noio = lock_volume(device);
 	unsigned long idle = jiffies - device->last_request;
 
 	if (idle < PAUSE)
-		plan_upkeep(device, PAUSE - idle);
+		queue_background(device, PAUSE - idle);
 	else if (ftl_background(device->ftl) > 0)
-		plan_upkeep(device, 0);
+		queue_background(device, 0);
 	else if (idle < LONG_PAUSE)
-		plan_upkeep(device, LONG_PAUSE - idle);
+		queue_background(device, LONG_PAUSE - idle);
 	else
 		ftl_rest(device->ftl);
-	leave_core(device, noio);
+	unlock_volume(device, noio);
+}
+
+static void queue_patrol(struct ftl_device *device)
+{
+	if (device->scrub_hours)
+		queue_delayed_work(system_freezable_wq, &device->patrol, device->patrol_interval);
+}
+
+/* It does not wait for a pause, as a busy device has unread data too. */
+static void do_patrol(struct work_struct *work)
+{
+	struct ftl_device *device = container_of(work, struct ftl_device, patrol.work);
+	unsigned int noio = lock_volume(device);
+
+	ftl_patrol(device->ftl);
+	if (ftl_wants_scrub(device->ftl))
+		queue_background(device, 0);
+	unlock_volume(device, noio);
+	queue_patrol(device);
+}
+
+static unsigned long patrol_interval(u32 hours, u32 blocks)
+{
+	return clamp_t(u64, div_u64((u64)hours * 3600 * HZ, blocks), MIN_PATROL_INTERVAL,
+		       MAX_JIFFY_OFFSET);
 }
 
 static blk_status_t queue_request(struct blk_mq_hw_ctx *hctx, const struct blk_mq_queue_data *data)
@@ -207,11 +234,17 @@ static struct gendisk *make_disk(struct ftl_device *device, const struct ftl_inf
 	return disk;
 }
 
-/* Requests may still be ending, and they plan upkeep. */
+void ftl_disk_stop_background(struct ftl_device *device)
+{
+	cancel_delayed_work_sync(&device->patrol);
+	cancel_delayed_work_sync(&device->background);
+}
+
+/* Requests may still be ending, and they queue background work. */
 static void stop_work(struct ftl_device *device)
 {
 	flush_workqueue(device->requests);
-	cancel_delayed_work_sync(&device->upkeep);
+	ftl_disk_stop_background(device);
 }
 
 int ftl_disk_add(struct ftl_device *device)
@@ -221,7 +254,9 @@ int ftl_disk_add(struct ftl_device *device)
 
 	ftl_get_info(device->ftl, &info);
 	device->reported_state = info.state;
-	INIT_DELAYED_WORK(&device->upkeep, keep_house);
+	INIT_DELAYED_WORK(&device->background, do_background);
+	INIT_DELAYED_WORK(&device->patrol, do_patrol);
+	device->patrol_interval = patrol_interval(device->scrub_hours, info.blocks);
 	device->requests = alloc_ordered_workqueue("%s", WQ_MEM_RECLAIM, device->name);
 	if (!device->requests)
 		return -ENOMEM;
@@ -243,7 +278,8 @@ int ftl_disk_add(struct ftl_device *device)
 	err = device_add_disk(&device->chips[0].mtd->dev, device->disk, ftl_sysfs_groups);
 	if (err)
 		goto put_disk;
-	plan_upkeep(device, PAUSE);
+	queue_background(device, PAUSE);
+	queue_patrol(device);
 	return 0;
 
 put_disk:
@@ -253,6 +289,7 @@ free_tags:
 	blk_mq_free_tag_set(&device->tags);
 destroy_workqueue:
 	destroy_workqueue(device->requests);
+	device->disk = NULL;
 	return err;
 }
 
@@ -263,4 +300,5 @@ void ftl_disk_remove(struct ftl_device *device)
 	put_disk(device->disk);
 	blk_mq_free_tag_set(&device->tags);
 	destroy_workqueue(device->requests);
+	device->disk = NULL;
 }

@@ -20,7 +20,7 @@ static struct mtd_oob_ops page_with_tag(struct nand *nand, const void *data, con
 		.mode = MTD_OPS_AUTO_OOB,
 		.len = nand->page_bytes,
 		.datbuf = (u8 *)data,
-		.ooblen = NAND_TAG_BYTES,
+		.ooblen = tag ? NAND_TAG_BYTES : 0,
 		.oobbuf = (u8 *)tag,
 	};
 }
@@ -124,32 +124,35 @@ static int describe_chip(struct mtd_nand *chip, u32 pair_distance)
 		pr_err("mtd%d (%s) is not NAND flash\n", mtd->index, mtd->name);
 		return -EINVAL;
 	}
-	if (mtd->oobavail < NAND_TAG_BYTES) {
-		pr_err("mtd%d leaves %u spare bytes a page free, and %u are needed\n", mtd->index,
-		       mtd->oobavail, NAND_TAG_BYTES);
-		return -EINVAL;
-	}
 	chip->nand = (struct nand) {
 		.ops = &mtd_nand_ops,
 		.page_bytes = mtd->writesize,
 		.pages_per_block = mtd->erasesize / mtd->writesize,
 		.blocks = mtd_div_by_eb(mtd->size, mtd),
+		.no_spare = mtd->oobavail < NAND_TAG_BYTES,
 	};
 	return find_pairs(chip, pair_distance);
 }
 
-int mtd_nand_get(struct mtd_nand *chip, const char *name, u32 pair_distance)
+bool mtd_nand_wants(const struct mtd_nand *chip, const struct mtd_info *mtd)
 {
-	struct mtd_info *mtd;
-	int number, err;
+	const char *digits = chip->name + str_has_prefix(chip->name, "/dev/mtd");
+	int number;
 
-	if (kstrtoint(name, 10, &number) || number < 0)
-		mtd = get_mtd_device_nm(name);
-	else
-		mtd = get_mtd_device(NULL, number);
-	if (IS_ERR(mtd)) {
-		pr_err("there is no MTD device '%s'; /proc/mtd lists them\n", name);
-		return PTR_ERR(mtd);
+	if (chip->mtd)
+		return false;
+	if (kstrtoint(digits, 10, &number) || number < 0)
+		return !strcmp(chip->name, mtd->name);
+	return number == mtd->index;
+}
+
+int mtd_nand_get(struct mtd_nand *chip, struct mtd_info *mtd, u32 pair_distance)
+{
+	int err = __get_mtd_device(mtd);
+
+	if (err) {
+		pr_err("mtd%d cannot be opened (error %d)\n", mtd->index, err);
+		return err;
 	}
 	chip->mtd = mtd;
 	err = describe_chip(chip, pair_distance);
@@ -161,5 +164,6 @@ int mtd_nand_get(struct mtd_nand *chip, const char *name, u32 pair_distance)
 void mtd_nand_put(struct mtd_nand *chip)
 {
 	kfree(chip->partner);
-	put_mtd_device(chip->mtd);
+	__put_mtd_device(chip->mtd);
+	*chip = (struct mtd_nand) { .name = chip->name };
 }
