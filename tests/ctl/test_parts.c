@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The parts of hybridctl that need no device: settings, records, drains and compare's readers. */
+/* The parts of hybridctl that need no device: settings, drains and compare's readers. */
 #include <linux/blktrace_api.h>
 #include <setjmp.h>
 #include <signal.h>
@@ -7,13 +7,11 @@
 #include <unistd.h>
 #include "hybridctl/commands/compare/compare.h"
 #include "hybridctl/pair/drain.h"
-#include "hybridctl/pair/record.h"
+#include "hybridctl/pair/settings.h"
 #include "lib/program.h"
 #include "lib/terminal.h"
 #include "lib/text.h"
 #include <cmocka.h>
-
-static char directory[] = "/tmp/test-ctl-XXXXXX";
 
 static void settings_take_units(void **state)
 {
@@ -47,57 +45,6 @@ static void settings_take_units(void **state)
 							  &settings.tunables).text,
 					    cases[i].expected);
 	}
-}
-
-static void a_record_reads_back_the_same(void **state)
-{
-	struct record written = {
-		"pair", "loop:/a #b=c", "UUID=1", "serial:x", "id", .early = true
-	};
-	struct record read;
-
-	hyb_settings_default(&written.settings.tunables);
-	written.settings.tunables.ram_mib = 99;
-	written.settings.drain_at_shutdown = true;
-	assert_true(record_write(&written));
-	assert_true(record_read("pair", &read));
-	assert_string_equal(read.disk, written.disk);
-	assert_string_equal(read.disk_tag, written.disk_tag);
-	assert_true(read.early && !read.detached && read.settings.drain_at_shutdown);
-	assert_memory_equal(&read.settings.tunables, &written.settings.tunables,
-			    sizeof(read.settings.tunables));
-	assert_true(record_forget(&written));
-	assert_false(record_exists("pair"));
-}
-
-static bool read_text(const char *text, struct record *record)
-{
-	char path[PATH_MAX];
-	FILE *file;
-	bool read;
-
-	print_to(path, "%s/edited.conf", directory);
-	file = fopen(path, "w");
-	fputs(text, file);
-	fclose(file);
-	read = record_read("edited", record);
-	unlink(path);
-	return read;
-}
-
-static void an_edited_record_still_boots(void **state)
-{
-	struct record record;
-
-	assert_true(read_text("\357\273\277disk=\302\240wwn:1 # old\r\n\r\n"
-			      "\tlog_id = 'id' \r\nram_mib = lots\r\n"
-			      "high_watermark = 90", &record));
-	assert_string_equal(record.disk, "wwn:1");
-	assert_string_equal(record.log_id, "id");
-	assert_int_equal(record.settings.tunables.ram_mib, 32);
-	assert_int_equal(record.settings.tunables.high_watermark, 90);
-	assert_true(read_text("disk = wwn:1\n", &record));
-	assert_false(read_text("log_id = id\n", &record));
 }
 
 static void a_drain_is_blocked_only_without_progress(void **state)
@@ -189,19 +136,12 @@ int main(void)
 {
 	static const struct CMUnitTest tests[] = {
 		cmocka_unit_test(settings_take_units),
-		cmocka_unit_test(a_record_reads_back_the_same),
-		cmocka_unit_test(an_edited_record_still_boots),
 		cmocka_unit_test(a_drain_is_blocked_only_without_progress),
 		cmocka_unit_test(fio_results_cover_both_directions),
 		cmocka_unit_test(the_head_follows_issues_in_order_of_time),
 		cmocka_unit_test(names_stay_text_in_the_report),
 		cmocka_unit_test(an_earlier_interruption_ends_a_program),
 	};
-	int failed;
 
-	if (!mkdtemp(directory) || setenv("HYBRIDCTL_CONFIG_DIR", directory, 1))
-		return 1;
-	failed = cmocka_run_group_tests(tests, NULL, NULL);
-	rmdir(directory);
-	return failed;
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

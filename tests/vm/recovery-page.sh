@@ -106,6 +106,17 @@ follow "The power failed"
 expect_file
 
 write_file
+expect_status 137 fail-call kill DM_TABLE_LOAD:1 hybridctl replace-flash data /dev/sdd
+follow "A command was interrupted"
+write_file
+stop_pair
+: >/etc/dm-hybrid/data.conf
+expect_refusal 'which no record names' hybridctl assemble
+follow "The record is lost or copied"
+expect_file
+hybridctl set data writeback=demand routing=size size_threshold_kib=1024 --save
+
+write_file
 pull_flash
 media plug sdc sdf
 follow "The flash was pulled"

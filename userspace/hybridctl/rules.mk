@@ -35,15 +35,21 @@ $(BUILD)/generated/fio_jobs.inc: $(FIO_JOBS) userspace/hybridctl/rules.mk
 		echo '},'; \
 	done >$@
 
-# For the initramfs: without the simulator, whose libraries would add 40 MB.
-BOOT_COMMANDS := abandon_flash assemble attach check drain status udev
-BOOT_LIST := '-DCOMMANDS=$(patsubst %,COMMAND(%),$(BOOT_COMMANDS))'
-BOOT_MAIN := $(BUILD)/obj/userspace/hybridctl/main-boot.o
+# hybridctl-KIND has only the commands in COMMANDS_KIND, and links only what those need.
+# For the initramfs that leaves out the simulator, whose libraries would add 40 MB.
+COMMANDS_boot := abandon_flash assemble attach check drain status udev
+# The tests that run the tool hundreds of times would spend most of their time loading those.
+COMMANDS_lean := $(COMMANDS_boot) detach format get replace_flash set
+PARTIAL_TOOLS := $(BUILD)/hybridctl-boot $(BUILD)/hybridctl-lean
+PARTIAL_MAIN := $(BUILD)/obj/userspace/hybridctl/main-%.o
 
-$(BOOT_MAIN): userspace/hybridctl/main.c $(VERSION_FILE)
+$(PARTIAL_TOOLS:$(BUILD)/hybridctl-%=$(PARTIAL_MAIN)): $(PARTIAL_MAIN): userspace/hybridctl/main.c \
+	$(VERSION_FILE) userspace/hybridctl/rules.mk
 	@mkdir -p $(@D)
-	$(CC) $(BASE_CFLAGS) $(BOOT_LIST) $(VERSION_FLAG) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(BASE_CFLAGS) '-DCOMMANDS=$(foreach name,$(COMMANDS_$*),COMMAND($(name)))' \
+		$(VERSION_FLAG) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/hybridctl-boot: $(BOOT_MAIN) $(filter-out %/main.o,$(call objects,$(HYBRIDCTL_SOURCES)))
+$(PARTIAL_TOOLS): $(BUILD)/hybridctl-%: $(PARTIAL_MAIN) \
+	$(filter-out %/main.o,$(call objects,$(HYBRIDCTL_SOURCES)))
 	@rm -f $@.a && $(AR) qcsT $@.a $(filter-out $<,$^)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $< $@.a -Wl,--as-needed $(HYBRIDCTL_LIBS)

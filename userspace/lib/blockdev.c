@@ -66,6 +66,12 @@ u64 blockdev_sectors(dev_t device)
 	return strtoull(blockdev_attribute(device, "size").text, NULL, 10);
 }
 
+bool blockdev_can_be_read(dev_t device)
+{
+	return blockdev_sectors(device) &&
+	       blockdev_attribute(device, "dm/suspended").text[0] != '1';
+}
+
 dev_t blockdev_parent(dev_t device)
 {
 	if (!blockdev_attribute(device, "partition").text[0])
@@ -163,6 +169,14 @@ struct blockdev_list blockdev_partitions(dev_t device)
 struct blockdev_list blockdev_holders(dev_t device)
 {
 	return list_below(device, "holders/*/dev");
+}
+
+bool blockdev_has_holders(dev_t device)
+{
+	struct blockdev_list holders = blockdev_holders(device);
+
+	free(holders.devices);
+	return holders.count;
 }
 
 struct blockdev_list blockdev_slaves(dev_t device)

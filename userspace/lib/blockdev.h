@@ -30,6 +30,10 @@ struct blockdev_text blockdev_kernel_name(dev_t device);
 /* Where to open it; "8:16" for a device that has gone. */
 struct blockdev_text blockdev_path(dev_t device);
 u64 blockdev_sectors(dev_t device);
+/* False for an empty device, and for a suspended one, where a read would block. */
+bool blockdev_can_be_read(dev_t device);
+/* Whether a mapping or an array is built on it. */
+bool blockdev_has_holders(dev_t device);
 /* The disk that a partition is on; 0 for anything else. */
 dev_t blockdev_parent(dev_t device);
 

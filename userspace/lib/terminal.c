@@ -27,6 +27,24 @@ int wrong_usage(const char *command, const char *format, ...)
 	return EXIT_USAGE;
 }
 
+void warn_once(const char *format, ...)
+{
+	static char **said;
+	static size_t count;
+	va_list arguments;
+	char text[2048];
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	for (size_t i = 0; i < count; i++)
+		if (!strcmp(said[i], text))
+			return;
+	said = make_room(said, count, sizeof(*said));
+	said[count++] = must_have(strdup(text));
+	warnx("%s", text);
+}
+
 bool confirm(const char *question, const char *flag)
 {
 	char answer[64];

@@ -9,6 +9,9 @@
 /* Reports a wrong command line, and returns EXIT_USAGE. With NULL, getopt() has said why. */
 int __printf(2, 3) wrong_usage(const char *command, const char *format, ...);
 
+/* As warnx(), unless this program has said the same already. */
+void __printf(1, 2) warn_once(const char *format, ...);
+
 /* Asks for a "yes". Without a terminal, says that @flag gives the answer and returns false. */
 bool confirm(const char *question, const char *flag);
 

@@ -2,10 +2,9 @@
 #include <err.h>
 #include <getopt.h>
 #include "command.h"
-#include "hybridctl/offline/offline.h"
-#include "hybridctl/pair/boot.h"
+#include "hybridctl/offline/inspect.h"
+#include "hybridctl/pair/change.h"
 #include "hybridctl/pair/members.h"
-#include "hybridctl/pair/pair.h"
 #include "hybridctl/pair/rundir.h"
 #include "lib/terminal.h"
 #include "lib/units.h"
@@ -16,69 +15,80 @@ static const char consequences[] =
 	"Files written lately may be missing or hold older data, and the filesystem may be\n"
 	"inconsistent: run fsck on it before it is used.\n";
 
-static int abandon_running(struct running *hybrid, bool yes)
+static bool tell_target(const struct running *hybrid)
 {
-	struct record record;
 	char *lost;
 
+	if (!mapper_message(hybrid->name, &lost, "abandon_flash")) {
+		warnx("%s cannot give up its flash: %s", hybrid->name, running_refusal(hybrid));
+		return false;
+	}
+	printf("%s was given up.\n", format_size(strtoull(lost, NULL, 10)).text);
+	free(lost);
+	return true;
+}
+
+/* @hybrid is NULL for a pair that is not running. */
+static bool abandon(const char *name, const struct running *hybrid)
+{
+	struct intent intent;
+	bool done = change_prepare(&intent, name, CHANGE_ABANDON_FLASH, hybrid) &&
+		    change_begin(&intent, record_exists(name));
+
+	if (done) {
+		done = !hybrid || hybrid->state != HYB_STATE_FLASH_LOST || tell_target(hybrid);
+		done &= change_end(&intent);
+	}
+	intent_free(&intent);
+	return done;
+}
+
+static int abandon_running(const struct running *hybrid, bool yes)
+{
 	if (hybrid->state == HYB_STATE_FLASH_LOST) {
 		printf("The flash of %s went with up to %s that the disk lacks.\n%s",
 		       hybrid->name, format_size(hybrid->stats.dirty_bytes).text, consequences);
 		if (!yes && !confirm(QUESTION, "--yes"))
 			return EXIT_FAILED;
-		if (!mapper_message(hybrid->name, &lost, "abandon_flash")) {
-			warnx("%s cannot give up its flash: %s", hybrid->name, mapper_error());
-			return EXIT_FAILED;
-		}
-		printf("%s was given up.\n", format_size(strtoull(lost, NULL, 10)).text);
-		free(lost);
 	} else if (hybrid->state != HYB_STATE_DISK_ONLY) {
 		warnx("%s is in state %s, and has not lost its flash; see detach and replace-flash",
 		      hybrid->name, hyb_state_name(hybrid->state));
 		return EXIT_FAILED;
 	}
-	if (record_read(hybrid->name, &record) && !end_pair_at_boot(&record))
+	if (!abandon(hybrid->name, hybrid))
 		return EXIT_FAILED;
 	printf("%s goes on from its disk. 'hybridctl replace-flash' gives it a new flash.\n",
 	       hybrid->name);
 	return EXIT_OK;
 }
 
-static void describe_loss(const struct record *record, dev_t flash_device)
+static void describe_loss(const struct record *record, dev_t flash)
 {
-	struct blockdev_text path = blockdev_path(flash_device);
-	struct offline log;
-	struct store flash;
-
-	if (!flash_device || !store_open(&flash, path.text, STORE_PEEK)) {
+	if (!flash) {
 		printf("The flash of %s, %s, is missing. Whatever it had not written back is lost.\n",
 		       record->name, record->flash);
 		return;
 	}
-	offline_load(&log, NULL, &flash);
 	printf("The flash of %s is here, as %s, with %s that the disk lacks.\n", record->name,
-	       path.text, format_size(log.report.dirty_bytes).text);
+	       blockdev_path(flash).text, format_size(inspect_log(0, flash).dirty_bytes).text);
 	puts("'hybridctl check' tells whether that can be saved.");
-	offline_close(&log);
-	store_close(&flash);
 }
 
-static int abandon_stopped(struct record *record, bool yes)
+static int abandon_stopped(const char *name, bool yes)
 {
-	struct members members = find_members(record);
-	bool forgotten;
+	struct record record;
 
-	describe_loss(record, members.flash);
-	fputs(consequences, stdout);
-	if (!yes && !confirm(QUESTION, "--yes"))
+	/* Without a record, an earlier command that was interrupted has just been finished. */
+	if (record_read(name, &record)) {
+		describe_loss(&record, find_members(&record).flash);
+		fputs(consequences, stdout);
+		if ((!yes && !confirm(QUESTION, "--yes")) || !abandon(name, NULL))
+			return EXIT_FAILED;
+	} else if (intent_exists(name)) {
 		return EXIT_FAILED;
-	/* An initramfs has only a copy of the record. The mark tells the system that follows. */
-	if (!mark_pair(record->name, MARK_ABANDONED, true))
-		return EXIT_FAILED;
-	forgotten = forget_pair(record);
-	pair_expose_disk(record->name, members.disk ?: members.lookalike);
-	printf("The disk of %s is an ordinary disk again.\n", record->name);
-	return forgotten ? EXIT_OK : EXIT_FAILED;
+	}
+	printf("The disk of %s is an ordinary disk again.\n", name);
+	return EXIT_OK;
 }
 
 static int run(int argc, char **argv)
@@ -86,6 +96,7 @@ static int run(int argc, char **argv)
 	static const struct option options[] = { { "yes", no_argument, NULL, 'y' }, {} };
 	struct running hybrid;
 	struct record record;
+	const char *name;
 	bool yes = false;
 	int option;
 
@@ -96,13 +107,19 @@ static int run(int argc, char **argv)
 	}
 	if (argc - optind != 1)
 		return wrong_usage("abandon-flash", "abandon-flash needs the name of one pair");
-	if (record_read(argv[optind], &record)) {
-		if (!lock_pair(record.name, true))
+	name = argv[optind];
+	if (!record_read(name, &record) && !intent_exists(name)) {
+		if (!running_find(name, &hybrid))
 			return EXIT_FAILED;
-		if (!is_running(record.name))
-			return abandon_stopped(&record, yes);
+		name = strdupa(hybrid.name);
 	}
-	return running_find(argv[optind], &hybrid) ? abandon_running(&hybrid, yes) : EXIT_FAILED;
+	if (!lock_pair(name, true))
+		return EXIT_FAILED;
+	/* This is the last resort, so it goes on whatever an earlier command has left. */
+	change_settle(name);
+	if (!is_running(name))
+		return abandon_stopped(name, yes);
+	return running_find(name, &hybrid) ? abandon_running(&hybrid, yes) : EXIT_FAILED;
 }
 
 const struct command cmd_abandon_flash = {

@@ -4,9 +4,13 @@
 #include "command.h"
 #include "hybridctl/offline/offline.h"
 #include "hybridctl/pair/boot.h"
+#include "hybridctl/pair/change.h"
+#include "hybridctl/pair/drain.h"
+#include "hybridctl/pair/guard.h"
 #include "hybridctl/pair/members.h"
 #include "hybridctl/pair/pair.h"
 #include "hybridctl/pair/rundir.h"
+#include "hybridctl/pair/table.h"
 #include "hybridctl/system/hold.h"
 #include "lib/terminal.h"
 #include "lib/text.h"
@@ -17,6 +21,11 @@
 #define SILENT_NS	(5ULL * NSEC_PER_SEC)
 
 enum result { UP, WAITING, REFUSED };
+
+static enum result worse(enum result one, enum result other)
+{
+	return max(one, other);
+}
 
 struct assembly {
 	const char *name;	/* NULL for all */
@@ -52,12 +61,43 @@ static bool are_unused(const struct members *members)
 	return true;
 }
 
-static enum result start(const struct assembly *job, const struct record *record)
+/* The disk is found without this too, so a record that cannot be written is no reason to stop. */
+static void keep_disk_current(struct record *record, dev_t disk)
+{
+	if (follow_partition(record, disk) && record_write(record))
+		blockdev_announce(blockdev_parent(disk) ?: disk);
+}
+
+/* While an earlier change is unfinished, a boot might not find this log. So it starts in bypass. */
+static enum result start_table(const struct record *record, struct table *table)
+{
+	bool started, unfinished = intent_exists(record->name);
+	struct running hybrid;
+	struct intent intent;
+
+	if (!change_prepare(&intent, record->name, CHANGE_ASSEMBLE, NULL))
+		return REFUSED;
+	if (unfinished)
+		table->settings = bypass_settings(&table->settings);
+	else
+		change_begin(&intent, false);
+	started = table_create(record->name, table, &hybrid);
+	if (started)
+		printf("%s is %s with %s; %s is dirty.\n", hybrid.name,
+		       blockdev_path(hybrid.disk).text, blockdev_path(hybrid.flash).text,
+		       format_size(hybrid.stats.dirty_bytes).text);
+	started &= unfinished ? change_settle(record->name) : change_end(&intent);
+	intent_free(&intent);
+	return started ? UP : REFUSED;
+}
+
+static enum result start(const struct assembly *job, struct record *record)
 {
 	struct members members = find_members(record);
 	dev_t disk = members.disk ?: members.lookalike;
-	struct running hybrid;
-	struct mapping mapping;
+	struct table table = { members.disk, members.flash, record->settings.tunables,
+			       job->force_replay };
+	enum result result;
 
 	if (disk && !hold_disk(record->name, disk) && !job->quiet)
 		warnx("%s: cannot keep others off %s: %s", record->name, blockdev_path(disk).text,
@@ -71,28 +111,26 @@ static enum result start(const struct assembly *job, const struct record *record
 		return REFUSED;
 	if (!module_is_available())
 		return boot_bare(record, &members, job->force_replay);
-	mapping = hybrid_mapping(members.disk, members.flash, &record->settings.tunables,
-				 job->force_replay);
-	if (!pair_start(record->name, &mapping, &hybrid))
-		return REFUSED;
-	printf("%s is %s with %s; %s is dirty.\n", hybrid.name, blockdev_path(hybrid.disk).text,
-	       blockdev_path(hybrid.flash).text, format_size(hybrid.stats.dirty_bytes).text);
-	return pair_map_partitions(&hybrid) ? UP : REFUSED;
+	result = start_table(record, &table);
+	if (result == UP && !job->early && record_read(strdupa(record->name), record))
+		keep_disk_current(record, members.disk);
+	return result;
 }
 
 static enum result take_flash_back(const struct assembly *job, const struct record *record,
 				   struct running *hybrid)
 {
 	struct members members = find_members(record);
-	struct hyb_settings settings = hybrid->settings;
+	struct table table = { members.disk, members.flash,
+			       hybrid->flash ? hybrid->settings : record->settings.tunables,
+			       job->force_replay };
 
 	if (!members.disk || !members.flash) {
 		if (!job->quiet)
 			report_missing(record, &members);
 		return WAITING;
 	}
-	hybrid->disk = members.disk;
-	if (!running_reload(hybrid, members.flash, &settings, job->force_replay))
+	if (!table_reload(hybrid, &table) || !change_settle(record->name))
 		return REFUSED;
 	printf("%s has its flash back, as %s.\n", hybrid->name, blockdev_path(hybrid->flash).text);
 	return running_is_healthy(hybrid) ? UP : REFUSED;
@@ -101,11 +139,11 @@ static enum result take_flash_back(const struct assembly *job, const struct reco
 /* Takes in a disk that has grown, and a partition table that has changed. */
 static enum result refresh(struct running *hybrid)
 {
-	struct hyb_settings settings = hybrid->settings;
+	struct table table = { hybrid->disk, hybrid->flash, hybrid->settings };
 
 	if (blockdev_sectors(hybrid->disk) > hybrid->sectors) {
 		hybrid->sectors = blockdev_sectors(hybrid->disk);
-		if (!running_reload(hybrid, hybrid->flash, &settings, 0))
+		if (!table_reload(hybrid, &table))
 			return REFUSED;
 		printf("%s has grown to %s.\n", hybrid->name,
 		       format_size(hybrid->sectors << HYB_SECTOR_SHIFT).text);
@@ -113,15 +151,15 @@ static enum result refresh(struct running *hybrid)
 	return pair_map_partitions(hybrid) ? UP : REFUSED;
 }
 
-/* An initramfs that was not rebuilt started the log that it knew, and that one is now dirty. */
+/* An outdated initramfs may have started an earlier log, which is in use now and must be kept. */
 static enum result follow_initramfs(struct record *record, struct running *hybrid)
 {
 	if (!running_configure(hybrid, &record->settings.tunables))
 		return REFUSED;
+	keep_disk_current(record, hybrid->disk);
 	if (!record->detached && !strcmp(record->log_id, hybrid->log_id))
 		return UP;
-	print_to(record->log_id, "%s", hybrid->log_id);
-	note_flash(record, hybrid->flash);
+	note_flash(record, hybrid->flash, hybrid->log_id);
 	return record_write(record) && update_boot_support(true) ? UP : REFUSED;
 }
 
@@ -139,39 +177,60 @@ static enum result tend(const struct assembly *job, struct record *record)
 	return job->name ? refresh(&hybrid) : UP;
 }
 
-static enum result assemble(const struct assembly *job, const char *name)
+static enum result start_or_tend(const struct assembly *job, const char *name)
 {
 	struct running hybrid;
 	struct record record;
 
-	/* Another command may hold a healthy pair's lock for minutes. */
-	if (!job->name && !job->boot && is_running(name) && running_find(name, &hybrid) &&
-	    running_is_healthy(&hybrid))
-		return UP;
-	/* Whoever held the lock may have changed the record. */
-	if (!lock_pair(name, true))
-		return REFUSED;
-	if (!record_read(name, &record) || (job->early && !record.early))
+	if (!record_read(name, &record))
+		return !job->name || !is_running(name) ? UP :
+		       running_find(name, &hybrid)	? refresh(&hybrid) : REFUSED;
+	if (job->early && !record.early)
 		return UP;
 	if (is_running(name))
 		return tend(job, &record);
 	if (record.detached || pair_is_marked(name, MARK_ABANDONED))
-		return !job->boot || forget_pair(&record) ? UP : REFUSED;
+		return !job->boot || (exempt_from_guard(&record) && forget_pair(&record)) ?
+		       UP : REFUSED;
 	if (!pair_is_marked(name, MARK_BARE))
-		return start(job, &record);
+		return intended_change(name) == CHANGE_ABANDON_FLASH ? REFUSED :
+								       start(job, &record);
 	if (job->name)
 		printf("The disk of %s is in use without its flash until the next boot.\n", name);
 	return UP;
 }
 
+static enum result assemble(const struct assembly *job, const char *name)
+{
+	struct running hybrid;
+	enum result result;
+	bool settled;
+
+	/* Another command may hold a running pair's lock for minutes, and may wait for udev. */
+	if (!job->name && !job->boot && is_running(name) &&
+	    (intent_exists(name) ? pair_is_locked(name) :
+				   running_find(name, &hybrid) && running_is_healthy(&hybrid)))
+		return UP;
+	if (!lock_pair(name, true))
+		return REFUSED;
+	/* The system needs its disk, so a change that cannot be settled does not stop the start. */
+	settled = change_settle(name);
+	result = start_or_tend(job, name);
+	return settled || !intent_exists(name) ? result : REFUSED;
+}
+
 static enum result assemble_all(const struct assembly *job)
 {
 	struct record_list list = record_read_all();
-	enum result worst = list.incomplete && !job->name && !job->early ? REFUSED : UP;
+	struct name_list changing = intent_names();
+	enum result worst = list.incomplete && !job->early ? REFUSED : UP;
 
 	for (size_t i = 0; i < list.count; i++)
-		if (!job->name || !strcmp(job->name, list.records[i].name))
-			worst = max(worst, assemble(job, list.records[i].name));
+		worst = worse(worst, assemble(job, list.records[i].name));
+	for (size_t i = 0; i < changing.count; i++)
+		if (intent_exists(changing.names[i]) && !record_exists(changing.names[i]))
+			worst = worse(worst, assemble(job, changing.names[i]));
+	free(changing.names);
 	free(list.records);
 	return worst;
 }
@@ -179,18 +238,19 @@ static enum result assemble_all(const struct assembly *job)
 static int assemble_within(struct assembly *job, u64 wait_ns)
 {
 	bool quiet = job->quiet;
+	bool guarded = !job->name && !job->early && guard_disks();
 	enum result result;
 
 	for (u64 waited_ns = 0;; waited_ns += POLL_NS) {
 		job->quiet = quiet || (waited_ns != SILENT_NS && waited_ns < wait_ns);
-		result = assemble_all(job);
+		result = job->name ? assemble(job, job->name) : assemble_all(job);
 		job->boot = false;
 		if (result != WAITING || waited_ns >= wait_ns || interrupted())
 			break;
 		unlock_pair();
 		pause_ns(POLL_NS);
 	}
-	if (result == WAITING)
+	if (result == WAITING || (result == UP && guarded))
 		return EXIT_UNHEALTHY;
 	return result == UP ? EXIT_OK : EXIT_FAILED;
 }
@@ -222,7 +282,9 @@ static int run(int argc, char **argv)
 	job.name = argv[optind];
 	if (argc - optind > 1 || (job.force_replay && !job.name))
 		return wrong_usage("assemble", "name one pair");
-	if (job.name && !record_read(job.name, &record)) {
+	if (job.name && !record_read(job.name, &record) && !intent_exists(job.name) &&
+	    !is_running(job.name)) {
+		guard_disks();
 		warnx("no pair is on record as %s; 'hybridctl status' lists them", job.name);
 		return EXIT_FAILED;
 	}
@@ -240,6 +302,8 @@ const struct command cmd_assemble = {
 	"holds a disk that waits for its flash, and takes back a flash that has returned.\n"
 	"Without the module it drains the pair, and lets the bare disk be used. With NAME, a\n"
 	"running device also takes in a grown disk and a changed partition table.\n"
+	"It finishes or undoes a command that was interrupted, and holds a disk whose dirty log\n"
+	"has lost its record.\n"
 	"Exits with 3 if a device is missing.\n"
 	"\n"
 	"  --wait TIME        wait this long for missing devices\n"

@@ -9,9 +9,8 @@
 #include <unistd.h>
 #include "command.h"
 #include "compare/compare.h"
+#include "hybridctl/pair/change.h"
 #include "hybridctl/pair/drain.h"
-#include "hybridctl/pair/record.h"
-#include "hybridctl/pair/rundir.h"
 #include "lib/memory.h"
 #include "lib/program.h"
 #include "lib/terminal.h"
@@ -22,10 +21,10 @@
 #define MIN_RUNTIME_NS	(10 * NSEC_PER_MSEC)
 
 /*
- * A child that waits for this process to end, and then restores the settings.
- * So they come back even after SIGKILL. Returns the pipe to close.
+ * A child that waits for this process to end, and then ends the change. So the
+ * settings come back at once, even after SIGKILL. Returns the pipe to close.
  */
-static int start_restorer(struct comparison *comparison, pid_t *restorer)
+static int start_restorer(struct intent *intent, pid_t *restorer)
 {
 	int ends[2];
 	char byte;
@@ -42,8 +41,7 @@ static int start_restorer(struct comparison *comparison, pid_t *restorer)
 	setsid();
 	while (read(ends[0], &byte, 1) < 0 && errno == EINTR)
 		continue;
-	_exit(!running_refresh(&comparison->hybrid) ||
-	      !running_configure(&comparison->hybrid, &comparison->settings));
+	_exit(!change_end(intent));
 }
 
 /* It has no name, so nothing can be left behind. */
@@ -141,10 +139,18 @@ static bool measure_and_restore(struct comparison *comparison)
 {
 	int leash, scratch, status = 1;
 	pid_t restorer;
+	struct intent intent;
 	bool done;
 
 	catch_interruptions();
-	leash = start_restorer(comparison, &restorer);
+	if (!change_prepare(&intent, comparison->hybrid.name, CHANGE_COMPARE,
+			    &comparison->hybrid) ||
+	    !change_begin(&intent, false)) {
+		intent_free(&intent);
+		return false;
+	}
+	leash = start_restorer(&intent, &restorer);
+	intent_free(&intent);
 	scratch = open_scratch(comparison);
 	done = scratch >= 0 && measure_all(comparison, scratch);
 	if (scratch >= 0)
@@ -170,8 +176,7 @@ static bool can_begin(struct comparison *comparison, const char *report)
 		warn("cannot use the directory %s", comparison->directory);
 		return false;
 	}
-	if (!running_find(directory, hybrid) || !lock_pair(hybrid->name, false) ||
-	    !running_refresh(hybrid))
+	if (!change_lock_running(directory, hybrid))
 		return false;
 	comparison->settings = hybrid->settings;
 	if (hybrid->state != HYB_STATE_OK)

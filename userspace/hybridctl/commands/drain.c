@@ -2,9 +2,11 @@
 #include <err.h>
 #include <getopt.h>
 #include "command.h"
+#include "hybridctl/offline/inspect.h"
 #include "hybridctl/offline/offline.h"
+#include "hybridctl/pair/change.h"
 #include "hybridctl/pair/drain.h"
-#include "hybridctl/pair/record.h"
+#include "hybridctl/pair/guard.h"
 #include "hybridctl/pair/rundir.h"
 #include "lib/terminal.h"
 #include "lib/units.h"
@@ -16,6 +18,11 @@ static int drain_online(const char *which, bool forget_damaged)
 
 	if (!running_find(which, &hybrid))
 		return EXIT_FAILED;
+	/* A drain is safe beside any other command, and whatever an earlier one has left. */
+	if (intent_exists(hybrid.name) && !pair_is_locked(hybrid.name)) {
+		change_lock_running(which, &hybrid);
+		unlock_pair();
+	}
 	if (forget_damaged && hybrid.stats.damaged_bytes) {
 		if (!running_tell(&hybrid, "forget_damaged"))
 			return EXIT_FAILED;
@@ -25,6 +32,17 @@ static int drain_online(const char *which, bool forget_damaged)
 	outcome = drain_running(&hybrid);
 	if (outcome == DRAIN_DONE)
 		printf("%s is drained.\n", hybrid.name);
+	return drain_exit_code(outcome);
+}
+
+static int drain_offline(const char *disk, const char *flash, u64 force_replay, bool forget_damaged)
+{
+	enum drain_outcome outcome = offline_drain(disk, flash, force_replay, forget_damaged);
+	char log_id[LOG_ID_TEXT_BYTES];
+
+	if (outcome == DRAIN_DONE && blockdev_at(flash) &&
+	    inspect_log_id(blockdev_at(flash), log_id))
+		release_guards(log_id);
 	return drain_exit_code(outcome);
 }
 
@@ -74,8 +92,7 @@ static int run(int argc, char **argv)
 	if (offline && argc - optind != 2)
 		return wrong_usage("drain", "--offline needs a disk and a flash");
 	if (offline)
-		return drain_exit_code(offline_drain(argv[optind], argv[optind + 1], force_replay,
-						     forget_damaged));
+		return drain_offline(argv[optind], argv[optind + 1], force_replay, forget_damaged);
 	if (force_replay || argc - optind > 1)
 		return wrong_usage("drain", "drain takes one name, or --offline DISK FLASH");
 	return drain_online(argv[optind], forget_damaged);

@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include "command.h"
 #include "hybridctl/offline/offline.h"
+#include "hybridctl/pair/guard.h"
 #include "hybridctl/pair/members.h"
 #include "hybridctl/system/contents.h"
 #include "lib/terminal.h"
@@ -41,7 +42,7 @@ static bool may_erase(const struct store *flash, const struct hyb_report *report
 
 static int format(const struct store *flash, bool yes, bool discard_dirty)
 {
-	char log_id[LOG_ID_TEXT_BYTES];
+	char old_id[LOG_ID_TEXT_BYTES] = "", log_id[LOG_ID_TEXT_BYTES];
 	struct offline log;
 	int error;
 
@@ -56,6 +57,7 @@ static int format(const struct store *flash, bool yes, bool discard_dirty)
 	if (belongs_to_a_pair(flash->path, NULL) ||
 	    !may_erase(flash, &log.report, yes, discard_dirty))
 		return EXIT_FAILED;
+	store_log_id(flash, old_id);
 	error = contents_wipe(flash->path);
 	if (error) {
 		warnx("cannot erase the signatures on %s: %s", flash->path, strerror(-error));
@@ -64,6 +66,7 @@ static int format(const struct store *flash, bool yes, bool discard_dirty)
 	if (!offline_format(NULL, flash, log_id))
 		return EXIT_FAILED;
 	store_reread(flash);
+	release_guards(old_id);
 	printf("%s holds an empty log, ready for 'hybridctl attach'.\n", flash->path);
 	return EXIT_OK;
 }

@@ -2,158 +2,86 @@
 #include <err.h>
 #include <getopt.h>
 #include "command.h"
-#include "hybridctl/offline/offline.h"
-#include "hybridctl/pair/boot.h"
+#include "hybridctl/offline/inspect.h"
+#include "hybridctl/pair/change.h"
 #include "hybridctl/pair/drain.h"
-#include "hybridctl/pair/members.h"
-#include "hybridctl/pair/rundir.h"
+#include "hybridctl/pair/new_log.h"
+#include "hybridctl/pair/table.h"
+#include "hybridctl/system/write_cache.h"
 #include "lib/terminal.h"
-#include "lib/text.h"
 #include "lib/units.h"
 
 struct replacement {
 	struct running hybrid;
 	const char *path;
 	dev_t device;
-	u64 log_sectors;		/* how much of the device to use */
-	struct hyb_settings settings;	/* as they were before the bypass */
-	struct range_list pins;
-	char log_id[LOG_ID_TEXT_BYTES];
+	u64 log_sectors;	/* how much of the device to use */
 };
-
-/* Blank, or a log with nothing dirty. */
-static bool is_spare(const struct store *flash)
-{
-	struct offline log;
-
-	if (!flash_is_ours_to_take(NULL, flash))
-		return false;
-	offline_load(&log, NULL, flash);
-	offline_close(&log);
-	if (log.report.dirty_bytes)
-		warnx("%s holds a log with %s of dirty data; if that may go, run 'hybridctl format %s'",
-		      flash->path, format_size(log.report.dirty_bytes).text, flash->path);
-	else if (!hyb_verdict_is_good(log.report.verdict))
-		warnx("%s: %s", flash->path, hyb_verdict_text(log.report.verdict));
-	return !log.report.dirty_bytes && hyb_verdict_is_good(log.report.verdict);
-}
-
-static bool format_flash(struct replacement *job, bool only_if_spare)
-{
-	struct blockdev_text disk_path = blockdev_path(job->hybrid.disk);
-	struct store disk, flash;
-	bool formatted;
-
-	if (!store_open_pair(&disk, disk_path.text, STORE_PEEK, &flash, job->path, STORE_WRITE))
-		return false;
-	formatted = !only_if_spare || is_spare(&flash);
-	flash.info.sectors = job->log_sectors;
-	formatted = formatted && offline_format(&disk, &flash, job->log_id);
-	store_close(&flash);
-	store_close(&disk);
-	return formatted;
-}
 
 static bool still_holds_the_log(const struct replacement *job)
 {
-	char log_id[LOG_ID_TEXT_BYTES] = "";
-	struct store flash;
+	char log_id[LOG_ID_TEXT_BYTES];
 
-	if (store_open(&flash, job->path, STORE_PEEK)) {
-		store_log_id(&flash, log_id);
-		store_close(&flash);
-	}
-	if (!strcmp(log_id, job->hybrid.log_id))
+	if (inspect_log_id(job->device, log_id) && !strcmp(log_id, job->hybrid.log_id))
 		return true;
 	warnx("%s no longer shows the log of %s; name another flash", job->path, job->hybrid.name);
 	return false;
 }
 
-/* The old log must let go of the device before a new one can be written there. */
-static bool reformat_in_place(struct replacement *job)
+/* Another flash is formatted first, so that one that is unfit changes nothing. */
+static bool plan(const struct replacement *job, struct intent *intent)
 {
-	struct running *hybrid = &job->hybrid;
-	struct mapping linear = { "linear", hybrid->sectors };
-
-	print_to(linear.parameters, "%u:%u 0", major(hybrid->disk), minor(hybrid->disk));
-	if (!mapper_reload(hybrid->name, &linear)) {
-		warnx("%s cannot let go of its flash: %s", hybrid->name, mapper_error());
-		return false;
-	}
-	if (format_flash(job, false))
-		return true;
-	warnx("%s goes on from its disk alone, which is complete", hybrid->name);
-	return false;
-}
-
-static void restore_pins(const struct replacement *job)
-{
-	for (size_t i = 0; i < job->pins.count; i++) {
-		const struct hyb_range *pin = &job->pins.ranges[i];
-
-		if (!mapper_message(job->hybrid.name, NULL, "pin %llu %llu", pin->sector,
-				    pin->sectors))
-			warnx("the %llu sectors from sector %llu are no longer pinned: %s",
-			      pin->sectors, pin->sector, mapper_error());
-	}
-}
-
-static bool record_new_flash(const struct replacement *job)
-{
-	struct record record;
-
-	if (!record_read(job->hybrid.name, &record))
-		return true;
-	print_to(record.log_id, "%s", job->log_id);
-	note_flash(&record, job->device);
-	return record_write(&record) && update_boot_support(record.in_initramfs);
-}
-
-/*
- * The bypass lasts until the record names the new log. So whichever log a boot
- * finds on record after a crash, no other holds dirty data.
- */
-static int move_to_new_log(struct replacement *job)
-{
-	struct running *hybrid = &job->hybrid;
-	struct hyb_settings bypass = bypass_settings(&job->settings);
+	const struct running *hybrid = &job->hybrid;
 	bool in_place = job->device == hybrid->flash;
-	enum drain_outcome outcome;
 
-	if (in_place ? !still_holds_the_log(job) :
-		       belongs_to_a_pair(job->path, hybrid->name) || !format_flash(job, true))
-		return EXIT_FAILED;
-	outcome = enter_bypass(hybrid);
-	if (outcome != DRAIN_DONE) {
-		warnx("%s keeps its old flash", hybrid->name);
-		return drain_exit_code(outcome);
+	if (hybrid->flash) {
+		/* A log that the disk has gone on without is not one to go back to. */
+		intent->old_flash = in_place || running_has_log(hybrid) ? hybrid->flash : 0;
+		print_to(intent->old_log_id, "%s", hybrid->log_id);
 	}
-	if ((in_place && !reformat_in_place(job)) ||
-	    !running_reload(hybrid, job->device, &bypass, 0)) {
-		if (is_hybrid(hybrid->device))
-			running_configure(hybrid, &job->settings);
+	intent->new_flash = job->device;
+	intent->log_sectors = job->log_sectors;
+	if (in_place)
+		return still_holds_the_log(job);
+	return job->device == intent->old_flash || format_new_log(intent);
+}
+
+static int move_to_new_log(struct replacement *job, struct intent *intent)
+{
+	struct running *hybrid = &job->hybrid;
+	enum drain_outcome outcome;
+	bool ended;
+
+	if (!plan(job, intent))
+		return EXIT_FAILED;
+	outcome = change_begin(intent, record_exists(hybrid->name)) ? enter_bypass(hybrid) :
+								      DRAIN_FAILED;
+	if (outcome == DRAIN_DONE && hybrid->flash && !table_drop_flash(hybrid))
+		outcome = DRAIN_FAILED;
+	ended = change_end(intent);
+	if (!running_refresh(hybrid))
+		return EXIT_FAILED;
+	if (!hybrid->flash) {
+		warnx("%s goes on from its disk, which is complete; run replace-flash again",
+		      hybrid->name);
 		return EXIT_FAILED;
 	}
-	if (!record_new_flash(job)) {
-		warnx("%s passes everything to its disk; run replace-flash again", hybrid->name);
-		return EXIT_FAILED;
+	if (!strcmp(hybrid->log_id, intent->old_log_id)) {
+		warnx("%s keeps its old log", hybrid->name);
+		return drain_exit_code(outcome) ?: EXIT_FAILED;
 	}
-	if (!running_configure(hybrid, &job->settings))
-		return EXIT_FAILED;
-	restore_pins(job);
 	printf("%s now has %s of log on %s.\n", hybrid->name,
 	       format_size(hybrid->stats.log_bytes).text, job->path);
-	return EXIT_OK;
+	warn_of_unflushed(hybrid->name, hybrid->disk, hybrid->flash);
+	return ended && running_is_healthy(hybrid) ? EXIT_OK : EXIT_FAILED;
 }
 
 static bool can_begin(struct replacement *job, const char *which)
 {
 	u64 sectors = blockdev_sectors(job->device);
 
-	if (!running_find(which, &job->hybrid) || !lock_pair(job->hybrid.name, false) ||
-	    !running_refresh(&job->hybrid))
+	if (!change_lock_running(which, &job->hybrid))
 		return false;
-	job->settings = job->hybrid.settings;
 	job->log_sectors = job->log_sectors ?: sectors;
 	if (!job->device)
 		warnx("%s is not a block device; 'lsblk' lists them", job->path);
@@ -164,7 +92,7 @@ static bool can_begin(struct replacement *job, const char *which)
 		      format_size(sectors << HYB_SECTOR_SHIFT).text,
 		      format_size((u64)HYB_MIN_FLASH_SECTORS << HYB_SECTOR_SHIFT).text);
 	else
-		return running_pins(&job->hybrid, &job->pins);
+		return true;
 	return false;
 }
 
@@ -172,7 +100,8 @@ static int run(int argc, char **argv)
 {
 	static const struct option options[] = { { "size", required_argument, NULL, 's' }, {} };
 	struct replacement job = {};
-	int option, result;
+	int option, result = EXIT_FAILED;
+	struct intent intent = {};
 	u64 bytes;
 
 	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
@@ -187,8 +116,10 @@ static int run(int argc, char **argv)
 		return wrong_usage("replace-flash", "replace-flash needs a name and a flash");
 	job.path = argv[optind + 1];
 	job.device = blockdev_at(job.path);
-	result = can_begin(&job, argv[optind]) ? move_to_new_log(&job) : EXIT_FAILED;
-	free(job.pins.ranges);
+	if (can_begin(&job, argv[optind]) &&
+	    change_prepare(&intent, job.hybrid.name, CHANGE_REPLACE_FLASH, &job.hybrid))
+		result = move_to_new_log(&job, &intent);
+	intent_free(&intent);
 	return result;
 }
 

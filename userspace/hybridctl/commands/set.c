@@ -2,9 +2,7 @@
 #include <err.h>
 #include <getopt.h>
 #include "command.h"
-#include "hybridctl/pair/record.h"
-#include "hybridctl/pair/rundir.h"
-#include "hybridctl/pair/running.h"
+#include "hybridctl/pair/change.h"
 #include "lib/terminal.h"
 #include "lib/text.h"
 
@@ -24,32 +22,35 @@ static bool is_detached(const struct running *hybrid)
 static int set(const char *which, int count, char **words, bool save)
 {
 	struct settings live = {};
-	struct running hybrid;
-	struct record record;
+	struct running hybrid = {};
+	struct record saved = {}, record;
 	bool stopped = save && which && record_exists(which) && !is_running(which);
 
 	if (!stopped && !running_find(which, &hybrid))
 		return EXIT_FAILED;
 	which = stopped ? which : hybrid.name;
-	if (!lock_pair(which, false) ||
+	if (!change_lock(which, false) ||
 	    (!stopped && (!running_refresh(&hybrid) || is_detached(&hybrid))))
 		return EXIT_FAILED;
-	if (save && !record_read(which, &record)) {
+	if (save && !record_read(which, &saved)) {
 		if (!record_exists(which))
 			warnx("%s is not on record, so nothing can be saved; 'hybridctl attach' records a pair",
 			      which);
 		return EXIT_FAILED;
 	}
-	if (save && !settings_apply(&record.settings, count, words))
+	record = saved;
+	live.tunables = hybrid.settings;
+	if ((save && !settings_apply(&record.settings, count, words)) ||
+	    (!stopped && !settings_apply(&live, count, words)))
 		return EXIT_USAGE;
-	if (!stopped) {
-		live.tunables = hybrid.settings;
-		if (!settings_apply(&live, count, words))
-			return EXIT_USAGE;
-		if (!running_configure(&hybrid, &live.tunables))
-			return EXIT_FAILED;
-	}
-	return !save || record_write(&record) ? EXIT_OK : EXIT_FAILED;
+	/* The record is the more likely to fail, so it goes first. */
+	if (save && !record_write(&record))
+		return EXIT_FAILED;
+	if (stopped || running_configure(&hybrid, &live.tunables))
+		return EXIT_OK;
+	if (save)
+		record_write(&saved);
+	return EXIT_FAILED;
 }
 
 static int run(int argc, char **argv)

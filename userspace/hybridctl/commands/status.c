@@ -3,7 +3,10 @@
 #include <getopt.h>
 #include <unistd.h>
 #include "command.h"
+#include "hybridctl/pair/guard.h"
+#include "hybridctl/pair/intent.h"
 #include "hybridctl/pair/members.h"
+#include "hybridctl/pair/rundir.h"
 #include "hybridctl/pair/stopped.h"
 #include "hybridctl/system/write_cache.h"
 #include "lib/json.h"
@@ -12,6 +15,40 @@
 #include "lib/text.h"
 #include "lib/units.h"
 #include "status/figures.h"
+
+struct overview {
+	struct running_list running;
+	struct record_list stopped;
+	struct guard_list guarded;
+	struct name_list changing;	/* the pairs that have an intent */
+};
+
+static bool is_interrupted(const char *name)
+{
+	return intent_exists(name) && !pair_is_locked(name);
+}
+
+/* A pair that is nearly detached, or not yet attached, has nothing but its intent. */
+static bool has_only_intent(const char *name)
+{
+	return !record_exists(name) && !is_running(name);
+}
+
+static const char *state_for_people(const struct running *hybrid)
+{
+	if (hybrid->state == HYB_STATE_OK && is_interrupted(hybrid->name))
+		return "interrupted";
+	return hybrid->state == HYB_STATE_OK && hybrid->stats.draining ?
+	       "draining" : hyb_state_name(hybrid->state);
+}
+
+static struct blockdev_text path_or(dev_t device, const char *otherwise)
+{
+	struct blockdev_text text;
+
+	print_to(text.text, "%s", device ? blockdev_path(device).text : otherwise);
+	return text;
+}
 
 static struct unit_text flash_life(const struct running *hybrid)
 {
@@ -34,9 +71,8 @@ static void add_running(struct libscols_table *table, const struct running *hybr
 {
 	const struct hyb_stats *stats = &hybrid->stats;
 	struct libscols_line *line = listing_add(table, (const char *[]){
-		hybrid->name, stats->draining && !hybrid->state ? "draining" :
-								  hyb_state_name(hybrid->state),
-		blockdev_path(hybrid->disk).text, blockdev_path(hybrid->flash).text,
+		hybrid->name, state_for_people(hybrid),
+		blockdev_path(hybrid->disk).text, path_or(hybrid->flash, "none").text,
 		format_size(hybrid->sectors << HYB_SECTOR_SHIFT).text,
 		format_size(stats->log_bytes).text, format_size(stats->dirty_bytes).text,
 		format_share(stats->read_hits, stats->reads).text,
@@ -44,17 +80,16 @@ static void add_running(struct libscols_table *table, const struct running *hybr
 		format_size(stats->flash_lifetime_bytes).text, flash_life(hybrid).text,
 	});
 
-	colour_state(line, running_is_healthy(hybrid) ? "green" : "red");
+	colour_state(line, running_is_healthy(hybrid) && !is_interrupted(hybrid->name) ? "green" :
+											 "red");
 }
 
-static void add_stopped(struct libscols_table *table, const struct record *record,
-			const struct members *members)
+static void add_stopped(struct libscols_table *table, const char *name, enum stopped_state state,
+			dev_t disk, dev_t flash)
 {
 	colour_state(listing_add(table, (const char *[]){
-		record->name, stopped_state_names[state_of_stopped(record)],
-		members->disk ? blockdev_path(members->disk).text : "missing",
-		members->flash ? blockdev_path(members->flash).text : "missing",
-		"-", "-", "-", "-", "-", "-", "-",
+		name, stopped_state_names[state], path_or(disk, "missing").text,
+		path_or(flash, "missing").text, "-", "-", "-", "-", "-", "-", "-",
 	}), "red");
 }
 
@@ -79,33 +114,59 @@ static void advise_stopped(const struct record *record, const struct members *me
 	warn_of_unflushed(record->name, members->disk, members->flash);
 }
 
-static void print_for_people(const struct running_list *running, const struct record_list *stopped)
+static void advise_changing(const char *name)
 {
-	struct libscols_table *table;
+	enum change change = intended_change(name);
 
-	if (!running->count && !stopped->count) {
-		puts("There is no hybrid device. 'hybridctl attach DISK FLASH' makes one.");
+	if (change == CHANGES)
 		return;
-	}
-	table = listing_new((const char *[]){
+	if (pair_is_locked(name))
+		printf("%s: %s is under way\n", name, change_names[change]);
+	else
+		printf("%s: %s did not end; run it again, or 'hybridctl assemble %s' to finish or undo it\n",
+		       name, change_names[change], name);
+}
+
+static void print_table(const struct overview *all)
+{
+	struct libscols_table *table = listing_new((const char *[]){
 		"NAME", "STATE", "DISK", "FLASH", ">SIZE", ">LOG", ">DIRTY", ">HITS", ">LOGGED",
 		">WORN", ">LIFE", NULL
 	});
-	for (size_t i = 0; i < running->count; i++)
-		add_running(table, &running->devices[i]);
-	for (size_t i = 0; i < stopped->count; i++) {
-		struct members members = find_members(&stopped->records[i]);
 
-		add_stopped(table, &stopped->records[i], &members);
+	for (size_t i = 0; i < all->running.count; i++)
+		add_running(table, &all->running.devices[i]);
+	for (size_t i = 0; i < all->stopped.count; i++) {
+		const struct record *record = &all->stopped.records[i];
+		struct members members = find_members(record);
+
+		add_stopped(table, record->name, state_of_stopped(record), members.disk,
+			    members.flash);
 	}
+	for (size_t i = 0; i < all->guarded.count; i++)
+		add_stopped(table, "-", STOPPED_WAITING, all->guarded.guards[i].disk,
+			    all->guarded.guards[i].flash);
 	listing_print(table);
-	for (size_t i = 0; i < running->count; i++)
-		advise_running(&running->devices[i]);
-	for (size_t i = 0; i < stopped->count; i++) {
-		struct members members = find_members(&stopped->records[i]);
+}
 
-		advise_stopped(&stopped->records[i], &members);
+static void print_for_people(const struct overview *all)
+{
+	if (all->running.count || all->stopped.count || all->guarded.count)
+		print_table(all);
+	else if (!all->changing.count)
+		puts("There is no hybrid device. 'hybridctl attach DISK FLASH' makes one.");
+	for (size_t i = 0; i < all->running.count; i++)
+		advise_running(&all->running.devices[i]);
+	for (size_t i = 0; i < all->stopped.count; i++) {
+		struct members members = find_members(&all->stopped.records[i]);
+
+		advise_stopped(&all->stopped.records[i], &members);
 	}
+	for (size_t i = 0; i < all->changing.count; i++)
+		advise_changing(all->changing.names[i]);
+	fflush(stdout);
+	for (size_t i = 0; i < all->guarded.count; i++)
+		report_guard(&all->guarded.guards[i]);
 }
 
 static void put_path(struct json_object *object, const char *key, dev_t device)
@@ -160,15 +221,41 @@ static void put_running(struct json_object *object, const struct running *hybrid
 	put_stats(object, hybrid->stats);
 }
 
-static void print_as_json(const struct running_list *running, const struct record_list *stopped)
+static void put_others(struct json_object *root, const struct overview *all)
+{
+	struct json_object *changes = json_put_array(root, "changes");
+	struct json_object *logs = json_put_array(root, "unrecorded");
+
+	for (size_t i = 0; i < all->changing.count; i++) {
+		const char *name = all->changing.names[i];
+		enum change change = intended_change(name);
+		struct json_object *object;
+
+		if (change == CHANGES)
+			continue;
+		object = json_put_object(changes, NULL);
+		json_put_text(object, "name", printable(name).text);
+		json_put_text(object, "command", change_names[change]);
+		json_put_flag(object, "interrupted", !pair_is_locked(name));
+	}
+	for (size_t i = 0; i < all->guarded.count; i++) {
+		struct json_object *object = json_put_object(logs, NULL);
+
+		json_put_text(object, "log_id", printable(all->guarded.guards[i].log_id).text);
+		put_path(object, "disk", all->guarded.guards[i].disk);
+		put_path(object, "flash", all->guarded.guards[i].flash);
+	}
+}
+
+static void print_as_json(const struct overview *all)
 {
 	struct json_object *root = json_object_new_object();
 	struct json_object *devices = json_put_array(root, "devices");
 
-	for (size_t i = 0; i < running->count; i++)
-		put_running(json_put_object(devices, NULL), &running->devices[i]);
-	for (size_t i = 0; i < stopped->count; i++) {
-		const struct record *record = &stopped->records[i];
+	for (size_t i = 0; i < all->running.count; i++)
+		put_running(json_put_object(devices, NULL), &all->running.devices[i]);
+	for (size_t i = 0; i < all->stopped.count; i++) {
+		const struct record *record = &all->stopped.records[i];
 		struct json_object *object = json_put_object(devices, NULL);
 		struct members members = find_members(record);
 
@@ -177,34 +264,69 @@ static void print_as_json(const struct running_list *running, const struct recor
 		put_members(object, members.disk, members.flash);
 		json_put_text(object, "log_id", printable(record->log_id).text);
 	}
+	put_others(root, all);
 	json_print_and_free(root);
+}
+
+static void keep_only(struct name_list *list, const char *name)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < list->count; i++)
+		if (!strcmp(list->names[i], name))
+			memmove(list->names[kept++], list->names[i], sizeof(*list->names));
+	list->count = kept;
+}
+
+static bool survey(struct overview *all, char *which)
+{
+	all->stopped = find_stopped(which);
+	all->changing = intent_names();
+	/* To anyone else, every device would seem to be missing. */
+	if (all->stopped.count && geteuid()) {
+		warnx("only root may look at the pairs");
+		return false;
+	}
+	if (!which) {
+		all->guarded = list_guards();
+		return running_find_all(0, NULL, &all->running);
+	}
+	if (!all->stopped.count && !(intent_exists(which) && has_only_intent(which)) &&
+	    !running_find_all(1, &which, &all->running))
+		return false;
+	keep_only(&all->changing, all->running.count ? all->running.devices[0].name : which);
+	return true;
+}
+
+static bool is_healthy(const struct overview *all, bool named)
+{
+	bool healthy = !all->stopped.count && !all->guarded.count &&
+		       (named || !all->stopped.incomplete);
+
+	for (size_t i = 0; i < all->running.count; i++)
+		healthy &= running_is_healthy(&all->running.devices[i]);
+	for (size_t i = 0; i < all->changing.count; i++)
+		healthy &= !is_interrupted(all->changing.names[i]);
+	return healthy;
 }
 
 static int status(char *which, bool json)
 {
-	struct record_list stopped = find_stopped(which);
-	bool healthy = !stopped.count && (which || !stopped.incomplete);
-	struct running_list running = {};
+	struct overview all = {};
+	int result = EXIT_FAILED;
 
-	/* To anyone else, every device would seem to be missing. */
-	if (stopped.count && geteuid()) {
-		warnx("only root may look at the pairs");
-		free(stopped.records);
-		return EXIT_FAILED;
+	if (survey(&all, which)) {
+		if (json)
+			print_as_json(&all);
+		else
+			print_for_people(&all);
+		result = is_healthy(&all, which) ? EXIT_OK : EXIT_UNHEALTHY;
 	}
-	if (!(which && stopped.count) && !running_find_all(!!which, &which, &running)) {
-		free(stopped.records);
-		return EXIT_FAILED;
-	}
-	for (size_t i = 0; i < running.count; i++)
-		healthy &= running_is_healthy(&running.devices[i]);
-	if (json)
-		print_as_json(&running, &stopped);
-	else
-		print_for_people(&running, &stopped);
-	free(running.devices);
-	free(stopped.records);
-	return healthy ? EXIT_OK : EXIT_UNHEALTHY;
+	free(all.running.devices);
+	free(all.stopped.records);
+	free(all.guarded.guards);
+	free(all.changing.names);
+	return result;
 }
 
 static int run(int argc, char **argv)
@@ -232,8 +354,8 @@ const struct command cmd_status = {
 	"DIRTY is what the disk lacks. HITS is the share of reads that spared the disk, and LOGGED\n"
 	"the share of writes that went to the flash. WORN is what the flash has been written since\n"
 	"it was formatted. LIFE is what it has left, once flash_endurance_gib is set.\n"
-	"Exits with 3 if a device has a fault or is not running. The table may change; scripts\n"
-	"should use --json, which also has every setting and counter.\n"
+	"Exits with 3 if a device has a fault or is not running, or a command was interrupted.\n"
+	"The table may change; scripts should use --json, which has every setting and counter.\n"
 	"\n"
 	"Example: hybridctl status data --json\n",
 	.run = run,

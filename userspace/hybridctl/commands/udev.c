@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
 #include "command.h"
+#include "hybridctl/pair/guard.h"
 #include "hybridctl/pair/members.h"
 #include "hybridctl/pair/rundir.h"
 #include "hybridctl/pair/running.h"
@@ -8,11 +9,11 @@
 #include "lib/terminal.h"
 #include "lib/text.h"
 
-static void describe_bare_disk(const struct record *record, dev_t device, const char *member)
+static void describe_bare_disk(const char *name, dev_t device, const char *member)
 {
 	char *links = strdupa(getenv("DEVLINKS") ?: ""), *link;
 
-	printf("DM_HYBRID_MEMBER=%s\nDM_HYBRID_NAME=%s\n", member, record->name);
+	printf("DM_HYBRID_MEMBER=%s\nDM_HYBRID_NAME=%s\n", member, name);
 	/* LVM's filter rejects a device that has this link. */
 	printf("DM_HYBRID_LINKS=disk/hybrid-member/%s", blockdev_kernel_name(device).text);
 	while ((link = strsep(&links, " ")))
@@ -83,9 +84,9 @@ static bool describe(const struct record *record, dev_t device)
 	    pair_is_marked(record->name, MARK_BARE) || pair_is_marked(record->name, MARK_ABANDONED))
 		return false;
 	if (may_be_disk_of(record, device))
-		describe_bare_disk(record, device, "disk");
+		describe_bare_disk(record->name, device, "disk");
 	else if (parent && may_be_disk_of(record, parent))
-		describe_bare_disk(record, device, "partition");
+		describe_bare_disk(record->name, device, "partition");
 	else if (is_flash_of(record, device))
 		printf("DM_HYBRID_MEMBER=flash\nDM_HYBRID_NAME=%s\n", record->name);
 	else
@@ -93,9 +94,22 @@ static bool describe(const struct record *record, dev_t device)
 	return true;
 }
 
+static void describe_unrecorded(dev_t device)
+{
+	dev_t parent = blockdev_parent(device);
+
+	if (notice_unrecorded_log(device))
+		puts("DM_HYBRID_MEMBER=flash");
+	else if (needs_guard(device))
+		describe_bare_disk("", device, "disk");
+	else if (parent && needs_guard(parent))
+		describe_bare_disk("", device, "partition");
+}
+
 static int run(int argc, char **argv)
 {
 	struct record_list list;
+	bool described = false;
 	dev_t device;
 
 	if (argc != 2 || argv[1][0] == '-')
@@ -106,9 +120,10 @@ static int run(int argc, char **argv)
 		return EXIT_FAILED;
 	}
 	list = record_read_all();
-	for (size_t i = 0; i < list.count; i++)
-		if (describe(&list.records[i], device))
-			break;
+	for (size_t i = 0; i < list.count && !described; i++)
+		described = describe(&list.records[i], device);
+	if (!described)
+		describe_unrecorded(device);
 	free(list.records);
 	return EXIT_OK;
 }
@@ -120,7 +135,7 @@ const struct command cmd_udev = {
 	"Usage: hybridctl udev DEVICE\n"
 	"\n"
 	"The udev rules run this. It prints DM_HYBRID_* properties for a pair that is on record\n"
-	"and for its members, and nothing for any other device.\n"
+	"and for its members, and for a log that has lost its record and the disk that it guards.\n"
 	"\n"
 	"Example: hybridctl udev /dev/sdb1\n",
 	.run = run,

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <getopt.h>
 #include "command.h"
+#include "hybridctl/pair/change.h"
 #include "hybridctl/pair/pins.h"
-#include "hybridctl/pair/running.h"
 #include "lib/terminal.h"
 #include "lib/text.h"
 
@@ -11,7 +11,7 @@ static int unpin_all(const char *which)
 	struct running hybrid;
 	char message[64];
 
-	if (!running_find(which, &hybrid))
+	if (!change_lock_running(which, &hybrid))
 		return EXIT_FAILED;
 	print_to(message, "unpin 0 %llu", hybrid.sectors);
 	return running_tell(&hybrid, message) ? EXIT_OK : EXIT_FAILED;

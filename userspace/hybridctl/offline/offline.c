@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "hybridctl/system/contents.h"
+#include "inspect.h"
 #include "lib/memory.h"
 #include "lib/terminal.h"
 #include "lib/units.h"
@@ -42,22 +43,11 @@ void offline_verify(struct offline *log, struct range_list *damaged)
 
 static bool may_start(const struct offline *log, u64 force_replay)
 {
-	enum hyb_verdict verdict = log->report.verdict;
-	bool can_force = hyb_verdict_can_be_forced(verdict);
-
-	if (verdict == HYB_LOG_FOUND)
-		return true;
-	if (verdict == HYB_LOG_BLANK) {
-		warnx("%s is blank, and holds no log; name the disk first, then its flash",
-		      log->flash->path);
-		return false;
-	}
-	if (can_force && force_replay && force_replay == log->report.last_start_id)
-		return true;
-	warnx("%s: %s", log->flash->path, hyb_verdict_text(verdict));
-	if (can_force)
-		warnx("to write its %s of dirty data all the same, add --force-replay %llu",
-		      format_size(log->report.dirty_bytes).text, log->report.last_start_id);
+	if (log->report.verdict != HYB_LOG_BLANK)
+		return verdict_allows_start(log->disk->path, log->flash->path, &log->report,
+					    force_replay);
+	warnx("%s is blank, and holds no log; name the disk first, then its flash",
+	      log->flash->path);
 	return false;
 }
 

@@ -3,6 +3,7 @@
 #include "drain.h"
 #include "lib/exit_code.h"
 #include "lib/terminal.h"
+#include "settings.h"
 
 static void list_blocked(const struct running *hybrid)
 {
@@ -51,33 +52,58 @@ enum drain_outcome drain_running(struct running *hybrid)
 	return outcome;
 }
 
+/* The bare disk may be written next, so no copy is to be trusted after a stop. */
+static const char *const bypass_values[][2] = {
+	{ "routing", "disk" }, { "writeback", "through" }, { "placement", "none" },
+	{ "keep_clean", "no" },
+};
+
 struct hyb_settings bypass_settings(const struct hyb_settings *settings)
 {
-	/* The bare disk may be written next, so no copy is to be trusted after a stop. */
-	static const char *const changes[][2] = {
-		{ "routing", "disk" }, { "writeback", "through" }, { "placement", "none" },
-		{ "keep_clean", "no" },
-	};
 	struct hyb_settings bypass = *settings;
 
-	for (size_t i = 0; i < ARRAY_SIZE(changes); i++)
-		if (hyb_tunable_parse(hyb_tunable_find(changes[i][0]), changes[i][1], &bypass))
-			errx(EXIT_FAILED, "this build lacks %s %s", changes[i][0], changes[i][1]);
+	for (size_t i = 0; i < ARRAY_SIZE(bypass_values); i++) {
+		const char *key = bypass_values[i][0], *value = bypass_values[i][1];
+
+		if (hyb_tunable_parse(hyb_tunable_find(key), value, &bypass))
+			errx(EXIT_FAILED, "this build lacks %s %s", key, value);
+	}
 	return bypass;
+}
+
+bool is_in_bypass(const struct hyb_settings *settings)
+{
+	struct hyb_settings bypass = bypass_settings(settings);
+
+	return !memcmp(&bypass, settings, sizeof(bypass));
+}
+
+struct hyb_settings settings_after_bypass(const struct hyb_settings *now,
+					  const struct hyb_settings *before)
+{
+	struct hyb_settings after = *now;
+
+	for (size_t i = 0; i < ARRAY_SIZE(bypass_values); i++) {
+		const struct hyb_tunable *tunable = hyb_tunable_find(bypass_values[i][0]);
+
+		if (!strcmp(setting_value(tunable, now).text, bypass_values[i][1]))
+			hyb_tunable_parse(tunable, setting_value(tunable, before).text, &after);
+	}
+	return after;
 }
 
 enum drain_outcome enter_bypass(struct running *hybrid)
 {
-	struct hyb_settings before = hybrid->settings, bypass = bypass_settings(&before);
+	struct hyb_settings bypass = bypass_settings(&hybrid->settings);
 	enum drain_outcome outcome;
 
 	catch_interruptions();
+	if (!hybrid->flash)
+		return DRAIN_DONE;
 	if (!running_configure(hybrid, &bypass))
 		return DRAIN_FAILED;
 	do {
 		outcome = drain_running(hybrid);
 	} while (outcome == DRAIN_DONE && hybrid->stats.dirty_bytes);
-	if (outcome != DRAIN_DONE)
-		running_configure(hybrid, &before);
 	return outcome;
 }

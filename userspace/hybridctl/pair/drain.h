@@ -11,7 +11,11 @@ enum drain_outcome drain_running(struct running *hybrid);
 
 /* What keeps a drained device clean, and its flash out of every request. */
 struct hyb_settings bypass_settings(const struct hyb_settings *settings);
-/* Switches to those and drains. Unless that is done, the settings are put back. */
+bool is_in_bypass(const struct hyb_settings *settings);
+/* Takes back from @before what the bypass changed, and nobody has changed since. */
+struct hyb_settings settings_after_bypass(const struct hyb_settings *now,
+					  const struct hyb_settings *before);
+/* Switches to the bypass and drains. The bypass stays, whatever the outcome. */
 enum drain_outcome enter_bypass(struct running *hybrid);
 
 #endif

@@ -1,28 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
+#include "hybridctl/offline/inspect.h"
 #include "hybridctl/system/contents.h"
 #include "lib/text.h"
 #include "members.h"
 #include "running.h"
 
-enum likeness { UNLIKE, SAME_CONTENTS, SAME_IDENTITY, SAME_BOTH };
-
-void note_disk(struct record *record, dev_t disk)
-{
-	struct contents contents;
-
-	contents_probe(blockdev_path(disk).text, &contents);
-	print_to(record->disk, "%s", blockdev_identity(disk).text);
-	print_to(record->disk_tag, "%s", contents.tag);
-	/* An initramfs activates volumes and arrays, and resumes from swap. */
-	record->in_initramfs |= record->early || !contents.plain_filesystem;
-}
-
-void note_flash(struct record *record, dev_t flash)
+/* Its identity, or for want of one its path. */
+static struct blockdev_text name_of_flash(dev_t flash)
 {
 	struct blockdev_text identity = blockdev_identity(flash);
 
-	print_to(record->flash, "%s", identity.text[0] ? identity.text : blockdev_path(flash).text);
+	return identity.text[0] ? identity : blockdev_path(flash);
+}
+
+void note_flash(struct record *record, dev_t flash, const char *log_id)
+{
+	print_to(record->flash, "%s", name_of_flash(flash).text);
+	if (log_id != record->log_id)
+		print_to(record->log_id, "%s", log_id);
+	record->reformatting = false;
 	record->detached = false;
 }
 
@@ -32,49 +29,43 @@ bool is_our_mapping(dev_t device)
 	       blockdev_attribute(device, "hybrid/state").text[0];
 }
 
-/* Reading a suspended device would block. */
 static bool is_candidate(dev_t device)
 {
-	return blockdev_sectors(device) && !is_our_mapping(device) &&
-	       blockdev_attribute(device, "dm/suspended").text[0] != '1';
-}
-
-static enum likeness likeness_to_disk(const struct record *record, dev_t device)
-{
-	struct contents contents;
-	bool same_contents;
-
-	if (!is_candidate(device))
-		return UNLIKE;
-	contents_probe(blockdev_path(device).text, &contents);
-	same_contents = contents.tag[0] && !strcmp(contents.tag, record->disk_tag);
-	if (record->disk[0] && !strcmp(blockdev_identity(device).text, record->disk))
-		return same_contents ? SAME_BOTH : SAME_IDENTITY;
-	return same_contents ? SAME_CONTENTS : UNLIKE;
+	return blockdev_can_be_read(device) && !is_our_mapping(device);
 }
 
 bool may_be_disk_of(const struct record *record, dev_t device)
 {
-	return likeness_to_disk(record, device) != UNLIKE;
+	return is_candidate(device) && likeness_to_disk(record, device) != UNLIKE;
+}
+
+bool is_log_on_record(const char *log_id)
+{
+	struct record_list list = record_read_all();
+	bool found = false;
+
+	for (size_t i = 0; i < list.count; i++)
+		found |= !strcmp(list.records[i].log_id, log_id);
+	free(list.records);
+	return found;
 }
 
 bool is_flash_of(const struct record *record, dev_t device)
 {
-	struct blockdev_text path = blockdev_path(device);
 	char id[LOG_ID_TEXT_BYTES];
 	struct contents contents;
-	struct store store;
-	bool found;
+	bool has_log, reformatted;
 
-	if (!is_candidate(device) || !store_open(&store, path.text, STORE_PEEK))
+	if (!is_candidate(device))
 		return false;
-	found = store_log_id(&store, id) && !strcmp(id, record->log_id);
-	store_close(&store);
-	if (!found)
+	has_log = inspect_log_id(device, id);
+	reformatted = record->reformatting && !strcmp(name_of_flash(device).text, record->flash) &&
+		      !(has_log && is_log_on_record(id));
+	if (!reformatted && (!has_log || strcmp(id, record->log_id) != 0))
 		return false;
 	/* Each half of a mirror shows the log too. */
-	contents_probe(path.text, &contents);
-	return !contents.raid_member;
+	contents_probe(blockdev_path(device).text, &contents);
+	return has_log ? !contents.raid_member : !contents.description[0];
 }
 
 /* A mapping at the start of a device shows the same bytes as the device. The top one is meant. */
@@ -88,6 +79,44 @@ static bool settle_twins(dev_t *chosen, dev_t other)
 	return true;
 }
 
+/*
+ * A partition's number may have passed to another partition, so the log's fingerprint decides.
+ * A disk that was used bare fits no more, and is then known by its size.
+ */
+static void check_number_against_log(const struct record *record, struct members *members,
+				     const struct blockdev_list *all)
+{
+	u64 sectors = inspect_log(0, members->flash).disk_sectors;
+	dev_t fitting = 0, as_large = 0;
+	size_t fits = 0;
+
+	if (!sectors || log_fits_disk(members->flash, sectors, members->disk))
+		return;
+	for (const dev_t *device = all->devices; device < all->devices + all->count; device++) {
+		if (blockdev_sectors(*device) != sectors || !is_candidate(*device) ||
+		    !is_on_recorded_drive(record, *device))
+			continue;
+		as_large = *device;
+		if (log_fits_disk(members->flash, sectors, *device)) {
+			fitting = *device;
+			fits++;
+		}
+	}
+	if (fits == 1) {
+		members->disk = fitting;
+		members->lookalike = 0;
+	} else if (fits || (as_large && blockdev_sectors(members->disk) != sectors)) {
+		members->disk = 0;
+		members->lookalike = fitting ?: as_large;
+	}
+}
+
+/* A new filesystem that was made through the pair is in the log's fingerprint. */
+static bool was_made_anew(const struct record *record, const struct members *members)
+{
+	return record->disk_contents[0] && inspect_log(members->disk, members->flash).disk_differs;
+}
+
 struct members find_members(const struct record *record)
 {
 	struct blockdev_list all = blockdev_all();
@@ -97,7 +126,8 @@ struct members find_members(const struct record *record)
 
 	for (size_t i = 0; i < all.count; i++) {
 		dev_t device = all.devices[i];
-		enum likeness likeness = likeness_to_disk(record, device);
+		enum likeness likeness = is_candidate(device) ? likeness_to_disk(record, device) :
+								UNLIKE;
 
 		if (likeness > best) {
 			best = likeness;
@@ -109,12 +139,18 @@ struct members find_members(const struct record *record)
 			members.two_flashes |= !settle_twins(&members.flash, device);
 		}
 	}
-	free(all.devices);
 	/* Dirty data must not be written back to a copy of the disk. */
-	if (two_disks || (best == SAME_CONTENTS && record->disk[0]))
+	if (two_disks || is_doubtful(best))
 		swap(members.disk, members.lookalike);
 	if (members.two_flashes)
 		members.flash = 0;
+	if (members.flash && !two_disks && !is_running(record->name)) {
+		if (is_known_by_number_alone(record))
+			check_number_against_log(record, &members, &all);
+		else if (best == SAME_PLACE && was_made_anew(record, &members))
+			swap(members.disk, members.lookalike);
+	}
+	free(all.devices);
 	return members;
 }
 

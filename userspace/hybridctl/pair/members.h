@@ -3,20 +3,17 @@
 #ifndef HYBRIDCTL_MEMBERS_H
 #define HYBRIDCTL_MEMBERS_H
 
-#include "record.h"
-
-#define HYBRID_UUID_PREFIX "HYBRID-"
+#include "disk_identity.h"
 
 struct members {
 	dev_t disk;		/* 0 if it is missing */
-	dev_t lookalike;	/* without a disk: one that has only its contents, or a twin */
+	dev_t lookalike;	/* without a disk: one that may be it, or a copy of it */
 	dev_t flash;		/* 0 if it is missing, or if there are two */
 	bool two_flashes;
 };
 
-/* These fill in the record's view of a device. */
-void note_disk(struct record *record, dev_t disk);
-void note_flash(struct record *record, dev_t flash);
+/* Makes @flash, with this log, the pair's flash from the next boot on too. */
+void note_flash(struct record *record, dev_t flash, const char *log_id);
 
 /* Whether it is the pair's disk, or has the same contents. */
 bool may_be_disk_of(const struct record *record, dev_t device);
@@ -29,6 +26,9 @@ bool is_our_mapping(dev_t device);
  * which may be NULL. If so, it says which.
  */
 bool belongs_to_a_pair(const char *path, const char *except);
+
+/* Whether any record names this log. */
+bool is_log_on_record(const char *log_id);
 
 struct members find_members(const struct record *record);
 /* Says which member is missing, and what to do. */

@@ -15,20 +15,12 @@ bool module_is_available(void)
 	return mapper_has_target("hybrid", "dm-hybrid");
 }
 
-bool pair_start(const char *name, const struct mapping *mapping, struct running *hybrid)
+void pair_mend(const char *name)
 {
 	char uuid[MAPPER_NAME_BYTES];
 
 	print_to(uuid, HYBRID_UUID_PREFIX "%s", name);
-	if (!mapper_create(name, uuid, mapping)) {
-		warnx("cannot start %s: %s", name, mapper_error());
-		return false;
-	}
-	/* All tables share one claim, so the disk was never free in between. */
-	release_hold(name);
-	*hybrid = (struct running){};
-	print_to(hybrid->name, "%s", name);
-	return running_refresh(hybrid);
+	mapper_mend(name, uuid);
 }
 
 static bool remove_mapping(const char *name)
@@ -64,6 +56,7 @@ static bool map_partition(const struct running *hybrid, const struct partition *
 	print_to(name, "%s-part%d", hybrid->name, partition->number);
 	print_to(uuid, PARTITION_UUID_PREFIX "%d-" HYBRID_UUID_PREFIX "%s", partition->number,
 		 hybrid->name);
+	mapper_mend(name, uuid);
 	if (mapper_info(name, &info) || mapper_create(name, uuid, &mapping))
 		return true;
 	warnx("cannot make the partition %s: %s", name, mapper_error());
@@ -163,10 +156,7 @@ bool pair_stop(const struct running *hybrid)
 		removed = !is_partition_mapping(holders.devices[i]) || remove_mapping(name.text);
 	}
 	free(holders.devices);
-	if (removed && remove_mapping(hybrid->name))
-		return true;
-	pair_map_partitions(hybrid);
-	return false;
+	return removed && remove_mapping(hybrid->name);
 }
 
 void pair_expose_disk(const char *name, dev_t disk)

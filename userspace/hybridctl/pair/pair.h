@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Starting and stopping a pair's devices. Every function says why it fails. */
+/* A pair's device and the partitions on it. Every function says why it fails. */
 #ifndef HYBRIDCTL_PAIR_H
 #define HYBRIDCTL_PAIR_H
 
@@ -8,8 +8,8 @@
 
 bool module_is_available(void);
 
-/* Makes /dev/mapper/NAME, and lets go of the hold on its disk. */
-bool pair_start(const char *name, const struct mapping *mapping, struct running *hybrid);
+/* Clears away a device or a table that a killed command left half made. */
+void pair_mend(const char *name);
 /* Brings /dev/mapper/NAME-partN in line with the partition table. */
 bool pair_map_partitions(const struct running *hybrid);
 /* Whether nothing has the device or its partitions open. */

@@ -5,12 +5,12 @@
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include "change.h"
 #include "lib/blockdev.h"
 #include "lib/memory.h"
 #include "lib/terminal.h"
 #include "lib/units.h"
 #include "pins.h"
-#include "running.h"
 
 #define EXTENTS_AT_ONCE 256
 /* Such an extent has no place of its own on the device. */
@@ -95,7 +95,7 @@ static bool locate_file(const char *path, struct running *hybrid, struct range_l
 		warn("cannot open %s", path);
 	else if (!S_ISREG(status.st_mode))
 		warnx("%s is not a regular file; name files, or NAME SECTOR SECTORS", path);
-	else if (!running_find(real, hybrid))
+	else if (!change_lock_running(real, hybrid))
 		located = false;
 	else if (!blockdev_rests_on(status.st_dev, hybrid->device) || !list_extents(fd, &extents))
 		warnx("the filesystem does not say where %s lies; name a range of sectors", path);
@@ -163,7 +163,7 @@ static bool send_ranges(const char *verb, struct running *hybrid, const char *wh
 	for (size_t i = 0; i < ranges->count; i++) {
 		if (!mapper_message(hybrid->name, NULL, "%s %llu %llu", verb,
 				    ranges->ranges[i].sector, ranges->ranges[i].sectors)) {
-			warnx("cannot %s %s: %s", verb, what, mapper_error());
+			warnx("cannot %s %s: %s", verb, what, running_refusal(hybrid));
 			return false;
 		}
 	}
@@ -192,7 +192,7 @@ static int change_range(const char *verb, const char *which, struct hyb_range ra
 {
 	struct running hybrid;
 
-	if (!running_find(which, &hybrid))
+	if (!change_lock_running(which, &hybrid))
 		return EXIT_FAILED;
 	if (!range.sectors || range.sector >= hybrid.sectors ||
 	    range.sectors > hybrid.sectors - range.sector)

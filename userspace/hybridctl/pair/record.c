@@ -1,35 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
-#include <err.h>
-#include <fcntl.h>
-#include <glob.h>
-#include <sys/stat.h>
 #include <unistd.h>
-#include "lib/text.h"
+#include "hybridctl/system/files.h"
+#include "lib/memory.h"
+#include "lib/printable.h"
+#include "lib/terminal.h"
 #include "record.h"
+#include "record_text.h"
 
-#define SUFFIX		".conf"
-#define NO_BREAK_SPACE	"\xc2\xa0"
-#define BYTE_ORDER_MARK	"\xef\xbb\xbf"
+#define SUFFIX ".conf"
 
-#define TEXT(name) { #name, offsetof(struct record, name), sizeof(((struct record *)0)->name) }
-#define FLAG(name) { #name, offsetof(struct record, name) }
-
-static const struct field {
-	const char *key;
-	size_t offset;
-	size_t bytes;	/* 0 for a flag */
-} fields[] = {
-	TEXT(disk), TEXT(disk_tag), TEXT(flash), TEXT(log_id),
-	FLAG(detached), FLAG(early), FLAG(in_initramfs),
+/* A record as its file gives it, before it is compared with the other files. */
+struct entry {
+	struct record record;
+	struct path path;
+	bool usable;
+	bool names_itself;	/* the first version wrote no name */
+	bool quiet;
 };
 
-static const char *record_directory(void)
+const char *record_directory(void)
 {
 	return getenv("HYBRIDCTL_CONFIG_DIR") ?: "/etc/dm-hybrid";
 }
 
-static struct path record_path(const char *name, const char *suffix)
+struct path record_path(const char *name, const char *suffix)
 {
 	struct path path;
 
@@ -45,186 +40,173 @@ bool is_pair_name(const char *name)
 	return name[0] && strlen(name) < PAIR_NAME_BYTES;
 }
 
-static bool assign(struct record *record, const char *key, const char *value,
-		   struct settings_text *refusal)
-{
-	for (const struct field *field = fields; field < fields + ARRAY_SIZE(fields); field++) {
-		void *place = (void *)record + field->offset;
-
-		if (strcmp(key, field->key) != 0)
-			continue;
-		print_to(refusal->text, "%s cannot be '%s'", key, value);
-		if (field->bytes)
-			return print_sized(place, field->bytes, "%s", value);
-		*(bool *)place = !strcmp(value, "yes");
-		return *(bool *)place || !strcmp(value, "no");
-	}
-	return settings_assign(&record->settings, key, value, refusal);
-}
-
-/* Takes off quotes, or else a comment. */
-static char *bare_value(char *text)
-{
-	char *closing = *trim(text) == '"' || *text == '\'' ? strrchr(text + 1, *text) : NULL;
-
-	if (closing) {
-		*closing = '\0';
-		return text + 1;
-	}
-	for (char *mark = text; (mark = strchr(mark, '#')); mark++) {
-		if (mark == text || isspace((unsigned char)mark[-1])) {
-			*mark = '\0';
-			break;
-		}
-	}
-	return trim(text);
-}
-
-/* A slip in a setting must not keep a system from booting, so bad lines are only reported. */
-static void parse_lines(FILE *file, const char *path, struct record *record)
-{
-	struct settings_text refusal;
-	char *line = NULL, *equals;
-	size_t room = 0;
-
-	for (int number = 1; getline(&line, &room, file) >= 0; number++) {
-		char *text = line + (starts_with(line, BYTE_ORDER_MARK) ? 3 : 0);
-
-		for (char *space = text; (space = strstr(space, NO_BREAK_SPACE));)
-			memset(space, ' ', strlen(NO_BREAK_SPACE));
-		if (!*trim(text) || *text == '#')
-			continue;
-		equals = strchr(text, '=');
-		print_to(refusal.text, "it is not KEY = VALUE in UTF-8");
-		if (equals)
-			*equals = '\0';
-		if (!equals || !assign(record, trim(text), bare_value(equals + 1), &refusal))
-			warnx("%s: line %d is ignored: %s", path, number, refusal.text);
-	}
-	free(line);
-}
-
 bool record_exists(const char *name)
 {
 	return is_pair_name(name) && !access(record_path(name, SUFFIX).text, F_OK);
 }
 
+static void __printf(2, 3) complain(const struct entry *entry, const char *format, ...)
+{
+	char text[1024];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	if (!entry->quiet)
+		warn_once("%s: %s", entry->path.text, text);
+}
+
+/* A slip in a setting must not keep a system from booting, so a bad line is only reported. */
+static void report_bad_line(void *entry, size_t number, const char *reason)
+{
+	complain(entry, "line %zu is ignored: %s", number, printable(reason).text);
+}
+
+static void read_entry(const char *name, struct entry *entry)
+{
+	struct record *record = &entry->record;
+	FILE *file = fopen(entry->path.text, "re");
+
+	if (!file || !record_text_parse(file, record, report_bad_line, entry))
+		complain(entry, "it cannot be read: %s", strerror(errno));
+	else if (!is_pair_name(name))
+		complain(entry, "it is ignored, since no pair can have that name");
+	else if (record->name[0] && strcmp(record->name, name) != 0)
+		complain(entry, "it is ignored, since it says 'name = %s'; move a copy elsewhere, or correct that line to rename the pair",
+			 printable(record->name).text);
+	else if (!record->disk[0] && !record->disk_tag[0])
+		complain(entry, "it names no disk; attach the pair again, with --name %s", name);
+	else
+		entry->usable = true;
+	if (file)
+		fclose(file);
+	/* The record still counts, so that its disk stays hidden. */
+	if (entry->usable && !record->log_id[0])
+		complain(entry, "it lacks its log_id; attach the pair again");
+	entry->names_itself = record->name[0];
+	print_to(record->name, "%s", name);
+}
+
+bool record_is_void(const char *name)
+{
+	struct entry entry = { .path = record_path(name, SUFFIX), .quiet = true };
+
+	read_entry(name, &entry);
+	return !access(entry.path.text, R_OK) && !entry.record.disk[0] && !entry.record.disk_tag[0];
+}
+
+static bool have_same_log(const struct record *one, const struct record *other)
+{
+	return one->log_id[0] && !strcmp(one->log_id, other->log_id);
+}
+
+static bool are_of_same_pair(const struct record *one, const struct record *other)
+{
+	return have_same_log(one, other) ||
+	       (!strcmp(one->disk, other->disk) && !strcmp(one->disk_tag, other->disk_tag) &&
+		(!one->disk_start || !other->disk_start || one->disk_start == other->disk_start));
+}
+
+/* Where neither file names itself, a copy is known by its name, as data.bak is beside data. */
+static bool is_copy_of(const struct entry *copy, const struct entry *original)
+{
+	if (copy->names_itself != original->names_itself)
+		return original->names_itself;
+	return strstr(copy->record.name, original->record.name);
+}
+
+static struct entry compare_with_others(struct entry entry, const struct entry *all, size_t count)
+{
+	for (const struct entry *other = all; entry.usable && other < all + count; other++) {
+		if (!other->usable || !strcmp(other->record.name, entry.record.name) ||
+		    !are_of_same_pair(&entry.record, &other->record) || is_copy_of(other, &entry))
+			continue;
+		if (is_copy_of(&entry, other)) {
+			complain(&entry, "it is ignored as a copy of %s; move it elsewhere",
+				 other->path.text);
+			entry.usable = false;
+		} else {
+			complain(&entry, "%s is for the same pair; it waits until one of them is moved elsewhere",
+				 other->path.text);
+			entry.record.log_id[0] = '\0';
+		}
+	}
+	return entry;
+}
+
+/* With @only, the other files are read just to compare them with that one. */
+static struct record_list read_records(const char *only)
+{
+	struct name_list files = files_ending_in(record_directory(), SUFFIX);
+	struct entry *entries = must_alloc(files.count + 1, sizeof(*entries));
+	struct record_list list = {};
+
+	for (size_t i = 0; i < files.count; i++) {
+		entries[i].path = record_path(files.names[i], SUFFIX);
+		entries[i].quiet = only && strcmp(only, files.names[i]) != 0;
+		read_entry(files.names[i], &entries[i]);
+	}
+	for (size_t i = 0; i < files.count; i++) {
+		struct entry entry = compare_with_others(entries[i], entries, files.count);
+
+		list.incomplete |= !entry.usable;
+		if (!entry.usable || entry.quiet)
+			continue;
+		list.records = make_room(list.records, list.count, sizeof(*list.records));
+		list.records[list.count++] = entry.record;
+	}
+	free(entries);
+	free(files.names);
+	return list;
+}
+
 bool record_read(const char *name, struct record *record)
 {
-	struct path path = record_path(name, SUFFIX);
-	const char *broken_rule;
-	FILE *file;
+	struct record_list list = read_records(name);
 
-	if (!record_exists(name))
-		return false;
-	file = fopen(path.text, "re");
-	if (!file) {
-		warn("cannot read %s", path.text);
-		return false;
-	}
-	*record = (struct record){};
-	print_to(record->name, "%s", name);
-	hyb_settings_default(&record->settings.tunables);
-	parse_lines(file, path.text, record);
-	fclose(file);
-	broken_rule = hyb_settings_check(&record->settings.tunables);
-	if (broken_rule) {
-		warnx("%s: the tunables are ignored: %s", path.text, broken_rule);
-		hyb_settings_default(&record->settings.tunables);
-	}
-	if (!record->disk[0] && !record->disk_tag[0]) {
-		warnx("%s names no disk; remove it, and attach the pair again", path.text);
-		return false;
-	}
-	/* The record still counts, so that its disk stays hidden. */
-	if (!record->log_id[0])
-		warnx("%s lacks its log_id; attach the pair again", path.text);
-	return true;
+	if (list.count)
+		*record = list.records[0];
+	free(list.records);
+	return list.count;
 }
 
 struct record_list record_read_all(void)
 {
-	struct record_list list = {};
-	glob_t found;
-
-	if (glob(record_path("*", SUFFIX).text, 0, NULL, &found))
-		return list;
-	for (size_t i = 0; i < found.gl_pathc; i++) {
-		char *name = strrchr(found.gl_pathv[i], '/') + 1;
-
-		name[strlen(name) - strlen(SUFFIX)] = '\0';
-		list.records = make_room(list.records, list.count, sizeof(*list.records));
-		if (record_read(name, &list.records[list.count]))
-			list.count++;
-		else
-			list.incomplete = true;
-	}
-	globfree(&found);
-	return list;
-}
-
-static void print_record(FILE *file, const struct record *record)
-{
-	const struct hyb_settings *tunables = &record->settings.tunables;
-
-	fputs("# Written by hybridctl; see dm-hybrid.conf(5).\n", file);
-	for (const struct field *field = fields; field < fields + ARRAY_SIZE(fields); field++) {
-		const char *place = (const char *)record + field->offset;
-		const char *value = field->bytes ? place : *(const bool *)place ? "yes" : "";
-
-		if (value[0])
-			fprintf(file, strchr(value, '#') ? "%s = \"%s\"\n" : "%s = %s\n",
-				field->key, value);
-	}
-	if (record->settings.drain_at_shutdown)
-		fputs(DRAIN_AT_SHUTDOWN " = yes\n", file);
-	for (size_t i = 0; i < HYB_TUNABLE_COUNT; i++)
-		if (!hyb_tunable_is_default(&hyb_tunables[i], tunables))
-			fprintf(file, "%s = %s\n", hyb_tunables[i].name,
-				setting_value(&hyb_tunables[i], tunables).text);
-}
-
-static bool sync_directory(void)
-{
-	int fd = open(record_directory(), O_RDONLY | O_CLOEXEC);
-	bool synced = fd >= 0 && (!fsync(fd) || errno == EINVAL);
-
-	if (fd >= 0)
-		close(fd);
-	return synced;
+	return read_records(NULL);
 }
 
 bool record_write(const struct record *record)
 {
-	struct path draft = record_path(record->name, ".new");
 	struct path path = record_path(record->name, SUFFIX);
-	bool written = false;
-	FILE *file;
+	struct path draft = record_path(record->name, DRAFT_SUFFIX);
+	char *text;
+	size_t bytes;
+	FILE *new = must_have(open_memstream(&text, &bytes)), *old = fopen(path.text, "re");
+	bool written = (old || errno == ENOENT) && record_text_update(old, record, new);
 
-	mkdir(record_directory(), 0755);
-	file = fopen(draft.text, "we");
-	if (file) {
-		print_record(file, record);
-		written = !fflush(file) && !fsync(fileno(file));
-		fclose(file);
-	}
-	if (written && !rename(draft.text, path.text) && sync_directory())
-		return true;
-	warn("cannot write %s", path.text);
-	unlink(draft.text);
-	return false;
+	if (!written)
+		warn("cannot update %s", path.text);
+	if (old)
+		fclose(old);
+	if (fclose(new))
+		must_have(NULL);
+	written = written && file_replace(path.text, draft.text, text, bytes);
+	free(text);
+	return written;
+}
+
+void record_tidy(const char *name)
+{
+	unlink(record_path(name, DRAFT_SUFFIX).text);
+	if (!getenv("HYBRIDCTL_CONFIG_DIR"))
+		rmdir(record_directory());
 }
 
 bool record_forget(const struct record *record)
 {
-	struct path path = record_path(record->name, SUFFIX);
-
-	if (unlink(path.text) || !sync_directory()) {
-		warn("cannot remove %s", path.text);
+	if (!file_remove(record_path(record->name, SUFFIX).text))
 		return false;
-	}
-	/* While it exists, udev asks about every block device. */
-	if (!getenv("HYBRIDCTL_CONFIG_DIR"))
-		rmdir(record_directory());
+	record_tidy(record->name);
 	return true;
 }

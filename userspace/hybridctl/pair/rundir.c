@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
 #include <fcntl.h>
-#include <libgen.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -14,20 +13,29 @@
 
 static int lock = -1;
 
-static struct path run_path(const char *name, const char *suffix)
+struct path run_path(const char *name, const char *suffix)
 {
 	struct path path;
 
-	print_to(path.text, "/run/dm-hybrid/%s.%s", name, suffix);
+	print_to(path.text, RUN_DIRECTORY "/%s%s", name, suffix);
+	return path;
+}
+
+static struct path mark_path(const char *name, const char *mark)
+{
+	struct path path = run_path(name, ".");
+
+	append_to(path.text, "%s", mark);
 	return path;
 }
 
 static int open_in_run(const char *name, const char *suffix)
 {
-	struct path path = run_path(name, suffix), directory = path;
+	struct path path = mark_path(name, suffix);
 	int fd;
 
-	mkdir(dirname(directory.text), 0755);
+	if (access(RUN_DIRECTORY, F_OK))
+		mkdir(RUN_DIRECTORY, 0755);
 	fd = open(path.text, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
 	if (fd < 0 && geteuid())
 		warnx("only root may change %s", name);
@@ -61,17 +69,29 @@ bool lock_pair(const char *name, bool wait)
 	return false;
 }
 
+bool pair_is_locked(const char *name)
+{
+	int fd = open(mark_path(name, "lock").text, O_RDONLY | O_CLOEXEC);
+	bool locked = fd >= 0 && flock(fd, LOCK_SH | LOCK_NB);
+
+	if (fd >= 0)
+		close(fd);
+	return locked;
+}
+
 bool pair_is_marked(const char *name, const char *mark)
 {
-	return !access(run_path(name, mark).text, F_OK);
+	return !access(mark_path(name, mark).text, F_OK);
 }
 
 bool mark_pair(const char *name, const char *mark, bool on)
 {
 	int fd;
 
+	if (on == pair_is_marked(name, mark))
+		return true;
 	if (!on)
-		return !unlink(run_path(name, mark).text) || errno == ENOENT;
+		return !unlink(mark_path(name, mark).text);
 	fd = open_in_run(name, mark);
 	return fd >= 0 && !close(fd);
 }

@@ -3,11 +3,16 @@
 #ifndef HYBRIDCTL_RUNDIR_H
 #define HYBRIDCTL_RUNDIR_H
 
-#include <portable.h>
+#include "lib/text.h"
+
+#define RUN_DIRECTORY "/run/dm-hybrid"
+
+struct path run_path(const char *name, const char *suffix);
 
 /* One command at a time changes a pair. It stays locked until the next call, or exit. */
 bool lock_pair(const char *name, bool wait);
 void unlock_pair(void);
+bool pair_is_locked(const char *name);
 
 /* Facts that hold until the next boot, and pass from the initramfs to the system. */
 #define MARK_BARE	"bare"		/* the disk is whole, and in use without its flash */

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
-#include "dm-hybrid/core/table.h"
 #include "hybridctl/system/mounts.h"
 #include "lib/blockdev.h"
 #include "lib/text.h"
@@ -9,7 +8,9 @@
 
 bool is_hybrid(dev_t device)
 {
-	return blockdev_attribute(device, "hybrid/state").text[0];
+	return blockdev_attribute(device, "hybrid/state").text[0] ||
+	       (starts_with(blockdev_attribute(device, "dm/uuid").text, HYBRID_UUID_PREFIX) &&
+		blockdev_sectors(device));
 }
 
 bool is_running(const char *name)
@@ -25,7 +26,7 @@ static bool parse_table(void *context, u64 start, u64 sectors, const char *type,
 	struct running *hybrid = context;
 	const char *key, *value;
 
-	if (strcmp(type, "hybrid") != 0)
+	if (strcmp(type, "hybrid") != 0 && strcmp(type, "linear") != 0)
 		return false;
 	hybrid->sectors = sectors;
 	hybrid->disk = blockdev_parse(strsep(&text, " "));
@@ -56,6 +57,12 @@ static bool parse_status(void *context, u64 start, u64 sectors, const char *type
 	const char *state = strsep(&text, " "), *key, *value;
 	struct running *hybrid = context;
 
+	if (!strcmp(type, "linear")) {
+		hybrid->state = HYB_STATE_DISK_ONLY;
+		hybrid->stats = (struct hyb_stats){};
+		hybrid->log_id[0] = '\0';
+		return false;
+	}
 	for (enum hyb_state known = HYB_STATE_OK; known <= HYB_STATE_FAILED; known++)
 		if (!strcmp(state, hyb_state_name(known)))
 			hybrid->state = known;
@@ -181,6 +188,10 @@ static bool read_histogram(const struct running *hybrid, const char *name,
 
 bool running_latencies(const struct running *hybrid, struct hyb_latencies *latencies)
 {
+	if (!hybrid->flash) {
+		*latencies = (struct hyb_latencies){};
+		return true;
+	}
 	return read_histogram(hybrid, "read", &latencies->read) &&
 	       read_histogram(hybrid, "write", &latencies->write) &&
 	       read_histogram(hybrid, "flush", &latencies->flush);
@@ -191,11 +202,31 @@ bool running_is_healthy(const struct running *hybrid)
 	return hybrid->state == HYB_STATE_OK || hybrid->state == HYB_STATE_READ_ONLY;
 }
 
+bool running_has_log(const struct running *hybrid)
+{
+	return hybrid->state != HYB_STATE_DISK_ONLY && hybrid->state != HYB_STATE_RESCUING;
+}
+
+const char *running_refusal(const struct running *hybrid)
+{
+	if (!hybrid->flash)
+		return "it has no flash; 'hybridctl replace-flash' gives it one";
+	if (mapper_errno() == EBUSY)
+		return "it is suspended, or its table is being replaced";
+	if (mapper_errno() == E2BIG)
+		return "that would make too many separate pins";
+	if (mapper_errno() == EROFS)
+		return "it is read-only";
+	if (mapper_errno() == EIO && !running_is_healthy(hybrid))
+		return hyb_state_advice(hybrid->state);
+	return mapper_error();
+}
+
 bool running_tell(const struct running *hybrid, const char *message)
 {
 	if (mapper_message(hybrid->name, NULL, "%s", message))
 		return true;
-	warnx("%s refused '%s': %s", hybrid->name, message, mapper_error());
+	warnx("%s refused '%s': %s", hybrid->name, message, running_refusal(hybrid));
 	return false;
 }
 
@@ -216,6 +247,8 @@ bool running_pins(const struct running *hybrid, struct range_list *pins)
 	int length;
 
 	*pins = (struct range_list){};
+	if (!hybrid->flash)
+		return true;
 	if (!mapper_message(hybrid->name, &reply, "list_pins")) {
 		warnx("cannot list the pins of %s: %s", hybrid->name, mapper_error());
 		return false;
@@ -225,38 +258,4 @@ bool running_pins(const struct running *hybrid, struct range_list *pins)
 		range_list_add(pins, sector, sectors);
 	free(reply);
 	return true;
-}
-
-struct mapping hybrid_mapping(dev_t disk, dev_t flash, const struct hyb_settings *settings,
-			      u64 force_replay)
-{
-	struct mapping mapping = { .type = "hybrid", .sectors = blockdev_sectors(disk) };
-	char options[HYB_OPTIONS_BYTES], *pairs;
-	unsigned long words;
-
-	hyb_table_format_options(settings, options);
-	words = strtoul(options, &pairs, 10) + (force_replay ? 2 : 0);
-	print_to(mapping.parameters, "%u:%u %u:%u", major(disk), minor(disk), major(flash),
-		 minor(flash));
-	if (words)
-		append_to(mapping.parameters, " %lu%s", words, pairs);
-	if (force_replay)
-		append_to(mapping.parameters, " force_replay %llu", force_replay);
-	mapping.read_only = blockdev_attribute(disk, "ro").text[0] == '1' ||
-			    blockdev_attribute(flash, "ro").text[0] == '1';
-	return mapping;
-}
-
-bool running_reload(struct running *hybrid, dev_t flash, const struct hyb_settings *settings,
-		    u64 force_replay)
-{
-	struct mapping mapping = hybrid_mapping(hybrid->disk, flash, settings, force_replay);
-
-	mapping.sectors = hybrid->sectors;
-	mapping.read_only = hybrid->read_only;
-	if (mapper_reload(hybrid->name, &mapping))
-		return running_refresh(hybrid);
-	warnx("%s cannot take %s as its flash: %s", hybrid->name, blockdev_path(flash).text,
-	      mapper_error());
-	return false;
 }

@@ -7,7 +7,12 @@
 #include "hybridctl/system/ranges.h"
 #include "hybridctl/system/store.h"
 
-/* The counters come from one status line, so the parts add up to their totals. */
+#define HYBRID_UUID_PREFIX "HYBRID-"
+
+/*
+ * The counters come from one status line, so the parts add up to their totals.
+ * Between two flashes a device has a linear table. It then shows as disk-only, with a flash of 0.
+ */
 struct running {
 	char name[MAPPER_NAME_BYTES];
 	dev_t device, disk, flash;
@@ -35,16 +40,13 @@ bool running_find_all(int count, char *const *which, struct running_list *list);
 bool running_refresh(struct running *hybrid);
 bool running_latencies(const struct running *hybrid, struct hyb_latencies *latencies);
 bool running_is_healthy(const struct running *hybrid);
+/* False once it has gone on from the disk alone. */
+bool running_has_log(const struct running *hybrid);
+/* What the target meant by failing the last message. */
+const char *running_refusal(const struct running *hybrid);
 
 bool running_tell(const struct running *hybrid, const char *message);
 bool running_configure(struct running *hybrid, const struct hyb_settings *settings);
 bool running_pins(const struct running *hybrid, struct range_list *pins);
-
-/* @force_replay is a start id, or 0. */
-struct mapping hybrid_mapping(dev_t disk, dev_t flash, const struct hyb_settings *settings,
-			      u64 force_replay);
-/* Swaps the table for one with this flash and these settings, and refreshes @hybrid. */
-bool running_reload(struct running *hybrid, dev_t flash, const struct hyb_settings *settings,
-		    u64 force_replay);
 
 #endif

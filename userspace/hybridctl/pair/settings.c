@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
+#include <unistd.h>
 #include "lib/text.h"
 #include "lib/units.h"
 #include "settings.h"
@@ -58,11 +59,21 @@ bool settings_assign(struct settings *settings, const char *key, const char *val
 	return false;
 }
 
+/* That memory cannot be swapped or reclaimed, so the rest of the system must keep some. */
+const char *settings_objection(const struct hyb_settings *from, const struct hyb_settings *to)
+{
+	u64 machine_bytes = (u64)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+
+	if (to->ram_mib > from->ram_mib && (u64)to->ram_mib << 20 > machine_bytes / 4 * 3)
+		return "ram_mib may be at most three quarters of this machine's memory";
+	return hyb_settings_check(to);
+}
+
 bool settings_apply(struct settings *settings, int count, char *const *words)
 {
 	struct settings changed = *settings;
 	struct settings_text key, refusal;
-	const char *broken_rule;
+	const char *objection;
 
 	for (int i = 0; i < count; i++) {
 		const char *equals = strchr(words[i], '=');
@@ -77,12 +88,14 @@ bool settings_apply(struct settings *settings, int count, char *const *words)
 			return false;
 		}
 	}
-	broken_rule = hyb_settings_check(&changed.tunables);
-	if (broken_rule)
-		warnx("%s; give both in one command", broken_rule);
+	objection = settings_objection(&settings->tunables, &changed.tunables);
+	if (objection)
+		warnx("%s%s", objection,
+		      objection == hyb_settings_check(&changed.tunables) ?
+		      "; give both in one command" : "");
 	else
 		*settings = changed;
-	return !broken_rule;
+	return !objection;
 }
 
 bool parse_start_id(const char *text, u64 *start_id)

@@ -19,6 +19,8 @@ struct settings_text {
 /* Returns false, with the reason in @refusal. Takes units, as in ram_mib=1G. */
 bool settings_assign(struct settings *settings, const char *key, const char *value,
 		     struct settings_text *refusal);
+/* Why the tunables cannot be changed so, on this machine; NULL if they can. */
+const char *settings_objection(const struct hyb_settings *from, const struct hyb_settings *to);
 /* Applies KEY=VALUE words, all or none, and says why not. */
 bool settings_apply(struct settings *settings, int count, char *const *words);
 

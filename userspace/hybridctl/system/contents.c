@@ -68,8 +68,12 @@ void contents_probe(const char *path, struct contents *contents)
 		if (value_of(probe, "PART_ENTRY_UUID"))
 			print_to(contents->partition_uuid, "%s",
 				 value_of(probe, "PART_ENTRY_UUID"));
+		if (value_of(probe, "PART_ENTRY_OFFSET"))
+			contents->partition_start = strtoull(value_of(probe, "PART_ENTRY_OFFSET"),
+							     NULL, 10);
 	}
-	/* It outlives a new filesystem. */
+	print_to(contents->inner_tag, "%s", contents->tag);
+	/* A partition's UUID outlives a new filesystem, so it is the better tag. */
 	if (contents->partition_uuid[0])
 		print_to(contents->tag, "PARTUUID=%s", contents->partition_uuid);
 	blkid_free_probe(probe);

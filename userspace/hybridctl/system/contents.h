@@ -10,7 +10,10 @@ struct contents {
 	char description[512];
 	/* What a copy of the device would share, such as "UUID=..."; may be empty. */
 	char tag[BLOCKDEV_TEXT_BYTES];
+	/* The same, of what a partition holds and not of its entry in the table. */
+	char inner_tag[BLOCKDEV_TEXT_BYTES];
 	char partition_uuid[64];
+	u64 partition_start;
 	bool plain_filesystem;
 	bool raid_member;
 };

@@ -40,6 +40,20 @@ void release_hold(const char *name)
 		warnx("cannot remove %s: %s", hold, mapper_error());
 }
 
+struct blockdev_text held_for(dev_t disk)
+{
+	struct blockdev_list holders = blockdev_holders(disk);
+	struct blockdev_text name = {};
+
+	for (size_t i = 0; i < holders.count; i++)
+		if (is_a_hold(holders.devices[i]))
+			print_to(name.text, "%s",
+				 blockdev_attribute(holders.devices[i], "dm/uuid").text +
+				 strlen(HOLD_UUID));
+	free(holders.devices);
+	return name;
+}
+
 bool is_held(dev_t disk)
 {
 	struct blockdev_list holders = blockdev_holders(disk);

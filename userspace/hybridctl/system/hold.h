@@ -6,12 +6,13 @@
 #ifndef HYBRIDCTL_HOLD_H
 #define HYBRIDCTL_HOLD_H
 
-#include <portable.h>
-#include <sys/types.h>
+#include "lib/blockdev.h"
 
 /* @name is the pair's. */
 bool hold_disk(const char *name, dev_t disk);
 void release_hold(const char *name);
+/* The name that it is held under; empty if it is not held. */
+struct blockdev_text held_for(dev_t disk);
 /* Held, and used by nothing else. */
 bool is_held(dev_t disk);
 

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <fcntl.h>
 #include <libdevmapper.h>
 #include <stdarg.h>
 #include <sys/sysmacros.h>
@@ -8,11 +7,17 @@
 #include "lib/text.h"
 #include "mapper.h"
 
-static char reason[1024];
+static const char *reason;
+static int last_errno;
 
 const char *mapper_error(void)
 {
-	return reason;
+	return reason ?: strerror(last_errno);
+}
+
+int mapper_errno(void)
+{
+	return last_errno;
 }
 
 static void ignore_log(int level, const char *file, int line, int error, const char *format, ...)
@@ -27,57 +32,22 @@ static struct dm_task *new_task(int type, const char *name)
 	task = dm_task_create(type);
 	if (task && (!name || dm_task_set_name(task, name)))
 		return task;
-	print_to(reason, "%s", geteuid() ? "only root may use device-mapper" :
-		 task ? "that is not a valid name" : "the kernel has no device-mapper");
+	last_errno = EINVAL;
+	reason = geteuid() ? "only root may use device-mapper" :
+		 task	   ? "that is not a valid name" :
+			     "the kernel has no device-mapper";
 	if (task)
 		dm_task_destroy(task);
 	return NULL;
 }
 
-/* An ioctl returns only a number. The target's explanation goes to the kernel's log. */
-static void read_explanation(int kernel_log)
-{
-	static const char mark[] = " hybrid: ";
-	char entry[8192], *text, *key;
-	ssize_t length;
-
-	while ((length = read(kernel_log, entry, sizeof(entry) - 1)) > 0) {
-		entry[length] = '\0';
-		entry[strcspn(entry, "\n")] = '\0';
-		text = strstr(entry, mark);
-		if (!text || !strstr(entry, "device-mapper: "))
-			continue;
-		text += strlen(mark);
-		/* The table's key has another spelling on the command line. */
-		key = strstr(text, " force_replay ");
-		if (key) {
-			*key = '\0';
-			append_to(reason, "%s%s --force-replay", reason[0] ? "\n  " : "", text);
-			append_to(reason, "%s", key + strlen(" force_replay"));
-		} else if (!strstr(reason, text)) {
-			append_to(reason, "%s%s", reason[0] ? "\n  " : "", text);
-		}
-	}
-}
-
 static bool run_task(struct dm_task *task)
 {
-	int kernel_log = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-	bool done;
-
-	if (kernel_log >= 0)
-		lseek(kernel_log, 0, SEEK_END);
-	done = dm_task_run(task);
-	if (!done) {
-		reason[0] = '\0';
-		if (kernel_log >= 0)
-			read_explanation(kernel_log);
-		if (!reason[0])
-			print_to(reason, "%s", strerror(dm_task_get_errno(task) ?: EINVAL));
-	}
-	if (kernel_log >= 0)
-		close(kernel_log);
-	return done;
+	if (dm_task_run(task))
+		return true;
+	reason = NULL;
+	last_errno = dm_task_get_errno(task) ?: EINVAL;
+	return false;
 }
 
 static bool finish(struct dm_task *task, bool done)
@@ -168,6 +138,28 @@ static bool load(const char *name, const struct mapping *mapping)
 	struct dm_task *task = new_task(DM_DEVICE_RELOAD, name);
 
 	return finish(task, task && add_table(task, mapping) && run_task(task));
+}
+
+void mapper_mend(const char *name, const char *uuid)
+{
+	struct dm_task *task = new_task(DM_DEVICE_INFO, name);
+	struct dm_info info = {};
+	char node[PATH_MAX];
+	bool ours;
+
+	ours = task && run_task(task) && dm_task_get_info(task, &info) && info.exists &&
+	       !strcmp(dm_task_get_uuid(task), uuid);
+	finish(task, ours);
+	if (ours && !info.live_table) {
+		info.exists = !mapper_remove(name);
+	} else if (ours && info.inactive_table) {
+		task = new_task(DM_DEVICE_CLEAR, name);
+		finish(task, task && run_task(task));
+	}
+	/* Without udev, the program that was killed would have made or removed the node. */
+	print_to(node, "%s/%s", dm_dir(), name);
+	if (!!info.exists != !access(node, F_OK))
+		dm_mknodes(name);
 }
 
 bool mapper_create(const char *name, const char *uuid, const struct mapping *mapping)

@@ -25,8 +25,9 @@ struct mapper_info {
 /* Called for each target of a table. Returning false ends the walk. */
 typedef bool mapper_visitor(void *context, u64 start, u64 sectors, const char *type, char *text);
 
-/* Nothing here prints. After a failure this gives the reason, in the kernel's words if any. */
+/* Nothing here prints. After a failure this gives the reason, and the ioctl's errno. */
 const char *mapper_error(void);
+int mapper_errno(void);
 
 /* Loads @module if need be. */
 bool mapper_has_target(const char *type, const char *module);
@@ -35,6 +36,11 @@ bool mapper_info(const char *name, struct mapper_info *info);
 bool mapper_table(const char *name, mapper_visitor *visit, void *context);
 bool mapper_status(const char *name, mapper_visitor *visit, void *context);
 
+/*
+ * Creating or reloading a device takes several ioctls. This undoes what a program that was killed
+ * between them has left: a device with this @uuid but no live table, or a table that is not live.
+ */
+void mapper_mend(const char *name, const char *uuid);
 bool mapper_create(const char *name, const char *uuid, const struct mapping *mapping);
 /* The table claims its devices but never goes live. */
 bool mapper_create_inactive(const char *name, const char *uuid, const struct mapping *mapping);

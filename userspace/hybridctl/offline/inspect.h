@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The core's verdict on a log, without a write. The devices may be in use. */
+#ifndef HYBRIDCTL_INSPECT_H
+#define HYBRIDCTL_INSPECT_H
+
+#include "hybridctl/system/store.h"
+
+/* With a @disk of 0, the log is judged alone. */
+struct hyb_report inspect_log(dev_t disk, dev_t flash);
+/* Reads only a superblock. Without one, @id is left empty. */
+bool inspect_log_id(dev_t flash, char id[LOG_ID_TEXT_BYTES]);
+
+bool is_blank_or_clean(const struct hyb_report *report);
+/* Whether @disk has the size, @disk_sectors, and the fingerprint that the log remembers. */
+bool log_fits_disk(dev_t flash, u64 disk_sectors, dev_t disk);
+
+/*
+ * If not, says why and what to do. It offers --force-replay only if no other device fits the log.
+ * @force_replay is a start id, or 0.
+ */
+bool verdict_allows_start(const char *disk_path, const char *flash_path,
+			  const struct hyb_report *report, u64 force_replay);
+void offer_replay(const char *flash_path, const struct hyb_report *report, u64 force_replay);
+
+#endif

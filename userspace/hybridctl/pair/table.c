@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <err.h>
+#include "dm-hybrid/core/table.h"
+#include "lib/blockdev.h"
+#include "lib/text.h"
+#include "refusal.h"
+#include "table.h"
+
+bool table_is_read_only(const struct table *table)
+{
+	return table->read_only || blockdev_attribute(table->disk, "ro").text[0] == '1' ||
+	       blockdev_attribute(table->flash, "ro").text[0] == '1';
+}
+
+static struct mapping mapping_of(const struct table *table, u64 sectors, bool read_only)
+{
+	struct mapping mapping = { "hybrid", sectors, .read_only = read_only };
+	char options[HYB_OPTIONS_BYTES], *pairs;
+	unsigned long words;
+
+	hyb_table_format_options(&table->settings, options);
+	words = strtoul(options, &pairs, 10) + (table->force_replay ? 2 : 0);
+	print_to(mapping.parameters, "%u:%u %u:%u", major(table->disk), minor(table->disk),
+		 major(table->flash), minor(table->flash));
+	if (words)
+		append_to(mapping.parameters, " %lu%s", words, pairs);
+	if (table->force_replay)
+		append_to(mapping.parameters, " force_replay %llu", table->force_replay);
+	return mapping;
+}
+
+bool table_create(const char *name, const struct table *table, struct running *hybrid)
+{
+	struct mapping mapping = mapping_of(table, blockdev_sectors(table->disk),
+					    table_is_read_only(table));
+	char uuid[MAPPER_NAME_BYTES];
+
+	print_to(uuid, HYBRID_UUID_PREFIX "%s", name);
+	if (!mapper_create(name, uuid, &mapping)) {
+		warnx("cannot start %s: %s", name, mapper_error());
+		explain_refusal(table, NULL, mapper_errno());
+		return false;
+	}
+	*hybrid = (struct running){};
+	print_to(hybrid->name, "%s", name);
+	return running_refresh(hybrid);
+}
+
+bool table_reload(struct running *hybrid, const struct table *table)
+{
+	struct mapping mapping = mapping_of(table, hybrid->sectors, hybrid->read_only);
+
+	if (mapper_reload(hybrid->name, &mapping))
+		return running_refresh(hybrid);
+	warnx("%s cannot take %s as its flash: %s", hybrid->name, blockdev_path(table->flash).text,
+	      mapper_error());
+	explain_refusal(table, hybrid, mapper_errno());
+	return false;
+}
+
+bool table_drop_flash(struct running *hybrid)
+{
+	struct mapping linear = { "linear", hybrid->sectors };
+
+	print_to(linear.parameters, "%u:%u 0", major(hybrid->disk), minor(hybrid->disk));
+	if (mapper_reload(hybrid->name, &linear))
+		return running_refresh(hybrid);
+	warnx("%s cannot let go of its flash: %s", hybrid->name, mapper_error());
+	return false;
+}
