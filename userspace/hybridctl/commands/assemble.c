@@ -17,7 +17,7 @@
 #include "lib/units.h"
 
 #define POLL_NS		(500ULL * NSEC_PER_MSEC)
-/* Most devices turn up sooner, and need no mention. */
+/* A missing device is named only after this long, since most turn up sooner. */
 #define SILENT_NS	(5ULL * NSEC_PER_SEC)
 
 enum result { UP, WAITING, REFUSED };
@@ -46,7 +46,7 @@ static enum result boot_bare(const struct record *record, const struct members *
 	return UP;
 }
 
-/* All tables share one claim, so the kernel would not notice a volume active on the bare disk. */
+/* Device-mapper lets two tables use one device, and would not notice a volume on the disk. */
 static bool are_unused(const struct members *members)
 {
 	struct blockdev_text disk_path = blockdev_path(members->disk);
@@ -163,7 +163,7 @@ static enum result follow_initramfs(struct record *record, struct running *hybri
 	return record_write(record) && update_boot_support(true) ? UP : REFUSED;
 }
 
-static enum result tend(const struct assembly *job, struct record *record)
+static enum result update_running(const struct assembly *job, struct record *record)
 {
 	struct running hybrid;
 
@@ -177,7 +177,7 @@ static enum result tend(const struct assembly *job, struct record *record)
 	return job->name ? refresh(&hybrid) : UP;
 }
 
-static enum result start_or_tend(const struct assembly *job, const char *name)
+static enum result start_or_update(const struct assembly *job, const char *name)
 {
 	struct running hybrid;
 	struct record record;
@@ -188,7 +188,7 @@ static enum result start_or_tend(const struct assembly *job, const char *name)
 	if (job->early && !record.early)
 		return UP;
 	if (is_running(name))
-		return tend(job, &record);
+		return update_running(job, &record);
 	if (record.detached || pair_is_marked(name, MARK_ABANDONED))
 		return !job->boot || (exempt_from_guard(&record) && forget_pair(&record)) ?
 		       UP : REFUSED;
@@ -215,7 +215,7 @@ static enum result assemble(const struct assembly *job, const char *name)
 		return REFUSED;
 	/* The system needs its disk, so a change that cannot be settled does not stop the start. */
 	settled = change_settle(name);
-	result = start_or_tend(job, name);
+	result = start_or_update(job, name);
 	return settled || !intent_exists(name) ? result : REFUSED;
 }
 

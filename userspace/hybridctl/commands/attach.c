@@ -29,7 +29,7 @@ struct attachment {
 	struct store disk, flash;
 	struct record record;
 	bool known;		/* the record was there before */
-	struct record former;	/* and read like this */
+	struct record former;	/* that record, to put back after a failure */
 };
 
 static bool is_read_by_boot_loader(const char *path, dev_t disk)

@@ -44,7 +44,7 @@ static int start_restorer(struct intent *intent, pid_t *restorer)
 	_exit(!change_end(intent));
 }
 
-/* It has no name, so nothing can be left behind. */
+/* The file is unlinked at once, so that none is left behind after a kill. */
 static int open_scratch(const struct comparison *comparison)
 {
 	char path[PATH_MAX];
@@ -137,7 +137,7 @@ static bool measure_all(struct comparison *comparison, int scratch)
 
 static bool measure_and_restore(struct comparison *comparison)
 {
-	int leash, scratch, status = 1;
+	int restorer_pipe, scratch, status = 1;
 	pid_t restorer;
 	struct intent intent;
 	bool done;
@@ -149,13 +149,13 @@ static bool measure_and_restore(struct comparison *comparison)
 		intent_free(&intent);
 		return false;
 	}
-	leash = start_restorer(&intent, &restorer);
+	restorer_pipe = start_restorer(&intent, &restorer);
 	intent_free(&intent);
 	scratch = open_scratch(comparison);
 	done = scratch >= 0 && measure_all(comparison, scratch);
 	if (scratch >= 0)
 		close(scratch);
-	close(leash);
+	close(restorer_pipe);
 	while (waitpid(restorer, &status, 0) < 0 && errno == EINTR)
 		continue;
 	if (status)

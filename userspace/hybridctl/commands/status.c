@@ -282,7 +282,7 @@ static bool survey(struct overview *all, char *which)
 {
 	all->stopped = find_stopped(which);
 	all->changing = intent_names();
-	/* To anyone else, every device would seem to be missing. */
+	/* Only root can read the devices. To anyone else they would all seem to be missing. */
 	if (all->stopped.count && geteuid()) {
 		warnx("only root may look at the pairs");
 		return false;

@@ -39,8 +39,8 @@ bool end_pair_at_boot(struct record *record)
 }
 
 /*
- * The record of a root outlasts each initramfs that would start the pair. Without a record,
- * nothing would tell the next initramfs that such a boot had dirtied the log.
+ * For a root, the initramfs is rebuilt before the record is removed. If the rebuild fails, the next
+ * boot starts the pair and dirties its log, and the record is needed to keep the pair from then on.
  */
 bool forget_pair(struct record *record)
 {

@@ -210,7 +210,7 @@ static bool complete_start(const struct situation *now)
 	const struct running *hybrid = now->hybrid;
 	bool complete = true;
 
-	/* All tables share one claim, so the disk was never free in between. */
+	/* The hold ends only now that the hybrid has the disk, so the disk is never free. */
 	release_hold(hybrid->name);
 	release_guards(hybrid->log_id);
 	if (now->intent->change == CHANGE_ATTACH && now->record && !hybrid->read_only) {

@@ -25,7 +25,7 @@ void note_disk(struct record *record, dev_t disk)
 	struct contents contents;
 
 	describe(record, disk, &contents);
-	/* An initramfs activates volumes and arrays, and resumes from swap. */
+	/* An initramfs would use a volume, an array or swap on the bare disk, unless it knows. */
 	record->in_initramfs |= record->early || !contents.plain_filesystem;
 }
 

@@ -63,13 +63,13 @@ bool is_flash_of(const struct record *record, dev_t device)
 		      !(has_log && is_log_on_record(id));
 	if (!reformatted && (!has_log || strcmp(id, record->log_id) != 0))
 		return false;
-	/* Each half of a mirror shows the log too. */
+	/* A member of an md mirror shows the same log as the array, which is the real flash. */
 	contents_probe(blockdev_path(device).text, &contents);
 	return has_log ? !contents.raid_member : !contents.description[0];
 }
 
 /* A mapping at the start of a device shows the same bytes as the device. The top one is meant. */
-static bool settle_twins(dev_t *chosen, dev_t other)
+static bool pick_upper(dev_t *chosen, dev_t other)
 {
 	if (blockdev_rests_on(*chosen, other))
 		return true;
@@ -134,9 +134,9 @@ struct members find_members(const struct record *record)
 			members.disk = device;
 			two_disks = false;
 		} else if (likeness != UNLIKE && likeness == best) {
-			two_disks |= !settle_twins(&members.disk, device);
+			two_disks |= !pick_upper(&members.disk, device);
 		} else if (is_flash_of(record, device)) {
-			members.two_flashes |= !settle_twins(&members.flash, device);
+			members.two_flashes |= !pick_upper(&members.flash, device);
 		}
 	}
 	/* Dirty data must not be written back to a copy of the disk. */

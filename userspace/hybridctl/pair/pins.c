@@ -131,7 +131,7 @@ static u64 bytes_not_in(const struct range_list *ranges, const struct range_list
 	return sectors << HYB_SECTOR_SHIFT;
 }
 
-/* Asked first, so that a file is pinned whole or not at all. */
+/* Checked before the first range is sent, so that a file is pinned whole or not at all. */
 static bool has_room(const struct running *hybrid, const char *what,
 		     const struct range_list *ranges)
 {

@@ -57,7 +57,7 @@ bool lock_pair(const char *name, bool wait)
 	lock = open_in_run(name, "lock");
 	if (lock < 0)
 		return false;
-	/* An assembly that udev started holds it only briefly. */
+	/* Even without @wait, outlast an assemble that udev has just started. */
 	for (int i = 0; wait || i < LOCK_POLLS; i++) {
 		if (!flock(lock, LOCK_EX | (wait ? 0 : LOCK_NB)))
 			return true;

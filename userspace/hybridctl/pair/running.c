@@ -79,7 +79,7 @@ bool running_refresh(struct running *hybrid)
 
 	hybrid->sectors = 0;
 	hybrid->state = HYB_STATE_FAILED;
-	/* Whatever goes wrong, the device is not to look clean. */
+	/* If the status cannot be read, no caller may take the device for drained. */
 	hybrid->stats.dirty_bytes = U64_MAX;
 	if (!mapper_table(hybrid->name, parse_table, hybrid) ||
 	    !mapper_status(hybrid->name, parse_status, hybrid) ||

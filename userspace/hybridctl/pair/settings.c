@@ -59,7 +59,7 @@ bool settings_assign(struct settings *settings, const char *key, const char *val
 	return false;
 }
 
-/* That memory cannot be swapped or reclaimed, so the rest of the system must keep some. */
+/* The target's RAM cannot be swapped out, so it must leave some for the rest of the system. */
 const char *settings_objection(const struct hyb_settings *from, const struct hyb_settings *to)
 {
 	u64 machine_bytes = (u64)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);

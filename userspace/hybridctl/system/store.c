@@ -165,7 +165,7 @@ int store_transfer(const struct store *store, enum hyb_op op, u64 sector, u64 se
 
 	if (op == HYB_OP_FLUSH)
 		return fdatasync(store->fd) ? -errno : 0;
-	/* A file would grow. */
+	/* Past the end, a device would fail but an image file would grow. */
 	if (sector > store->info.sectors || sectors > store->info.sectors - sector)
 		return -EIO;
 	for (u64 done = 0; done < total;) {
@@ -206,7 +206,7 @@ void format_log_id(const u8 id[HYB_ID_BYTES], char text[LOG_ID_TEXT_BYTES])
 bool store_log_id(const struct store *store, char id[LOG_ID_TEXT_BYTES])
 {
 	struct blockdev_list partitions = blockdev_partitions(store->device);
-	/* What lies where the second superblock would may be the first of a partition's log. */
+	/* On a partitioned drive, the second superblock's place may be the start of a partition. */
 	unsigned int copies = partitions.count ? 1 : 2;
 	u8 block[HYB_PAGE_BYTES], raw[HYB_ID_BYTES];
 
