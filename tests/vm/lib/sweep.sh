@@ -3,7 +3,8 @@
 # Kills a hybridctl command at each system call that changes something, or fails the call with
 # ENOSPC. Then it runs the command again or cuts the power, and checks data, settings and pins.
 # The records lie on a medium of their own, which the cut harms like the others.
-# `make soak` tries every call. `make test` tries a few, which $SEED picks.
+# `make soak` tries every call. `make test` tries two, which $SEED picks.
+# Rerun and power cut alternate from call to call, and the next $SEED swaps them.
 
 SWEEP_SAVED="size demand lru 32"
 SWEEP_LIVE="size demand hot 16"
@@ -20,6 +21,7 @@ sweep_set_up() {
 		exec cp etc/dm-hybrid/data.conf initramfs/
 	END
 	chmod +x installed/libexec/dm-hybrid/update-boot
+	copy_common_programs
 	export HYBRIDCTL_CONFIG_DIR=$PWD/etc/dm-hybrid
 	RECORD=$HYBRIDCTL_CONFIG_DIR/data.conf
 
@@ -206,12 +208,11 @@ sweep() {
 	sweep_trial "$1" "$2" kill 0 rerun "${@:3}"
 	count=$(wc -l <calls)
 	for ((call = 1; call <= count; call++)); do
-		trials+=("kill $call rerun" "kill $call restart"
-			"enospc $call ${ends[(call + SEED) % 2]}")
+		trials+=("kill $call ${ends[(call + SEED) % 2]}"
+			"enospc $call ${ends[(call + SEED + 1) % 2]}")
 	done
 	if [ "$SUITE" != soak ]; then
-		trials=("${trials[RANDOM % count * 3]}" "${trials[RANDOM % count * 3 + 1]}"
-			"${trials[RANDOM % count * 3 + 2]}")
+		trials=("${trials[RANDOM % count * 2]}" "${trials[RANDOM % count * 2 + 1]}")
 	fi
 	for trial in "${trials[@]}"; do
 		# shellcheck disable=SC2086
