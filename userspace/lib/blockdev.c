@@ -79,7 +79,7 @@ dev_t blockdev_parent(dev_t device)
 	return blockdev_parse(blockdev_attribute(device, "../dev").text);
 }
 
-/* Within a udev rule, the event's properties are in the environment and not yet on record. */
+/* In a udev rule, the event's properties are in the environment, not yet in udev's database. */
 struct blockdev_text blockdev_property(dev_t device, const char *key)
 {
 	const char *event_node = getenv("SEQNUM") ? getenv("DEVNAME") : NULL, *value = NULL;
