@@ -4,14 +4,11 @@
  * the simulator, the offline tools and the tests.
  *
  * The core holds all the logic. It has no lock, no thread and no clock. The
- * host calls it under one lock of its own, tells it the time, and after every
- * call that takes a time does this:
+ * host calls it under one lock of its own, and tells it the time. After every
+ * call that takes a time, it calls hyb_poll(), drops the lock, starts the I/Os
+ * and ends the requests that it got, and makes sure of a hyb_tick() by the deadline.
  *
- *	while ((io = hyb_next_io(h)))		drop the lock, start the order
- *	while ((request = hyb_next_done(h)))	drop the lock, end the request
- *	make sure of a hyb_tick() at hyb_deadline(h)
- *
- * No call under the lock sleeps or touches payload. Orders that are out at
+ * No call under the lock sleeps or touches payload. I/Os that are out at
  * the same time may start and end in any order, on any thread.
  *
  * The life of an instance, where * marks calls made without the lock, while
@@ -42,6 +39,7 @@
 #define HYB_NEVER		U64_MAX
 
 struct hyb;
+struct hyb_queue;
 
 enum hyb_device { HYB_DISK, HYB_FLASH };
 
@@ -51,7 +49,7 @@ enum hyb_op {
 	HYB_OP_ZERO,	/* a write of zeroes, with no payload */
 	HYB_OP_DISCARD,
 	HYB_OP_FLUSH,
-	HYB_OP_WORK,	/* orders only: call hyb_io_work(); no other field counts */
+	HYB_OP_WORK,	/* I/Os only: call hyb_io_work(); no other field counts */
 };
 
 enum hyb_flag {
@@ -67,7 +65,7 @@ enum hyb_flag {
 struct hyb_request;
 
 /*
- * An order from the core. The host carries it out and calls hyb_io_done()
+ * An I/O from the core. The host carries it out and calls hyb_io_done()
  * exactly once.
  *
  * A read or write moves either part of @request's payload, from
@@ -88,15 +86,25 @@ struct hyb_io {
 	u32 page_offset;
 	void **pages;
 
-	/* The host's, from hyb_next_io() until hyb_io_done(). */
+	/* The host's, from hyb_poll() until hyb_io_done(). */
 	struct list_head link;
 	u64 host[3];
 
 	/* The core's. */
+	struct hyb_queue *queue;
 	u64 issued_ns;
-	bool alone;
-	void (*work)(struct hyb *h, struct hyb_io *io);
-	void (*done)(struct hyb *h, struct hyb_io *io, int error);
+	bool alone;			/* the device had nothing else to do */
+	void *owner;
+	void (*work)(struct hyb_io *io);
+	void (*done)(struct hyb_io *io, int error);
+};
+
+/* The core's: one who waits for the log to be durable up to a position. */
+struct hyb_commit_waiter {
+	struct list_head link;
+	u64 position;
+	void *owner;
+	void (*done)(struct hyb_commit_waiter *waiter);
 };
 
 /* The core's notes on a request. */
@@ -109,7 +117,7 @@ struct hyb_progress {
 	/* Of a write. */
 	bool direct, paced, neighbours, covers, cancels, splits, starved;
 	u64 cutoff;
-	u32 disk_failures;
+	u32 flush_failures;
 	/* What a flush or a FUA write waits for. */
 	u64 disk_ticket, tombstones, log_position;
 };
@@ -125,12 +133,14 @@ struct hyb_request {
 	u64 sector;
 	u32 sectors;
 
-	int error;			/* the result, after hyb_next_done() */
-	struct list_head link;		/* the host's again after hyb_next_done() */
+	int error;			/* the result, once hyb_poll() has given it back */
+	struct list_head link;		/* the host's again from then on */
 
 	/* The core's. */
 	u32 parts;
 	struct hyb_progress progress;
+	struct list_head range_link;
+	struct hyb_commit_waiter waiter;
 	struct hyb_io io;
 };
 
@@ -207,12 +217,12 @@ struct hyb_sizes {
 	/* Used when formatting; a log that exists has its own. */
 	u32 segment_sectors;	/* a power of two; at least 64 log blocks, 32 if they are 4 KiB */
 	u32 segments;		/* at least 8; setting it lifts HYB_MIN_FLASH_SECTORS */
-	u32 spot_sectors;	/* of the fingerprint; a power of two from 32 to 256 */
-	u32 head_spots;		/* spots at the disk's start, 1 to 8 */
+	u32 region_sectors;	/* of the fingerprint; a power of two from 32 to 256 */
+	u32 head_regions;		/* regions at the disk's start, 1 to 8 */
 
 	u32 jobs;		/* write-backs and copies at once; at least 2 */
 	u32 job_sectors;	/* the longest of each; 64 to 512 */
-	u32 fetches;		/* reads of the log at once */
+	u32 fetches;		/* reads of the log at once, for requests */
 	u32 appends;		/* copies into the log at once */
 	u32 tombstones;		/* that may wait for a disk flush */
 	u32 index_nodes;	/* the cap on the index */
@@ -234,7 +244,7 @@ enum hyb_verdict {
 	/* Good to start. */
 	HYB_LOG_FOUND,
 	HYB_LOG_BLANK,
-	/* Loaded, but to be started only on the user's word. */
+	/* Loaded, but to be started only if the user forces it. */
 	HYB_LOG_WRONG_DISK,		/* dirty, and the fingerprint differs */
 	HYB_LOG_MAYBE_STALE,		/* dirty, removable, and not stopped in order */
 	HYB_LOG_DAMAGED,		/* dirty records of unknown range are unreadable */
@@ -273,7 +283,7 @@ const char *hyb_verdict_name(enum hyb_verdict verdict);
 struct hyb_report {
 	enum hyb_verdict verdict;
 	u8 id[HYB_ID_BYTES];
-	u64 last_start_id;	/* names this state of the log, for the user's word */
+	u64 last_start_id;	/* names this state of the log, for force_replay */
 	u32 version, block_bytes, segment_sectors, segments;
 	u64 disk_sectors;	/* as the log remembers it */
 	u64 dirty_bytes;
@@ -285,7 +295,7 @@ struct hyb_report {
 
 /* Returns NULL for lack of memory. Touches no device. */
 struct hyb *hyb_create(const struct hyb_config *config);
-/* Never writes. Orders and requests still out are abandoned, as in a power cut. */
+/* Never writes. I/Os and requests still out are abandoned, as in a power cut. */
 void hyb_destroy(struct hyb *h);
 
 /* Probes both devices and recovers the log. Only reads. */
@@ -302,7 +312,7 @@ u64 hyb_superblock_sector(unsigned int copy);
 /*
  * Does the writing that must come before a writable start: formats blank
  * flash, mends a superblock, takes the fingerprint. Calling it after a verdict
- * that is not good is the user's word. It does nothing the second time. If it
+ * that is not good forces the log. It does nothing the second time. If it
  * fails, hyb_start() still works, into a state that says what is left.
  *
  * Pass @disk_was_used if the disk may have been written since hyb_load().
@@ -314,31 +324,28 @@ void hyb_start(struct hyb *h, bool read_only, u64 now_ns);
 /*
  * Ends background work, flushes both devices and seals the log. Dirty data
  * stays in it. No request may be submitted from here to the next start; those
- * under way are finished. Keep serving orders until hyb_is_stopped().
+ * under way are finished. Keep serving I/Os until hyb_is_stopped().
  */
 void hyb_stop(struct hyb *h, u64 now_ns);
 bool hyb_is_stopped(const struct hyb *h);
 
 /* Holds back background work that no request needs, as before system sleep. */
 void hyb_pause(struct hyb *h, bool paused, u64 now_ns);
-/* No order and no request is out. */
+/* No I/O and no request is out. */
 bool hyb_is_idle(const struct hyb *h);
 
 void hyb_submit(struct hyb *h, struct hyb_request *request, u64 now_ns);
-struct hyb_request *hyb_next_done(struct hyb *h);
-
-struct hyb_io *hyb_next_io(struct hyb *h);
-/* Copies and checksums. Call it without the lock. A host with no payload skips it. */
-void hyb_io_work(struct hyb *h, struct hyb_io *io);
 void hyb_io_done(struct hyb *h, struct hyb_io *io, int error, u64 now_ns);
-
-/* These append to a list all that hyb_next_io() and hyb_next_done() would give, at less cost. */
-void hyb_take_io(struct hyb *h, struct list_head *orders);
-void hyb_take_done(struct hyb *h, struct list_head *requests);
-
-/* Valid once all orders have been taken. An early tick does no harm. */
-u64 hyb_deadline(const struct hyb *h);
+/* An early tick does no harm. */
 void hyb_tick(struct hyb *h, u64 now_ns);
+/* Appends the I/Os to start and the requests that have ended, and returns the deadline. */
+u64 hyb_poll(struct hyb *h, struct list_head *ios, struct list_head *requests);
+
+/* Copies and checksums. Call it without the lock. A host with no payload skips it. */
+static inline void hyb_io_work(struct hyb_io *io)
+{
+	io->work(io);
+}
 
 /* Control: under the lock, started or not. */
 
@@ -380,9 +387,10 @@ int hyb_unpin(struct hyb *h, struct hyb_range range, u64 now_ns);
 /* The first pin that ends after @sector. */
 bool hyb_next_pin(const struct hyb *h, u64 sector, struct hyb_range *pin);
 
-enum hyb_dirt { HYB_DIRT_PLAIN, HYB_DIRT_REFUSED, HYB_DIRT_DAMAGED };
+enum hyb_dirty_kind { HYB_DIRTY_PLAIN, HYB_DIRTY_REFUSED, HYB_DIRTY_DAMAGED };
 
 /* The first extent that ends after @sector and that the disk lacks. */
-bool hyb_next_dirty(struct hyb *h, u64 sector, struct hyb_range *range, enum hyb_dirt *dirt);
+bool hyb_next_dirty(struct hyb *h, u64 sector, struct hyb_range *range,
+		    enum hyb_dirty_kind *kind);
 
 #endif

@@ -8,19 +8,19 @@
 #include <linux/ioprio.h>
 
 #include "engine.h"
-#include "orders.h"
+#include "io.h"
 #include "trace.h"
 
 /* Copies and checksums that one call makes before it leaves the rest to a worker. */
-#define CHORE_BUDGET 16
+#define WORK_BUDGET 16
 
 /* User space is not yet frozen when the pause begins, so the core may never fall idle. */
 #define PAUSE_PATIENCE (2 * HZ)
 
 /* What was taken from the core under the lock, to be dealt with outside it. */
 struct batch {
-	struct list_head chores;	/* HYB_OP_WORK orders */
-	struct list_head orders;	/* the others */
+	struct list_head works;	/* HYB_OP_WORK I/Os */
+	struct list_head ios;	/* the others */
 	struct list_head cleared;	/* writes whose own flush has succeeded */
 	struct bio_list ended;
 };
@@ -110,10 +110,8 @@ static bool note_flush(struct hybrid *hybrid, struct hybrid_request *request)
 }
 
 /* Moving a timer is dear, and an early tick does no harm. */
-static void arm_timer(struct hybrid *hybrid)
+static void arm_timer(struct hybrid *hybrid, u64 deadline_ns)
 {
-	u64 deadline_ns = hyb_deadline(hybrid->core);
-
 	if (deadline_ns >= hybrid->timer_ns)
 		return;
 	hybrid->timer_ns = deadline_ns;
@@ -122,7 +120,7 @@ static void arm_timer(struct hybrid *hybrid)
 
 static bool needs_another_round(const struct batch *batch)
 {
-	return !list_empty(&batch->chores) || !list_empty(&batch->cleared);
+	return !list_empty(&batch->works) || !list_empty(&batch->cleared);
 }
 
 static void conclude(struct hybrid_request *request, struct bio_list *ended)
@@ -141,20 +139,20 @@ static void collect(struct hybrid *hybrid, struct batch *batch, unsigned int *bu
 	struct hyb_request *request, *next_request;
 	struct hyb_io *io, *next_io;
 	LIST_HEAD(done);
+	u64 deadline_ns;
 
-	INIT_LIST_HEAD(&batch->chores);
-	INIT_LIST_HEAD(&batch->orders);
+	INIT_LIST_HEAD(&batch->works);
+	INIT_LIST_HEAD(&batch->ios);
 	INIT_LIST_HEAD(&batch->cleared);
 	bio_list_init(&batch->ended);
 
-	hyb_take_io(hybrid->core, &batch->chores);
-	list_for_each_entry_safe(io, next_io, &batch->chores, link) {
+	deadline_ns = hyb_poll(hybrid->core, &batch->works, &done);
+	list_for_each_entry_safe(io, next_io, &batch->works, link) {
 		if (io->op == HYB_OP_WORK && *budget)
 			--*budget;
 		else
-			list_move_tail(&io->link, &batch->orders);
+			list_move_tail(&io->link, &batch->ios);
 	}
-	hyb_take_done(hybrid->core, &done);
 	list_for_each_entry_safe(request, next_request, &done, link) {
 		if (request->op == HYB_OP_FLUSH && note_flush(hybrid, to_request(request)))
 			list_add_tail(&request->link, &batch->cleared);
@@ -163,7 +161,7 @@ static void collect(struct hybrid *hybrid, struct batch *batch, unsigned int *bu
 	}
 	if (needs_another_round(batch))
 		return;
-	arm_timer(hybrid);
+	arm_timer(hybrid, deadline_ns);
 	/* Waiters test their condition under the lock, which orders this. */
 	if (waitqueue_active(&hybrid->progress))
 		wake_up(&hybrid->progress);
@@ -173,7 +171,7 @@ static void serve(struct hybrid *hybrid, bool in_map)
 	__releases(&hybrid->lock)
 {
 	struct hyb_request *request, *next_request;
-	unsigned int budget = CHORE_BUDGET;
+	unsigned int budget = WORK_BUDGET;
 	struct hyb_io *io, *next_io;
 	struct batch batch;
 	struct bio *bio;
@@ -183,17 +181,17 @@ static void serve(struct hybrid *hybrid, bool in_map)
 		collect(hybrid, &batch, &budget);
 		spin_unlock(&hybrid->lock);
 
-		list_for_each_entry_safe(io, next_io, &batch.orders, link)
-			hybrid_start_order(hybrid, io, in_map);
+		list_for_each_entry_safe(io, next_io, &batch.ios, link)
+			hybrid_start_io(hybrid, io, in_map);
 		while ((bio = bio_list_pop(&batch.ended)))
 			bio_endio(bio);
 		if (!needs_another_round(&batch))
 			return;
-		list_for_each_entry(io, &batch.chores, link)
-			hyb_io_work(hybrid->core, io);
+		list_for_each_entry(io, &batch.works, link)
+			hyb_io_work(io);
 
 		now_ns = hybrid_enter(hybrid);
-		list_for_each_entry_safe(io, next_io, &batch.chores, link)
+		list_for_each_entry_safe(io, next_io, &batch.works, link)
 			hyb_io_done(hybrid->core, io, 0, now_ns);
 		list_for_each_entry_safe(request, next_request, &batch.cleared, link)
 			submit_range(hybrid, to_request(request), now_ns);
@@ -238,39 +236,39 @@ int hybrid_flush(struct hybrid *hybrid)
 	return request.core.error;
 }
 
-void hybrid_order_ended(struct hyb_io *io, int error)
+void hybrid_io_ended(struct hyb_io *io, int error)
 {
-	struct hybrid_order *order = hybrid_order_of(io);
-	struct hybrid *hybrid = order->hybrid;
+	struct hybrid_io_state *state = hybrid_io_state_of(io);
+	struct hybrid *hybrid = state->hybrid;
 	struct hybrid_queue *ended = get_cpu_ptr(hybrid->ended);
 
-	order->error = error;
-	if (llist_add(&order->node, &ended->orders))
+	state->error = error;
+	if (llist_add(&state->node, &ended->ios))
 		queue_work(hybrid->workqueue, &ended->work);
 	put_cpu_ptr(hybrid->ended);
 }
 
-static void report_ended_orders(struct work_struct *work)
+static void report_ended_ios(struct work_struct *work)
 {
 	struct hybrid_queue *ended = container_of(work, struct hybrid_queue, work);
-	struct llist_node *first = llist_reverse_order(llist_del_all(&ended->orders));
+	struct llist_node *first = llist_reverse_order(llist_del_all(&ended->ios));
 	struct hybrid *hybrid = ended->hybrid;
-	struct hybrid_order *order, *next;
+	struct hybrid_io_state *state, *next;
 	u64 now_ns;
 
 	if (!first)
 		return;
-	/* The chores that were past someone's budget. */
-	llist_for_each_entry(order, first, node) {
-		if (hybrid_io_of(order)->op != HYB_OP_WORK)
+	/* The works that were past someone's budget. */
+	llist_for_each_entry(state, first, node) {
+		if (hybrid_io_of(state)->op != HYB_OP_WORK)
 			continue;
-		hyb_io_work(hybrid->core, hybrid_io_of(order));
+		hyb_io_work(hybrid_io_of(state));
 		cond_resched();
 	}
 
 	now_ns = hybrid_enter(hybrid);
-	llist_for_each_entry_safe(order, next, first, node)
-		hyb_io_done(hybrid->core, hybrid_io_of(order), order->error, now_ns);
+	llist_for_each_entry_safe(state, next, first, node)
+		hyb_io_done(hybrid->core, hybrid_io_of(state), state->error, now_ns);
 	hybrid_leave(hybrid);
 }
 
@@ -381,8 +379,8 @@ void hybrid_engine_init(struct hybrid *hybrid)
 		struct hybrid_queue *ended = per_cpu_ptr(hybrid->ended, cpu);
 
 		ended->hybrid = hybrid;
-		init_llist_head(&ended->orders);
-		INIT_WORK(&ended->work, report_ended_orders);
+		init_llist_head(&ended->ios);
+		INIT_WORK(&ended->work, report_ended_ios);
 	}
 	hybrid_lanes_init(hybrid);
 	hrtimer_setup(&hybrid->timer, timer_fired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
@@ -392,7 +390,7 @@ void hybrid_engine_init(struct hybrid *hybrid)
 
 void hybrid_engine_exit(struct hybrid *hybrid)
 {
-	/* The last order may have been reported while its hybrid_order_ended() still runs. */
+	/* The last I/O may have been reported while its hybrid_io_ended() still runs. */
 	if (hybrid->core)
 		synchronize_rcu();
 }

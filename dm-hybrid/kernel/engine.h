@@ -33,7 +33,7 @@ static inline u64 hybrid_enter(struct hybrid *hybrid)
 void hybrid_leave(struct hybrid *hybrid) __releases(&hybrid->lock);
 
 /* From any context. */
-void hybrid_order_ended(struct hyb_io *io, int error);
+void hybrid_io_ended(struct hyb_io *io, int error);
 
 /* These two need @control. After a stop nothing runs, and neither device is touched. */
 void hybrid_start(struct hybrid *hybrid, bool read_only);

@@ -131,15 +131,3 @@ void hybrid_adopt(struct hybrid *hybrid, const struct hybrid_load *load)
 	if (former)
 		hyb_destroy(former);
 }
-
-void hybrid_read_figures(struct hybrid *hybrid, struct hybrid_figures *figures)
-{
-	lockdep_assert_held(&hybrid->control);
-	spin_lock(&hybrid->lock);
-	figures->state = hybrid->refused ? HYB_STATE_FAILED : hyb_state(hybrid->core);
-	hyb_read_stats(hybrid->core, &figures->stats);
-	memcpy(figures->log_id, hyb_id(hybrid->core), HYB_ID_BYTES);
-	figures->start_id = hyb_start_id(hybrid->core);
-	spin_unlock(&hybrid->lock);
-	figures->recovery_us = hybrid->recovery_us;
-}

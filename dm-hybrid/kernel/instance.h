@@ -21,7 +21,7 @@
 
 #define DM_MSG_PREFIX "hybrid"
 
-/* Orders wait in a lane for a worker of its own, since submitting a bio can block. */
+/* I/Os wait in a lane for a worker of its own, since submitting a bio can block. */
 enum hybrid_lane_kind {
 	HYBRID_LANE_FLASH,
 	HYBRID_LANE_FLASH_WIPES,
@@ -33,13 +33,13 @@ enum hybrid_lane_kind {
 
 struct hybrid_queue {
 	struct hybrid *hybrid;
-	struct llist_head orders;
+	struct llist_head ios;
 	struct work_struct work;
 };
 
 struct hybrid_lane {
 	struct hybrid_queue queue;
-	atomic_t waiting;		/* orders queued and not yet submitted */
+	atomic_t waiting;		/* I/Os queued and not yet submitted */
 };
 
 #define HYBRID_SPARE_PAGES 32

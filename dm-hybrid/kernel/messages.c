@@ -87,7 +87,7 @@ static int list_pins(struct hybrid *hybrid, char *result, unsigned int maxlen)
 }
 
 /* The index may hold millions of extents, so the lock is dropped between them. */
-static bool next_blocked(struct hybrid *hybrid, struct hyb_range *range, enum hyb_dirt *dirt)
+static bool next_blocked(struct hybrid *hybrid, struct hyb_range *range, enum hyb_dirty_kind *dirt)
 {
 	bool found;
 
@@ -96,20 +96,20 @@ static bool next_blocked(struct hybrid *hybrid, struct hyb_range *range, enum hy
 		spin_lock(&hybrid->lock);
 		found = hyb_next_dirty(hybrid->core, range->sector + range->sectors, range, dirt);
 		spin_unlock(&hybrid->lock);
-	} while (found && *dirt == HYB_DIRT_PLAIN);
+	} while (found && *dirt == HYB_DIRTY_PLAIN);
 	return found;
 }
 
 static int list_blocked(struct hybrid *hybrid, char *result, unsigned int maxlen)
 {
 	struct hyb_range range = { };
-	enum hyb_dirt dirt;
+	enum hyb_dirty_kind dirt;
 	unsigned int sz = 0;
 
 	DMEMIT("%s", "");
 	while (sz + 1 < maxlen && next_blocked(hybrid, &range, &dirt))
 		DMEMIT("%llu %llu %s\n", range.sector, range.sectors,
-		       dirt == HYB_DIRT_REFUSED ? "refused" : "damaged");
+		       dirt == HYB_DIRTY_REFUSED ? "refused" : "damaged");
 	return HAS_REPLY;
 }
 

@@ -1,10 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The status and table lines. */
+/* The figures of an instance, and the status and table lines. */
 #include "../core/table.h"
 #include "target.h"
 
 /* log_id, start_id and recovery_us */
 #define IDENTITY_KEYS 3
+
+void hybrid_read_figures(struct hybrid *hybrid, struct hybrid_figures *figures)
+{
+	lockdep_assert_held(&hybrid->control);
+	spin_lock(&hybrid->lock);
+	figures->state = hybrid->refused ? HYB_STATE_FAILED : hyb_state(hybrid->core);
+	hyb_read_stats(hybrid->core, &figures->stats);
+	memcpy(figures->log_id, hyb_id(hybrid->core), HYB_ID_BYTES);
+	figures->start_id = hyb_start_id(hybrid->core);
+	spin_unlock(&hybrid->lock);
+	figures->recovery_us = hybrid->recovery_us;
+}
 
 /* <state> <dirty_bytes> <#words> <key> <value> ... */
 static void emit_info(struct hybrid *hybrid, char *result, unsigned int maxlen)

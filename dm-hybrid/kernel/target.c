@@ -8,7 +8,7 @@
 #include "../core/table.h"
 #include "engine.h"
 #include "registry.h"
-#include "succession.h"
+#include "reload.h"
 #include "target.h"
 
 /* Each bounds the part of the index that one request can walk under the lock. */

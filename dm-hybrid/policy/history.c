@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "../core/checksum.h"
+#include "../core/base/checksum.h"
 #include "history.h"
 
 static u64 hash_of(u64 sector)

@@ -29,9 +29,9 @@ struct hyb_view {
 	struct hyb_costs costs;
 
 	u64 disk_sectors;
-	u64 disk_head;		/* where the last disk order ended */
-	u32 disk_requests;	/* disk orders out that a request waits for */
-	u64 disk_request_ns;	/* when such an order last began or ended */
+	u64 disk_head;		/* where the last disk I/O ended */
+	u32 disk_requests;	/* disk I/Os out that a request waits for */
+	u64 disk_request_ns;	/* when such an I/O last began or ended */
 	u64 request_ns;		/* when the last request arrived */
 	u64 barriers;		/* flushes and FUA writes that have arrived */
 
@@ -41,6 +41,9 @@ struct hyb_view {
 	u64 dirty_sectors;	/* not yet written back */
 	u64 backlog_sectors;	/* appended, and not yet on the flash */
 	bool forced;		/* the core is writing back, whatever the plan */
+
+	/* Whether any of the range is. It costs a look-up in the index. */
+	bool (*is_dirty)(const struct hyb_view *view, u64 sector, u32 sectors);
 };
 
 struct hyb_access {
@@ -49,10 +52,6 @@ struct hyb_access {
 	unsigned int flags;	/* enum hyb_flag */
 	u64 next_sector;	/* of the next write in the queue, or else of the last request */
 };
-
-/* Each costs a look-up in the index. */
-bool hyb_view_is_dirty(const struct hyb_view *view, u64 sector, u32 sectors);
-bool hyb_view_is_cached(const struct hyb_view *view, u64 sector, u32 sectors);
 
 struct hyb_policy {
 	const char *name;
@@ -87,7 +86,7 @@ struct hyb_plan {
 
 struct hyb_writeback {
 	struct hyb_policy policy;
-	/* Asked after every event, and at intervals while the log is not clean. */
+	/* Asked after each disk I/O, as the log grows, and at intervals while it is dirty. */
 	void (*plan)(void *state, const struct hyb_view *view, struct hyb_plan *plan);
 };
 

@@ -4,7 +4,7 @@
  * The input picks one of a few real logs, and is then a list of edits to it.
  * Whatever can be forced to start must serve I/O and stop.
  */
-#include "dm-hybrid/core/format.h"
+#include "dm-hybrid/core/format/format.h"
 #include "rig/trial.h"
 
 #define SPAN		256U

@@ -34,10 +34,15 @@ void scene_init(struct hyb_config config)
 	trial_init(&scene, &config, 0, SPAN);
 }
 
+void expect_recovery(void)
+{
+	trial_recover(&scene);
+}
+
 void scene_start(struct hyb_config config)
 {
 	scene_init(config);
-	trial_recover(&scene);
+	expect_recovery();
 }
 
 void tune(const char *name, const char *value)
@@ -58,13 +63,13 @@ void keep_all_in_ram(bool removable)
 	scene_start(config);
 }
 
-void cut_everywhere(void)
+void check_every_cut(void)
 {
 	scene.cut_odds = 1;
 	scene.extra_cuts = 7;
 }
 
-void cut_now(void)
+void check_cut_now(void)
 {
 	u32 odds = scene.cut_odds, extra = scene.extra_cuts;
 
@@ -117,7 +122,7 @@ bool write_direct(unsigned int flags, u64 sector, u32 sectors)
 	return finish();
 }
 
-bool reads(u64 sector, u32 sectors)
+bool reads_correctly(u64 sector, u32 sectors)
 {
 	start(HYB_OP_READ, 0, sector, sectors);
 	return finish();

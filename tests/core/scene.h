@@ -6,7 +6,7 @@
 #ifndef SCENE_H
 #define SCENE_H
 
-#include "dm-hybrid/core/format.h"
+#include "dm-hybrid/core/format/format.h"
 #include "rig/trial.h"
 #include "suites.h"
 
@@ -31,26 +31,28 @@ int scene_teardown(void **state);
 
 void tune(const char *name, const char *value);
 void keep_all_in_ram(bool removable);
-/* From here on, tries several power cuts wherever one could matter. */
-void cut_everywhere(void);
-void cut_now(void);
+/* Power cuts on snapshots: each must load, and hold all that was durable. */
+void check_every_cut(void);
+void check_cut_now(void);
 
 /* These submit a request, and let all that can happen at once happen. */
 void start_logged(unsigned int flags, u64 sector, u32 sectors);
 void start_direct(unsigned int flags, u64 sector, u32 sectors);
 void start(enum hyb_op op, unsigned int flags, u64 sector, u32 sectors);
-/* Releases all held orders, and waits for every request. Returns whether all succeeded. */
+/* Releases all held I/Os, and waits for every request. Returns whether all succeeded. */
 bool finish(void);
 
 /* These wait for it too. */
 bool write_logged(unsigned int flags, u64 sector, u32 sectors);
 bool write_direct(unsigned int flags, u64 sector, u32 sectors);
-bool reads(u64 sector, u32 sectors);
+bool reads_correctly(u64 sector, u32 sectors);
 bool flush(void);
 /* Logs FUA writes at ELSEWHERE until the head has moved this far. None may fail. */
 void fill_log(u32 sectors);
 
 void stop_and_unload(void);
+/* The log must load and start, and hold all that was durable, pins too. */
+void expect_recovery(void);
 void expect_state(enum hyb_state state);
 /* Loads the devices, and leaves the core loaded. */
 void expect_verdict(enum hyb_verdict verdict);

@@ -7,14 +7,9 @@ struct hyb_stats stats;
 struct hyb_range dirty;
 void *policy_state;
 
-bool hyb_view_is_dirty(const struct hyb_view *unused, u64 sector, u32 sectors)
+static bool is_dirty(const struct hyb_view *unused, u64 sector, u32 sectors)
 {
 	return sector < dirty.sector + dirty.sectors && dirty.sector < sector + sectors;
-}
-
-bool hyb_view_is_cached(const struct hyb_view *unused, u64 sector, u32 sectors)
-{
-	return sector >= dirty.sector && sector + sectors <= dirty.sector + dirty.sectors;
 }
 
 void switch_on(const struct hyb_policy *policy)
@@ -30,6 +25,7 @@ void switch_on(const struct hyb_policy *policy)
 		.low_watermark = 25,
 	};
 	view = (struct hyb_view){
+		.is_dirty = is_dirty,
 		.now_ns = 100 * NSEC_PER_SEC,
 		.settings = &settings,
 		.stats = &stats,

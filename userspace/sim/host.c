@@ -10,10 +10,10 @@ struct host_request {
 	struct block_io *io;
 };
 
-struct host_order {
+struct host_io {
 	struct block_io io;
 	struct sim_host *host;
-	struct hyb_io *order;
+	struct hyb_io *from_core;
 };
 
 struct awaited_io {
@@ -36,35 +36,35 @@ static const enum hyb_op core_ops[] = {
 	[TIMING_DISCARD] = HYB_OP_DISCARD,
 };
 
-static void end_order(struct block_io *io)
+static void end_io(struct block_io *io)
 {
-	struct host_order *order = container_of(io, struct host_order, io);
-	struct sim_host *host = order->host;
+	struct host_io *carried = container_of(io, struct host_io, io);
+	struct sim_host *host = carried->host;
 
-	hyb_io_done(host->core, order->order, 0, host->loop->now_ns);
-	pool_give(&host->orders, order);
+	hyb_io_done(host->core, carried->from_core, 0, host->loop->now_ns);
+	pool_give(&host->ios, carried);
 	host_serve(host);
 }
 
-static void carry_payload(struct sim_host *host, struct hyb_io *order)
+static void carry_payload(struct sim_host *host, struct hyb_io *io)
 {
-	u32 offset = order->page_offset;
-	void **page = order->pages;
+	u32 offset = io->page_offset;
+	void **page = io->pages;
 
-	if (order->op == HYB_OP_WORK)
-		hyb_io_work(host->core, order);
-	if (order->op > HYB_OP_WRITE || order->request)
+	if (io->op == HYB_OP_WORK)
+		hyb_io_work(io);
+	if (io->op > HYB_OP_WRITE || io->request)
 		return;
-	for (u32 done = 0, sectors; done < order->sectors; done += sectors, offset = 0) {
-		sectors = min(order->sectors - done, (HYB_PAGE_BYTES - offset) / SECTOR_BYTES);
-		host->contents->move(host->contents, order->device, order->op, order->sector + done,
+	for (u32 done = 0, sectors; done < io->sectors; done += sectors, offset = 0) {
+		sectors = min(io->sectors - done, (HYB_PAGE_BYTES - offset) / SECTOR_BYTES);
+		host->contents->move(host->contents, io->device, io->op, io->sector + done,
 				     sectors, (char *)*page++ + offset);
 	}
 }
 
-static void start_order(struct sim_host *host, struct hyb_io *from_core)
+static void start_io(struct sim_host *host, struct hyb_io *from_core)
 {
-	struct host_order *order;
+	struct host_io *carried;
 
 	if (host->contents)
 		carry_payload(host, from_core);
@@ -72,16 +72,16 @@ static void start_order(struct sim_host *host, struct hyb_io *from_core)
 		hyb_io_done(host->core, from_core, 0, host->loop->now_ns);
 		return;
 	}
-	order = pool_take(&host->orders);
-	order->host = host;
-	order->order = from_core;
-	order->io.op = device_ops[from_core->op];
-	order->io.flags = from_core->fua ? REQUEST_FUA : 0;
-	order->io.unmerged = from_core->background && from_core->op == HYB_OP_READ;
-	order->io.sector = from_core->op == HYB_OP_FLUSH ? 0 : from_core->sector;
-	order->io.sectors = from_core->op == HYB_OP_FLUSH ? 0 : from_core->sectors;
-	order->io.end = end_order;
-	queue_add(host->queues[from_core->device], &order->io);
+	carried = pool_take(&host->ios);
+	carried->host = host;
+	carried->from_core = from_core;
+	carried->io.op = device_ops[from_core->op];
+	carried->io.flags = from_core->fua ? REQUEST_FUA : 0;
+	carried->io.unmerged = from_core->background && from_core->op == HYB_OP_READ;
+	carried->io.sector = from_core->op == HYB_OP_FLUSH ? 0 : from_core->sector;
+	carried->io.sectors = from_core->op == HYB_OP_FLUSH ? 0 : from_core->sectors;
+	carried->io.end = end_io;
+	queue_add(host->queues[from_core->device], &carried->io);
 }
 
 static void end_request(struct sim_host *host, struct hyb_request *from_core)
@@ -95,30 +95,31 @@ static void end_request(struct sim_host *host, struct hyb_request *from_core)
 	io->end(io);
 }
 
-static void start_orders(struct sim_host *host)
-{
-	struct hyb_io *order;
-
-	while ((order = hyb_next_io(host->core)))
-		start_order(host, order);
-}
-
-/* Ending a request may submit the next, which the loop here then serves. */
+/* Work ends at once, and ending a request may submit the next. Either needs another poll. */
 void host_serve(struct sim_host *host)
 {
-	struct hyb_request *request;
+	struct hyb_request *request, *next_request;
+	struct hyb_io *io, *next_io;
+	bool again = true;
 
 	if (host->serving)
 		return;
 	host->serving = true;
-	start_orders(host);
-	while ((request = hyb_next_done(host->core))) {
-		end_request(host, request);
-		start_orders(host);
+	while (again) {
+		LIST_HEAD(ios);
+		LIST_HEAD(requests);
+
+		host->tick_ns = hyb_poll(host->core, &ios, &requests);
+		again = !list_empty(&requests);
+		list_for_each_entry_safe(io, next_io, &ios, link) {
+			again |= io->op == HYB_OP_WORK;
+			start_io(host, io);
+		}
+		list_for_each_entry_safe(request, next_request, &requests, link)
+			end_request(host, request);
 	}
 	queue_kick(host->queues[HYB_FLASH]);
 	queue_kick(host->queues[HYB_DISK]);
-	host->tick_ns = hyb_deadline(host->core);
 	host->serving = false;
 }
 
@@ -263,7 +264,7 @@ struct sim_host *host_start(struct sim_loop *loop, struct queue *disk, struct qu
 		.pages = { HYB_PAGE_BYTES },
 		.nodes = { HYB_NODE_BYTES },
 		.requests = { sizeof(struct host_request) },
-		.orders = { sizeof(struct host_order) },
+		.ios = { sizeof(struct host_io) },
 	};
 	loop_watch(loop, &host->tick, &host->tick_ns);
 	host->core = must_have(hyb_create(&config));
@@ -302,6 +303,6 @@ void host_destroy(struct sim_host *host)
 	pool_free(&host->pages);
 	pool_free(&host->nodes);
 	pool_free(&host->requests);
-	pool_free(&host->orders);
+	pool_free(&host->ios);
 	free(host);
 }

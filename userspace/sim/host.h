@@ -23,7 +23,7 @@ struct sim_host {
 	struct sim_event tick;
 	u64 tick_ns;
 	bool serving;
-	struct pool pages, nodes, requests, orders;
+	struct pool pages, nodes, requests, ios;
 };
 
 /*

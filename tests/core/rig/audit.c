@@ -1,20 +1,53 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The one part of the rig that looks inside the core. */
-#include "dm-hybrid/core/core.h"
+#include "dm-hybrid/core/control/instance.h"
+#include "dm-hybrid/core/request/request.h"
 #include "trial.h"
+
+static bool may_find_work(const struct hyb *core, enum hyb_task task)
+{
+	const struct hyb_tombstones *tombstones = &core->requests->tombstones;
+
+	/* While a request waits for one of these, the map may change so that it needs none. */
+	if (task == HYB_TASK_READS)
+		return list_empty(&core->log->fetches.pools[HYB_FETCH_FOR_READ].free);
+	if (task == HYB_TASK_DIRECTS || task == HYB_TASK_TOMBSTONES)
+		return hyb_tombstones_waiting(tombstones) + tombstones->reserved ==
+		       core->base.sizes.tombstones;
+	/* These act on a policy's advice, which may change unannounced. */
+	return task == HYB_TASK_WRITEBACK || task == HYB_TASK_CACHE ||
+	       (task == HYB_TASK_FINGERPRINT && core->vol->disk.rested);
+}
+
+void audit_wakeups(struct hyb *core)
+{
+	u64 head = core->log->head;
+	LIST_HEAD(ios);
+	LIST_HEAD(done);
+
+	/* Whoever is starved would wake write-back. */
+	for (u32 task = 0; task < HYB_TASKS && !core->vol->starved_wq.tasks; task++) {
+		if (may_find_work(core, task))
+			continue;
+		hyb_wake_task(&core->base, task);
+		hyb_poll(core, &ios, &done);
+		check(list_empty(&ios) && list_empty(&done) && head == core->log->head,
+		      "task %u had work, and nobody woke it", task);
+	}
+}
 
 void audit(const struct hyb *core)
 {
-	u64 sectors[HYB_HUSK + 1] = {}, end = 0;
-	const struct hyb_map *map = &core->map;
+	u64 sectors[HYB_STALE + 1] = {}, end = 0;
+	const struct hyb_map *map = &core->vol->map;
 	struct hyb_cursor cursor;
 	bool more;
 
-	hyb_for_each_extent(core, &cursor, 0, HYB_MAX_DISK_SECTORS, more) {
+	hyb_for_each_extent(core->vol, &cursor, 0, HYB_MAX_DISK_SECTORS, more) {
 		const struct hyb_extent *extent = &cursor.extent;
 
 		check(extent->sector >= end, "extents overlap at %llu", end);
-		check(!hyb_state_is_dirty(extent->state) || extent->position >= core->log.replay,
+		check(!hyb_state_is_dirty(extent->state) || extent->position >= core->log->replay,
 		      "dirty sector %llu lies behind the replay point", extent->sector);
 		sectors[extent->state] += extent->sectors;
 		end = hyb_extent_end(extent);

@@ -3,6 +3,7 @@
 #include "host.h"
 
 #define SPIN_STEPS	100000
+#define AUDIT_POLLS	7
 
 bool tracing;
 
@@ -43,8 +44,10 @@ static void *host_alloc(void *context, size_t bytes, bool may_sleep)
 
 	check(bytes == HYB_PAGE_BYTES || bytes == HYB_NODE_BYTES, "allocating %zu bytes", bytes);
 	check(!may_sleep || !host->running, "an allocation may sleep under the lock");
-	if (one_in(&host->dice, may_sleep ? host->no_setup_memory_odds : host->no_memory_odds))
+	if (one_in(&host->dice, may_sleep ? host->no_setup_memory_odds : host->no_memory_odds)) {
+		host->had_no_memory = true;
 		return NULL;
+	}
 	host->allocated_bytes += bytes;
 	return must_have(bytes == HYB_PAGE_BYTES ? get_page() : malloc(bytes));
 }
@@ -98,8 +101,8 @@ const struct hyb_host_ops host_ops = {
 	.alloc = host_alloc,
 	.free = host_free,
 	.copy = host_copy,
-	.transfer = orders_transfer,
-	.expect_read = orders_expect_read,
+	.transfer = ios_transfer,
+	.expect_read = ios_expect_read,
 	.notice = host_notice,
 };
 
@@ -111,7 +114,7 @@ static void set_up(struct host *host, const struct hyb_config *config, u64 seed)
 		.delay_ns = { MS / 100, 8 * MS, 8 * MS, 12 * MS, MS / 8, MS / 8, MS / 2 },
 		.now_ns = 100 * SECONDS,
 	};
-	INIT_LIST_HEAD(&host->orders);
+	INIT_LIST_HEAD(&host->ios);
 	INIT_LIST_HEAD(&host->requests);
 }
 
@@ -197,17 +200,21 @@ int host_start(struct host *host, bool read_only)
 
 bool host_serve(struct host *host)
 {
-	struct hyb_request *core;
+	struct hyb_request *core, *next_core;
 	struct hyb_io *io, *next;
 	bool ended = false, promised = false;
-	LIST_HEAD(orders);
+	LIST_HEAD(ios);
+	LIST_HEAD(done);
 
-	hyb_take_io(host->core, &orders);
-	list_for_each_entry_safe(io, next, &orders, link) {
-		check(host->running, "an order while stopped");
-		orders_take(host, io);
+	host->deadline_ns = hyb_poll(host->core, &ios, &done);
+	/* Memory that comes back by chance wakes nobody. */
+	if (!(++host->polls % AUDIT_POLLS) && !host->had_no_memory)
+		audit_wakeups(host->core);
+	list_for_each_entry_safe(io, next, &ios, link) {
+		check(host->running, "an I/O while stopped");
+		ios_take(host, io);
 	}
-	while ((core = hyb_next_done(host->core))) {
+	list_for_each_entry_safe(core, next_core, &done, link) {
 		struct request *request = container_of(core, struct request, core);
 
 		trace("%12llu done %s %llu+%u error %d", host->now_ns, op_name(core->op),
@@ -232,8 +239,8 @@ void host_stop(struct host *host)
 	trace("%12llu stop", host->now_ns);
 	hyb_stop(host->core, host->now_ns);
 	host_wait(host, hyb_is_stopped(host->core));
-	check(list_empty(&host->orders) && !host->request_count && hyb_is_idle(host->core),
-	      "stopped with orders or requests out");
+	check(list_empty(&host->ios) && !host->request_count && hyb_is_idle(host->core),
+	      "stopped with I/Os or requests out");
 	host->running = false;
 }
 
@@ -241,7 +248,7 @@ void host_unload(struct host *host)
 {
 	struct request *request, *next;
 
-	orders_abandon(host);
+	ios_abandon(host);
 	if (host->core)
 		hyb_destroy(host->core);
 	check(!host->allocated_bytes, "the core leaked %zu bytes", host->allocated_bytes);
@@ -283,8 +290,8 @@ bool host_step_until(struct host *host, u64 limit_ns)
 
 	if (host_serve(host))
 		return true;
-	deadline_ns = hyb_deadline(host->core);
-	if (!orders_advance(host, min(deadline_ns, limit_ns))) {
+	deadline_ns = host->deadline_ns;
+	if (!ios_advance(host, min(deadline_ns, limit_ns))) {
 		if (deadline_ns == HYB_NEVER || deadline_ns > limit_ns)
 			return false;
 		host->now_ns = max(host->now_ns, deadline_ns);

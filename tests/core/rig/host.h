@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A host of the core that takes every liberty hybrid.h allows, and fails the
- * test if the core takes one that it does not. Time is virtual. An order takes
+ * test if the core takes one that it does not. Time is virtual. An I/O takes
  * effect after one random delay, and is reported done after another.
  */
 #ifndef RIG_HOST_H
@@ -25,11 +25,11 @@ struct request {
 	void (*copied)(struct request *request);
 };
 
-enum order_kind {
-	ORDER_WORK,
-	ORDER_DISK_READ, ORDER_DISK_WRITE, ORDER_DISK_FLUSH,
-	ORDER_FLASH_READ, ORDER_FLASH_WRITE, ORDER_FLASH_FLUSH,
-	ORDER_KINDS
+enum io_kind {
+	IO_WORK,
+	IO_DISK_READ, IO_DISK_WRITE, IO_DISK_FLUSH,
+	IO_FLASH_READ, IO_FLASH_WRITE, IO_FLASH_FLUSH,
+	IO_KINDS
 };
 
 /* What the core did once it had found the flash gone. */
@@ -54,9 +54,9 @@ struct host {
 	struct hyb_config config;
 	struct device disk, flash;
 	struct dice dice;
-	u64 delay_ns[ORDER_KINDS];	/* typical */
-	u32 straggler_odds;		/* one order in so many takes far longer */
-	u32 held;			/* a bit for each enum order_kind that must wait */
+	u64 delay_ns[IO_KINDS];	/* typical */
+	u32 straggler_odds;		/* one I/O in so many takes far longer */
+	u32 held;			/* a bit for each enum io_kind that must wait */
 	u32 unreported;			/* likewise, but once it has taken effect */
 	u32 no_memory_odds;		/* of an allocation that may not sleep */
 	u32 no_setup_memory_odds;	/* of one that may */
@@ -67,9 +67,10 @@ struct host {
 
 	struct hyb *core;
 	struct hyb_report report;
-	u64 now_ns;
-	bool running, may_write;
-	struct list_head orders, requests;
+	u64 now_ns, deadline_ns;
+	u32 polls;
+	bool running, may_write, had_no_memory;
+	struct list_head ios, requests;
 	u32 request_count;
 	u64 progress_ns;		/* when a request last ended, or none was out */
 	u32 steps_at_once;		/* since time last moved */
@@ -126,14 +127,17 @@ int host_do(struct host *host, enum hyb_op op, unsigned int flags, u64 sector, u
 struct hyb_stats host_stats(const struct host *host);
 void host_configure(struct host *host, const struct hyb_settings *settings);
 
-/* Between host.c and orders.c. */
+/* audit.c: after a poll, runs the tasks that nobody woke. None may find anything to do. */
+void audit_wakeups(struct hyb *core);
+
+/* Between host.c and io.c. */
 extern const struct hyb_host_ops host_ops;
-void orders_take(struct host *host, struct hyb_io *io);
-/* Moves the next order on by one stage, unless it is due after @limit_ns. */
-bool orders_advance(struct host *host, u64 limit_ns);
-void orders_abandon(struct host *host);
-void orders_expect_read(void *context, enum hyb_device device, u64 sector, u32 sectors);
-int orders_transfer(void *context, enum hyb_device device, enum hyb_op op, u64 sector,
+void ios_take(struct host *host, struct hyb_io *io);
+/* Moves the next I/O on by one stage, unless it is due after @limit_ns. */
+bool ios_advance(struct host *host, u64 limit_ns);
+void ios_abandon(struct host *host);
+void ios_expect_read(void *context, enum hyb_device device, u64 sector, u32 sectors);
+int ios_transfer(void *context, enum hyb_device device, enum hyb_op op, u64 sector,
 		    u32 sectors, void *buffer);
 const char *op_name(enum hyb_op op);
 

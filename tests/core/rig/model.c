@@ -10,7 +10,7 @@ static u32 sector_tag(u64 sector)
 	return sector * 2654435761U + (sector >> 32) + 1;
 }
 
-/* Sector 0 is a partition table, so that writing it moves the fingerprint's spots. */
+/* Sector 0 is a partition table, so that writing it moves the fingerprint's regions. */
 static void add_partitions(u8 *data, u32 id)
 {
 	struct dice dice = { id };

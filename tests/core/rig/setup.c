@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "dm-hybrid/core/format.h"
+#include "dm-hybrid/core/format/format.h"
 #include "setup.h"
 
 struct hyb_config small_config(u32 flash_block_bytes, u32 segment_sectors, u32 segments)
@@ -14,8 +14,8 @@ struct hyb_config small_config(u32 flash_block_bytes, u32 segment_sectors, u32 s
 		.sizes = {
 			.segment_sectors = segment_sectors,
 			.segments = segments,
-			.spot_sectors = 32,
-			.head_spots = 1,
+			.region_sectors = 32,
+			.head_regions = 1,
 		},
 	};
 
@@ -45,8 +45,8 @@ struct hyb_config random_config(struct dice *dice, u32 min_shift, u32 max_shift)
 	config.flash.can_discard = one_in(dice, 2);
 	config.disk.block_bytes = random_block_bytes(dice);
 	config.disk.can_discard = !one_in(dice, 3);
-	sizes->spot_sectors = 32 << below(dice, min(max_shift, 3U) + 1);
-	sizes->head_spots = any_size(dice, 2);
+	sizes->region_sectors = 32 << below(dice, min(max_shift, 3U) + 1);
+	sizes->head_regions = any_size(dice, 2);
 	sizes->jobs = 1 + any_size(dice, 16);
 	sizes->job_sectors = between(dice, 64, 512);
 	sizes->fetches = any_size(dice, 32);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A trial from blank flash to a drained disk. */
-#include "dm-hybrid/core/format.h"
+#include "dm-hybrid/core/format/format.h"
 #include "trial.h"
 
 #define EVENT_ODDS	24
@@ -153,7 +153,7 @@ static void begin(struct trial *trial)
 
 	config.disk.sectors = base + span;
 	trial_init(trial, &config, base, span);
-	for (u32 kind = 0; kind < ORDER_KINDS; kind++)
+	for (u32 kind = 0; kind < IO_KINDS; kind++)
 		if (one_in(dice, 4))
 			host->delay_ns[kind] = any_size(dice, 50000) * NSEC_PER_USEC;
 	host->straggler_odds = one_in(dice, 3) ? 0 : 4 + any_size(dice, 64);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Spells of a trial in which something fails, each with the remedy that ends it. */
-#include "dm-hybrid/core/format.h"
+#include "dm-hybrid/core/format/format.h"
 #include "trial.h"
 
 /* Longer than the core's longest back-off, twice over. */

@@ -17,7 +17,7 @@ void offline_verify(struct offline *log, struct range_list *damaged)
 	struct offline_request *read = must_alloc(1, sizeof(*read));
 	u64 sector = 0, checked_bytes = 0, shown_ns = 0;
 	struct hyb_range range;
-	enum hyb_dirt dirt;
+	enum hyb_dirty_kind dirt;
 
 	*damaged = (struct range_list){};
 	hyb_start(log->core, true, offline_now(log));
@@ -26,7 +26,7 @@ void offline_verify(struct offline *log, struct range_list *damaged)
 
 		range.sector = max(range.sector, sector);
 		range.sectors = min_t(u64, end - range.sector, OFFLINE_REQUEST_SECTORS);
-		if (dirt == HYB_DIRT_DAMAGED || !can_read(log, read, range))
+		if (dirt == HYB_DIRTY_DAMAGED || !can_read(log, read, range))
 			range_list_add(damaged, range.sector, range.sectors);
 		sector = range.sector + range.sectors;
 		checked_bytes += range.sectors << HYB_SECTOR_SHIFT;
@@ -54,14 +54,14 @@ static bool may_start(const struct offline *log, u64 force_replay)
 static void list_blocked(struct offline *log)
 {
 	struct hyb_range range;
-	enum hyb_dirt dirt;
+	enum hyb_dirty_kind dirt;
 	size_t number = 0;
 
 	for (u64 sector = 0; hyb_next_dirty(log->core, sector, &range, &dirt);
 	     sector = range.sector + range.sectors)
-		if (dirt != HYB_DIRT_PLAIN &&
+		if (dirt != HYB_DIRTY_PLAIN &&
 		    !report_blocked_range(number++, range,
-					  dirt == HYB_DIRT_REFUSED ? "refused" : "damaged"))
+					  dirt == HYB_DIRTY_REFUSED ? "refused" : "damaged"))
 			break;
 }
 

@@ -61,6 +61,8 @@ void offline_create(struct offline *log, const struct store *disk, const struct 
 		err(EXIT_FAILED, "cannot get random numbers");
 	config.start_id |= 1;
 	*log = (struct offline){ disk, flash, must_have(hyb_create(&config)) };
+	INIT_LIST_HEAD(&log->ios);
+	INIT_LIST_HEAD(&log->done);
 }
 
 void offline_load(struct offline *log, const struct store *disk, const struct store *flash)
@@ -99,7 +101,7 @@ static int carry_out(struct offline *log, struct hyb_io *io)
 	int error;
 
 	if (io->op == HYB_OP_WORK)
-		hyb_io_work(log->core, io);
+		hyb_io_work(io);
 	if (io->op == HYB_OP_WORK || io->op == HYB_OP_DISCARD)
 		return 0;
 	if (io->request)
@@ -116,16 +118,18 @@ static int carry_out(struct offline *log, struct hyb_io *io)
 
 void offline_step(struct offline *log)
 {
-	struct hyb_io *io = hyb_next_io(log->core);
-	u64 before = offline_now(log);
+	u64 deadline_ns = hyb_poll(log->core, &log->ios, &log->done), before = offline_now(log);
+	struct hyb_io *io = list_first_entry_or_null(&log->ios, struct hyb_io, link);
 
 	if (io) {
-		int error = carry_out(log, io);
+		int error;
 
+		list_del(&io->link);
+		error = carry_out(log, io);
 		hyb_io_done(log->core, io, error, offline_now(log));
 		return;
 	}
-	log->skipped_ns += min(max(hyb_deadline(log->core), before) - before, OFFLINE_LEAP_NS);
+	log->skipped_ns += min(max(deadline_ns, before) - before, OFFLINE_LEAP_NS);
 	hyb_tick(log->core, offline_now(log));
 }
 
@@ -139,7 +143,8 @@ void offline_stop(struct offline *log)
 int offline_submit(struct offline *log, struct offline_request *request)
 {
 	hyb_submit(log->core, &request->request, offline_now(log));
-	while (!hyb_next_done(log->core))
+	while (list_empty(&log->done))
 		offline_step(log);
+	list_del(&request->request.link);
 	return request->request.error;
 }

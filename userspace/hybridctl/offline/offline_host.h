@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The core, hosted in this program on devices or image files, one order at a time. */
+/* The core, hosted in this program on devices or image files, one I/O at a time. */
 #ifndef HYBRIDCTL_OFFLINE_HOST_H
 #define HYBRIDCTL_OFFLINE_HOST_H
 
@@ -13,6 +13,7 @@ struct offline {
 	struct hyb *core;
 	struct hyb_report report;
 	u64 skipped_ns;				/* time in which the core only waited */
+	struct list_head ios, done;		/* as hyb_poll() gave them */
 };
 
 struct offline_request {
@@ -26,7 +27,7 @@ void offline_load(struct offline *log, const struct store *disk, const struct st
 void offline_close(struct offline *log);
 
 u64 offline_now(const struct offline *log);
-/* Carries out one order. With none, leaps towards the core's next deadline. */
+/* Carries out one I/O. With none, leaps towards the core's next deadline. */
 void offline_step(struct offline *log);
 /* These two wait. */
 int offline_submit(struct offline *log, struct offline_request *request);

@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The index: a B+tree of extents that do not overlap, ordered by disk sector.
+ * It knows where extents are; volume/map.h knows what they mean.
+ */
+#ifndef HYB_INDEX_H
+#define HYB_INDEX_H
+
+#include "../format/format.h"
+
+enum hyb_extent_state {
+	/* The disk lacks these. */
+	HYB_DIRTY,
+	HYB_REFUSED,	/* its write-back failed */
+	HYB_LOST,	/* the flash cannot give it back */
+	/* The disk has these. */
+	HYB_WRITTEN,	/* written back, though recovery may still replay it */
+	HYB_COPY,
+	HYB_STALE,	/* not to be read, but a direct write must still cancel its record */
+};
+
+static inline bool hyb_state_is_dirty(enum hyb_extent_state state)
+{
+	return state <= HYB_LOST;
+}
+
+/* What is left of one chunk of the log. */
+struct hyb_extent {
+	u64 sector;
+	u64 position;		/* of the chunk */
+	u32 sectors;
+	u32 lead;		/* sectors of the chunk that come before this part */
+	u32 chunk_sectors;
+	u32 checksum;		/* of the chunk */
+	enum hyb_extent_state state;
+	bool referenced;
+};
+
+static inline u64 hyb_extent_end(const struct hyb_extent *extent)
+{
+	return extent->sector + extent->sectors;
+}
+
+static inline void hyb_extent_from_entry(struct hyb_extent *extent, const struct hyb_entry *entry)
+{
+	extent->sector = entry->sector;
+	extent->position = entry->position;
+	extent->sectors = entry->sectors;
+	extent->chunk_sectors = entry->sectors;
+	extent->checksum = entry->checksum;
+}
+
+struct hyb_node;
+
+struct hyb_index {
+	const struct hyb_config *config;
+	const u64 *horizon;	/* no position is past it, or 2^32 behind it */
+	struct hyb_node *root, *spare;
+	u32 depth;
+	u32 nodes, max_nodes, spares, reservations;
+	u64 extents;
+};
+
+/* Valid until the index changes by any other cursor, or by an insertion. */
+struct hyb_cursor {
+	struct hyb_extent extent;
+	struct hyb_node *leaf;
+	u32 slot;
+};
+
+int hyb_index_init(struct hyb_index *index, const struct hyb_config *config, const u64 *horizon,
+		   u32 max_nodes);
+void hyb_index_exit(struct hyb_index *index);
+
+/*
+ * Insertions cannot fail, because nodes are set aside beforehand. One reservation
+ * covers a few insertions side by side. @may_sleep also lifts the cap.
+ */
+bool hyb_index_reserve(struct hyb_index *index, bool may_sleep);
+
+static inline void hyb_index_release(struct hyb_index *index)
+{
+	index->reservations--;
+}
+
+/* Returns false, and changes nothing, if something overlaps @extent. */
+bool hyb_index_insert(struct hyb_index *index, const struct hyb_extent *extent);
+
+/* These return false past the last extent. A seek finds the first that ends after @sector. */
+bool hyb_index_seek(const struct hyb_index *index, u64 sector, struct hyb_cursor *cursor);
+bool hyb_index_next(const struct hyb_index *index, struct hyb_cursor *cursor);
+bool hyb_index_seek_dirty(const struct hyb_index *index, u64 sector, struct hyb_cursor *cursor);
+bool hyb_index_next_dirty(const struct hyb_index *index, struct hyb_cursor *cursor);
+/* Moves @cursor on to the next extent. */
+bool hyb_index_remove(struct hyb_index *index, struct hyb_cursor *cursor);
+
+/* Stores the cursor's extent, which may have shrunk but not grown. */
+void hyb_index_update(struct hyb_cursor *cursor);
+/* Called at each step of a walk, it packs the leaves left behind. */
+void hyb_index_tidy(struct hyb_index *index, const struct hyb_cursor *cursor);
+
+#endif

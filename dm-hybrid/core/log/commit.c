@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "log.h"
+
+/*
+ * Records linger in RAM for a flush to come and take them along: until they fill one
+ * large write, or for as long as a few commits of slow flash take.
+ */
+#define BATCH_SECTORS		768U
+#define LINGER_NS		(20 * NSEC_PER_MSEC)
+#define MAX_WRITE_SECTORS	((u64)(HYB_MAX_IO_PAGES - 1) * HYB_PAGE_SECTORS)
+
+void hyb_commit_init(struct hyb_commit *commit)
+{
+	INIT_LIST_HEAD(&commit->waiters);
+	/* Until measured: the flush of a consumer SSD. */
+	commit->average_ns = NSEC_PER_MSEC;
+}
+
+void hyb_commit_place(struct hyb_log *log, u64 position)
+{
+	struct hyb_commit *commit = &log->commit;
+
+	commit->issued = position;
+	commit->written = position;
+	commit->durable = position;
+	commit->issued_replay = log->replay;
+	commit->written_replay = log->replay;
+	commit->durable_replay = log->replay;
+}
+
+/* Whether the flash, should it come back, can do no harm to a disk that has moved on. */
+static bool can_do_without_flash(const struct hyb_log *log)
+{
+	const struct hyb_commit *commit = &log->commit;
+	bool all_in_ram = !hyb_log_is_dirty(log) || log->window.start <= log->replay;
+
+	if (log->copies_trusted)
+		return false;
+	if (commit->exposed_end <= commit->durable_replay)
+		return true;
+	return commit->durable >= log->removable_end && all_in_ram;
+}
+
+void hyb_flash_failed(struct hyb_log *log)
+{
+	hyb_wake_all(log->base);
+	if (hyb_flash_works(log))
+		log->health = can_do_without_flash(log) ? HYB_FLASH_LEFT : HYB_FLASH_LOST;
+}
+
+void hyb_commit_wait(struct hyb_log *log, struct hyb_commit_waiter *waiter)
+{
+	list_add_tail(&waiter->link, &log->commit.waiters);
+	log->commit.waiter_count++;
+	log->commit.waiter_ns = log->base->now_ns;
+	hyb_commit_want(log, waiter->position);
+	hyb_wake_task(log->base, HYB_TASK_LOG);
+}
+
+void hyb_commit_release(struct hyb_log *log, u64 position)
+{
+	struct hyb_commit_waiter *waiter, *next;
+
+	list_for_each_entry_safe(waiter, next, &log->commit.waiters, link) {
+		if (waiter->position > position)
+			continue;
+		list_del(&waiter->link);
+		log->commit.waiter_count--;
+		waiter->done(waiter);
+	}
+}
+
+static void became_durable(struct hyb_log *log, u64 position, u64 replay)
+{
+	struct hyb_commit *commit = &log->commit;
+	u32 waiters = commit->waiter_count;
+
+	commit->durable = position;
+	commit->durable_replay = replay;
+	log->base->stats.commits++;
+	hyb_commit_release(log, position);
+	hyb_notify(log->base, HYB_NOTICE_COMMIT, position, 0, waiters - commit->waiter_count, 0);
+
+	if (commit->target && position >= commit->target) {
+		commit->target = 0;
+		commit->expected_waiters = waiters;
+		commit->waiter_ns = log->base->now_ns;
+		commit->wanted_ns = log->base->now_ns;
+		hyb_average(&commit->average_ns, log->base->now_ns - commit->began_ns);
+	}
+}
+
+/* Returns whether the flash still works. */
+static bool io_ended(struct hyb_log *log, int error)
+{
+	if (error)
+		hyb_flash_failed(log);
+	hyb_wake_task(log->base, HYB_TASK_LOG);
+	hyb_log_progressed(log);
+	return hyb_flash_works(log);
+}
+
+static void write_done(struct hyb_io *io, int error)
+{
+	struct hyb_log *log = io->owner;
+	struct hyb_commit *commit = &log->commit;
+
+	if (error && !commit->retried && hyb_flash_works(log)) {
+		commit->retried = true;
+		hyb_submit_io(&log->flash, io, log, write_done);
+		return;
+	}
+	commit->writing = false;
+	commit->retried = false;
+	if (!io_ended(log, error))
+		return;
+
+	log->base->stats.flash_written_bytes += (u64)io->sectors << HYB_SECTOR_SHIFT;
+	commit->written = commit->issued;
+	commit->written_replay = commit->issued_replay;
+	if (io->fua)
+		became_durable(log, commit->written, commit->written_replay);
+}
+
+static void flush_done(struct hyb_io *io, int error)
+{
+	struct hyb_log *log = io->owner;
+	struct hyb_commit *commit = &log->commit;
+
+	commit->flushing = false;
+	/* No second try: it could succeed on a cache that has since been emptied. */
+	if (!io_ended(log, error))
+		return;
+	commit->unsure = false;
+	became_durable(log, commit->flushing_to, commit->flushing_replay);
+}
+
+/*
+ * A segment is begun only when the one before is durable. Recovery can then
+ * trust every summary but the last, and finds the head among the openings.
+ */
+static u64 issue_limit(const struct hyb_log *log)
+{
+	u64 limit = hyb_segment_end(log, log->commit.durable);
+
+	return log->start_mark_end > log->commit.durable ? min(limit, log->start_mark_end) : limit;
+}
+
+/*
+ * Those whom the last commit served tend to come straight back. A short wait
+ * gets them all into one commit, where they would otherwise take turns in two.
+ * It ends when none has come for an eighth of a commit's time, or after half of one.
+ */
+static bool await_group(struct hyb_log *log)
+{
+	const struct hyb_commit *commit = &log->commit;
+
+	return !commit->waiter_count || commit->waiter_count >= commit->expected_waiters ||
+	       hyb_await_time(log->base, min(commit->waiter_ns + commit->average_ns / 8,
+					     commit->wanted_ns + commit->average_ns / 2));
+}
+
+static void flush_if_due(struct hyb_log *log)
+{
+	struct hyb_commit *commit = &log->commit;
+	bool due = commit->written == issue_limit(log) ||
+		   (commit->target && commit->written >= commit->target);
+
+	if (commit->flushing || (commit->writing && commit->write.fua) || !(due || commit->unsure))
+		return;
+	commit->flushing = true;
+	commit->flushing_to = commit->written;
+	commit->flushing_replay = commit->written_replay;
+	commit->flush = (struct hyb_io){ .op = HYB_OP_FLUSH };
+	hyb_submit_io(&log->flash, &commit->flush, log, flush_done);
+}
+
+/* Ends the open record if it is to go too. */
+static bool await_batch(struct hyb_log *log)
+{
+	struct hyb_commit *commit = &log->commit;
+
+	if (max(commit->target, commit->eager) > commit->issued)
+		hyb_log_end_record(log);
+	else if (log->closed - commit->issued >= BATCH_SECTORS || log->closed >= issue_limit(log))
+		return true;
+	else if (hyb_await_time(log->base, commit->oldest_ns + LINGER_NS))
+		hyb_log_end_record(log);
+	else
+		return false;
+	return log->closed > commit->issued;
+}
+
+/* Moves issued on by whole records, so that whatever is durable can be recovered. */
+static void issue_records(struct hyb_log *log)
+{
+	struct hyb_commit *commit = &log->commit;
+	u64 start = commit->issued, limit = min(log->closed, issue_limit(log));
+	u64 data_end = log->data_end;
+
+	if (log->probe_end > start) {
+		limit = min(limit, log->probe_end);
+		data_end = log->probe_data_end;
+	}
+	if (data_end > start)
+		commit->exposed_end = data_end;
+
+	while (commit->issued < limit) {
+		const struct hyb_flash_header *header = hyb_window_at(log, commit->issued);
+		u64 end = commit->issued + le32_to_cpu(header->sectors);
+
+		if (end - start > MAX_WRITE_SECTORS)
+			break;
+		commit->issued = end;
+		commit->issued_replay = le64_to_cpu(header->replay);
+	}
+}
+
+static void write_if_due(struct hyb_log *log)
+{
+	struct hyb_commit *commit = &log->commit;
+	u64 start = commit->issued;
+	struct hyb_span span;
+
+	if (commit->writing || commit->unsure || start == log->head || start == issue_limit(log) ||
+	    !await_batch(log))
+		return;
+	issue_records(log);
+	span = hyb_window_span(log, start, commit->issued - start, commit->pages);
+	commit->writing = true;
+	commit->write = (struct hyb_io){
+		.op = HYB_OP_WRITE,
+		.sector = hyb_flash_sector(&log->geometry, start),
+		.sectors = commit->issued - start,
+		/*
+		 * FUA says nothing of earlier writes, so it serves only when there are
+		 * none. A large write goes without, so that it shows the flash's rate.
+		 */
+		.fua = commit->target && commit->issued >= commit->target &&
+		       commit->durable == start && commit->issued - start < HYB_LARGE_SECTORS,
+		.pages = span.pages,
+		.page_offset = span.offset << HYB_SECTOR_SHIFT,
+	};
+	hyb_submit_io(&log->flash, &commit->write, log, write_done);
+}
+
+void hyb_commit_poll(struct hyb_log *log)
+{
+	struct hyb_commit *commit = &log->commit;
+
+	if (!commit->target && commit->wanted > commit->durable && await_group(log)) {
+		commit->target = commit->wanted;
+		commit->began_ns = log->base->now_ns;
+	}
+	flush_if_due(log);
+	write_if_due(log);
+}

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Writes closed records from the window to the flash, in order and one write at
+ * a time, and makes them durable when someone asks.
+ */
+#ifndef HYB_COMMIT_H
+#define HYB_COMMIT_H
+
+#include "ring.h"
+
+/* A flush waits for the whole backlog, so that is held to this much of the flash's time. */
+#define HYB_BACKLOG_NS		(50 * NSEC_PER_MSEC)
+/* But not to under two full writes, or slow flash would idle between them. */
+#define HYB_MIN_BACKLOG_SECTORS	2048U
+
+struct hyb_commit {
+	/* Each is the end of a record, and the replay point which that record gives. */
+	u64 issued, written, flushing_to, durable;
+	u64 issued_replay, written_replay, flushing_replay, durable_replay;
+	u64 exposed_end;	/* dirty data up to here may have reached the flash */
+
+	u64 wanted;		/* someone waits until this is durable */
+	u64 eager;		/* this much is to be written without lingering */
+	u64 target;		/* of the commit under way, or 0 */
+	u64 oldest_ns;		/* when the oldest record that is not issued was added */
+	u64 wanted_ns, began_ns;
+	u64 average_ns;		/* from starting a commit until it is durable */
+
+	struct list_head waiters;
+	u32 waiter_count;
+	u32 expected_waiters;	/* as many as there were at the end of the last commit */
+	u64 waiter_ns;		/* when the last one came */
+
+	bool unsure;		/* what was loaded may be only in the flash's cache */
+	bool writing, flushing, retried;
+	struct hyb_io write, flush;
+	void *pages[HYB_MAX_IO_PAGES];
+};
+
+void hyb_commit_init(struct hyb_commit *commit);
+void hyb_commit_place(struct hyb_log *log, u64 position);
+void hyb_commit_poll(struct hyb_log *log);
+/* Calls the waiter back once the log is durable to its position, or cannot be written. */
+void hyb_commit_wait(struct hyb_log *log, struct hyb_commit_waiter *waiter);
+/* Calls back the waiters up to @position. */
+void hyb_commit_release(struct hyb_log *log, u64 position);
+/* Gives the flash up, and decides whether the disk may go on without it. */
+void hyb_flash_failed(struct hyb_log *log);
+
+#endif

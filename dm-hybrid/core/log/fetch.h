@@ -1,0 +1,76 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A fetch brings one piece of data to its owner. From the log that is part of a chunk:
+ * out of the window, or off the flash with its checksum checked. The chunk's segment is
+ * not reused until the fetch ends. An owner may also feed a fetch from elsewhere.
+ */
+#ifndef HYB_FETCH_H
+#define HYB_FETCH_H
+
+#include "../base/span.h"
+#include "../index/index.h"
+#include "ring.h"
+
+/* A chunk, with a part of a block at each end. */
+#define HYB_FETCH_PAGES (HYB_CHUNK_SECTORS / HYB_PAGE_SECTORS + 2)
+
+/* Each class has fetches and reserve pages of its own, so that neither starves the other. */
+enum hyb_fetch_class { HYB_FETCH_FOR_READ, HYB_FETCH_FOR_JOB, HYB_FETCH_CLASSES };
+
+struct hyb_fetch_pool {
+	struct list_head free;
+	u32 reading;		/* how many hold pages for a read of the flash */
+	struct hyb_waitq free_wq;
+};
+
+struct hyb_fetch {
+	struct list_head link;
+	struct hyb_fetch_pool *pool;
+
+	/* The owner sets these. */
+	void (*copy)(struct hyb_fetch *fetch);		/* out of @span, without the lock */
+	void (*done)(struct hyb_fetch *fetch, int error);	/* it is free by then */
+	void *owner, *target, *source;
+	u64 sector;
+	u32 sectors;
+
+	struct hyb_extent extent;
+	struct hyb_span span;		/* starts at @sector */
+	u32 own_pages, tries;
+	bool must_check, bad;
+	void *pages[HYB_FETCH_PAGES];
+	struct hyb_io io;
+};
+
+struct hyb_fetches {
+	struct hyb_fetch *all;
+	struct hyb_fetch_pool pools[HYB_FETCH_CLASSES];
+	struct list_head in_ram, on_flash;
+	struct hyb_waitq done_wq;
+};
+
+int hyb_fetches_init(struct hyb_log *log);
+void hyb_fetches_exit(struct hyb_log *log);
+
+/* The fetch that the next start in this class will use, for the owner to fill in; or NULL. */
+struct hyb_fetch *hyb_fetch_peek(struct hyb_log *log, enum hyb_fetch_class class);
+/* Starts it on @extent, which covers its range. Returns false for want of memory. */
+bool hyb_fetch_extent(struct hyb_log *log, struct hyb_fetch *fetch,
+		      const struct hyb_extent *extent);
+/* Or takes it for another source, after which the owner calls one of the two below. */
+void hyb_fetch_take(struct hyb_fetch *fetch);
+void hyb_fetch_copy(struct hyb_log *log, struct hyb_fetch *fetch);
+void hyb_fetch_end(struct hyb_log *log, struct hyb_fetch *fetch, int error);
+
+/* The lowest position that a fetch on @list is reading, or HYB_NEVER. */
+static inline u64 hyb_fetch_oldest(const struct list_head *list)
+{
+	const struct hyb_fetch *fetch;
+	u64 position = HYB_NEVER;
+
+	list_for_each_entry(fetch, list, link)
+		position = min(position, fetch->extent.position);
+	return position;
+}
+
+#endif

@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A tombstone cancels the older records under a direct write. It waits here
+ * until that write is durable: logged sooner, a cut could lose old and new both.
+ */
+#ifndef HYB_TOMBSTONE_H
+#define HYB_TOMBSTONE_H
+
+#include "../base/base.h"
+
+struct hyb_requests;
+
+struct hyb_tombstone {
+	u64 sector, cutoff, disk_ticket;
+	u32 sectors;
+};
+
+struct hyb_tombstones {
+	struct hyb_tombstone *queue;
+	u32 first, reserved;
+	u64 added, logged;
+	u64 disk_ticket;	/* the highest of those that wait */
+	bool lack_room;
+	struct hyb_waitq changed_wq;
+};
+
+void hyb_tombstones_poll(struct hyb_requests *rq);
+/* The errors are those of log.h. */
+int hyb_tombstone_reserve(struct hyb_requests *rq);
+void hyb_tombstone_unreserve(struct hyb_requests *rq);
+/* Uses up a reservation. */
+void hyb_tombstone_add(struct hyb_requests *rq, u64 sector, u32 sectors, u64 cutoff,
+		       u64 disk_ticket);
+/* 0 once the first @count are in the log, -EAGAIN until then, -EIO if they cannot be. */
+int hyb_await_tombstones(struct hyb_requests *rq, u64 count);
+
+static inline u32 hyb_tombstones_waiting(const struct hyb_tombstones *tombstones)
+{
+	return tombstones->added - tombstones->logged;
+}
+
+#endif

@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What the log holds for each disk sector, and how much of each segment is
+ * dirty. Extents behind the tail are dead: look-ups pass over them, and walks
+ * remove them.
+ */
+#ifndef HYB_MAP_H
+#define HYB_MAP_H
+
+#include "../index/index.h"
+#include "../log/append.h"
+
+struct hyb_volume;
+
+/* Sectors of one segment. Refused and lost ones are blocked, and count as dirty too. */
+struct hyb_tally {
+	u32 dirty, blocked, cached;
+};
+
+struct hyb_map {
+	struct hyb_index index;
+	struct hyb_tally *tallies;
+	u32 tally_mask;
+	u64 dirty_sectors, refused_sectors, lost_sectors, cached_sectors;
+	u64 dirty_from;		/* no dirty extent is older */
+	/* A walk has ended, a range was punched out, or data was found lost. */
+	struct hyb_waitq changed_wq;
+};
+
+static inline u64 hyb_blocked_sectors(const struct hyb_map *map)
+{
+	return map->refused_sectors + map->lost_sectors;
+}
+
+enum hyb_visit { HYB_VISIT_NEXT, HYB_VISIT_DROP, HYB_VISIT_PAUSE };
+
+int hyb_map_init(struct hyb_volume *vol);
+void hyb_map_exit(struct hyb_volume *vol);
+
+/* The live extents that overlap [@sector, @end), in order. */
+bool hyb_map_first(const struct hyb_volume *vol, u64 sector, u64 end, struct hyb_cursor *cursor);
+bool hyb_map_next(const struct hyb_volume *vol, u64 end, struct hyb_cursor *cursor);
+
+#define hyb_for_each_extent(vol, cursor, sector, end, more)		\
+	for (more = hyb_map_first(vol, sector, end, cursor); more;	\
+	     more = hyb_map_next(vol, end, cursor))
+
+/* Writes the entries of an append that has ended, maps them, and releases its nodes. */
+void hyb_map_enter(struct hyb_volume *vol, struct hyb_append *append, enum hyb_entry_kind kind,
+		   enum hyb_extent_state state);
+/* Replaces whatever @extent overlaps. Needs a reservation from the index. */
+void hyb_map_put(struct hyb_volume *vol, const struct hyb_extent *extent);
+/*
+ * Takes [@sector, @end) out of the extents older than @cutoff, and returns how
+ * far @budget reached. Needs a reservation if one extent sticks out at both ends.
+ */
+u64 hyb_map_punch(struct hyb_volume *vol, u64 sector, u64 end, u64 cutoff, u32 budget);
+void hyb_map_set_state(struct hyb_volume *vol, struct hyb_cursor *cursor,
+		       enum hyb_extent_state state);
+/* The chunk that @failed is part of cannot be read. */
+void hyb_map_chunk_failed(struct hyb_volume *vol, const struct hyb_extent *failed);
+
+/*
+ * Visits some live extents from *@sector on, and leaves there where to go on,
+ * or HYB_NEVER at the end. A visitor that pauses sees that extent again.
+ */
+void hyb_map_walk(struct hyb_volume *vol, u64 *sector,
+		  enum hyb_visit (*visit)(void *owner, struct hyb_cursor *cursor), void *owner);
+
+struct hyb_tally *hyb_tally(const struct hyb_volume *vol, u64 position);
+/* The tail is about to pass one segment, which must be clean. */
+void hyb_map_retire_segment(struct hyb_volume *vol);
+void hyb_map_update_dirty_from(struct hyb_volume *vol);
+/* Whether recovery could bring this extent back as dirty data. */
+bool hyb_is_replayable(const struct hyb_volume *vol, const struct hyb_extent *extent);
+
+#endif

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The core's side of the policies: their state, what they see, and the plan. */
+#include "volume.h"
+
+static bool is_dirty(const struct hyb_view *view, u64 sector, u32 sectors)
+{
+	const struct hyb_volume *vol = container_of(view, const struct hyb_volume, view);
+	struct hyb_cursor cursor;
+
+	return hyb_index_seek_dirty(&vol->map.index, sector, &cursor) &&
+	       cursor.extent.sector < sector + sectors;
+}
+
+/* Any policy can be switched on under the lock, so each kind has room for its largest. */
+int hyb_policies_init(struct hyb_volume *vol)
+{
+	size_t routing = 1, writeback = 1, placement = 1;
+	unsigned int i;
+
+	for (i = 0; hyb_routings[i]; i++)
+		routing = max(routing, hyb_routings[i]->policy.state_bytes);
+	for (i = 0; hyb_writebacks[i]; i++)
+		writeback = max(writeback, hyb_writebacks[i]->policy.state_bytes);
+	for (i = 0; hyb_placements[i]; i++)
+		placement = max(placement, hyb_placements[i]->policy.state_bytes);
+
+	vol->view.settings = &vol->base->config.settings;
+	vol->view.is_dirty = is_dirty;
+	vol->view.stats = &vol->base->stats;
+	vol->policies.routing = env_alloc(1, routing);
+	vol->policies.writeback = env_alloc(1, writeback);
+	vol->policies.placement = env_alloc(1, placement);
+	if (!vol->policies.routing || !vol->policies.writeback || !vol->policies.placement)
+		return -ENOMEM;
+	return 0;
+}
+
+void hyb_policies_exit(struct hyb_volume *vol)
+{
+	env_free(vol->policies.routing);
+	env_free(vol->policies.writeback);
+	env_free(vol->policies.placement);
+}
+
+void hyb_policies_switch(struct hyb_volume *vol, const struct hyb_settings *settings)
+{
+	const struct hyb_settings *old = &vol->base->config.settings;
+
+	if (settings->routing != old->routing)
+		memset(vol->policies.routing, 0,
+		       hyb_routings[settings->routing]->policy.state_bytes);
+	if (settings->writeback != old->writeback)
+		memset(vol->policies.writeback, 0,
+		       hyb_writebacks[settings->writeback]->policy.state_bytes);
+	if (settings->placement != old->placement)
+		memset(vol->policies.placement, 0,
+		       hyb_placements[settings->placement]->policy.state_bytes);
+}
+
+const struct hyb_view *hyb_refresh_view(struct hyb_volume *vol)
+{
+	const struct hyb_queue *disk = &vol->disk.queue;
+	const struct hyb_log *log = vol->log;
+	struct hyb_view *view = &vol->view;
+
+	view->now_ns = vol->base->now_ns;
+	view->costs = (struct hyb_costs){
+		.disk_seek_ns = disk->access_ns,
+		.disk_sector_ns = disk->sector_ns,
+		.flash_write_ns = log->flash.access_ns,
+		.flash_sector_ns = log->flash.sector_ns,
+		.flash_read_ns = log->flash.read_ns,
+		.flash_commit_ns = log->commit.average_ns,
+	};
+	view->disk_sectors = vol->base->config.disk.sectors;
+	view->disk_head = disk->head;
+	view->disk_requests = disk->foreground;
+	view->disk_request_ns = disk->foreground_ns;
+	view->log_sectors = log->ring.capacity;
+	view->segment_sectors = log->geometry.segment_sectors;
+	view->dirty_sectors = vol->map.dirty_sectors;
+	view->used_sectors = view->dirty_sectors ? log->head - vol->map.dirty_from : 0;
+	view->backlog_sectors = log->head - log->commit.written;
+	return view;
+}
+
+void hyb_refresh_plan(struct hyb_volume *vol)
+{
+	const struct hyb_writeback *policy = hyb_writebacks[vol->base->config.settings.writeback];
+
+	vol->plan = (struct hyb_plan){};
+	policy->plan(vol->policies.writeback, hyb_refresh_view(vol), &vol->plan);
+	vol->disk.rested |= vol->plan.resting;
+}

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "volume.h"
+
+void hyb_walks_init(struct hyb_walks *walks)
+{
+	walks->shrink_sector = HYB_NEVER;
+	walks->redirty_sector = HYB_NEVER;
+	walks->forget_sector = HYB_NEVER;
+}
+
+bool hyb_reserve_nodes(struct hyb_volume *vol)
+{
+	if (likely(hyb_index_reserve(&vol->map.index, false)))
+		return true;
+	vol->walks.shrink_wanted = true;
+	hyb_wake_task(vol->base, HYB_TASK_WALKS);
+	hyb_wait(vol->base, &vol->map.changed_wq);
+	hyb_wait(vol->base, &vol->log->progress_wq);
+	return false;
+}
+
+static enum hyb_visit drop_if_old(void *owner, struct hyb_cursor *cursor)
+{
+	const struct hyb_extent *extent = &cursor->extent;
+	struct hyb_volume *vol = owner;
+
+	if (extent->position >= vol->walks.drop_before || hyb_state_is_dirty(extent->state) ||
+	    hyb_is_replayable(vol, extent))
+		return HYB_VISIT_NEXT;
+	return HYB_VISIT_DROP;
+}
+
+static void start_dropping(struct hyb_volume *vol, u64 before)
+{
+	vol->walks.shrink_sector = 0;
+	vol->walks.drop_before = before;
+	vol->walks.shrunk_at_replay = vol->log->commit.durable_replay;
+	/* Direct writes will no longer cancel these, so no later start may trust them. */
+	vol->log->copies_from = max(vol->log->copies_from, before);
+}
+
+/* A walk costs the same whatever it drops, so each takes the oldest quarter. */
+static void shrink(struct hyb_volume *vol)
+{
+	const struct hyb_log *log = vol->log;
+	struct hyb_walks *walks = &vol->walks;
+
+	if (walks->shrink_wanted && walks->shrink_sector == HYB_NEVER) {
+		/* A copy that is not yet in the map is left for the next walk. */
+		u64 from = max(log->ring.tail, walks->drop_before), end = log->filled;
+		u64 step = max_t(u64, (end - from) / 4, log->geometry.segment_sectors);
+
+		if (from < end || walks->shrunk_at_replay != log->commit.durable_replay)
+			start_dropping(vol, min(end, from + step));
+	}
+	walks->shrink_wanted = false;
+	hyb_map_walk(vol, &walks->shrink_sector, drop_if_old, vol);
+}
+
+void hyb_drop_copies(struct hyb_volume *vol)
+{
+	start_dropping(vol, vol->log->head);
+	while (vol->walks.shrink_sector != HYB_NEVER)
+		hyb_map_walk(vol, &vol->walks.shrink_sector, drop_if_old, vol);
+}
+
+void hyb_start_redirtying(struct hyb_volume *vol, u64 from)
+{
+	vol->walks.redirty_sector = 0;
+	vol->walks.redirty_from = from;
+	vol->map.dirty_from = min(vol->map.dirty_from, from);
+	hyb_wake_task(vol->base, HYB_TASK_WALKS);
+}
+
+static enum hyb_visit redirty(void *owner, struct hyb_cursor *cursor)
+{
+	const struct hyb_extent *extent = &cursor->extent;
+	struct hyb_volume *vol = owner;
+
+	if (extent->state == HYB_WRITTEN && extent->position >= vol->walks.redirty_from)
+		hyb_map_set_state(vol, cursor, HYB_DIRTY);
+	return HYB_VISIT_NEXT;
+}
+
+void hyb_start_forgetting(struct hyb_volume *vol)
+{
+	vol->walks.forget_sector = 0;
+	/* Should the flash give them back after all, they would differ from the disk. */
+	vol->log->copies_from = vol->log->head;
+	hyb_wake_task(vol->base, HYB_TASK_WALKS);
+}
+
+static enum hyb_visit forget(void *vol, struct hyb_cursor *cursor)
+{
+	if (cursor->extent.state == HYB_LOST) {
+		hyb_overtake_copies(vol, cursor->extent.sector, cursor->extent.sectors);
+		hyb_map_set_state(vol, cursor, HYB_STALE);
+	}
+	return HYB_VISIT_NEXT;
+}
+
+void hyb_walks_poll(struct hyb_volume *vol)
+{
+	hyb_map_walk(vol, &vol->walks.redirty_sector, redirty, vol);
+	hyb_map_walk(vol, &vol->walks.forget_sector, forget, vol);
+	shrink(vol);
+}

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The walks that change the whole map. Each goes a little way at a time. */
+#ifndef HYB_WALKS_H
+#define HYB_WALKS_H
+
+#include "map.h"
+
+/* Each _sector is how far a walk has come, or HYB_NEVER while there is none. */
+struct hyb_walks {
+	/* Drops the oldest clean extents, when the index can get no node. */
+	u64 shrink_sector, drop_before, shrunk_at_replay;
+	bool shrink_wanted;
+	/* Makes dirty again what a failed disk flush may have lost. */
+	u64 redirty_sector, redirty_from;
+	/* Gives up the data that is lost. */
+	u64 forget_sector;
+};
+
+void hyb_walks_init(struct hyb_walks *walks);
+void hyb_walks_poll(struct hyb_volume *vol);
+
+/* hyb_index_reserve(), which starts making room if it fails. */
+bool hyb_reserve_nodes(struct hyb_volume *vol);
+void hyb_start_redirtying(struct hyb_volume *vol, u64 from);
+void hyb_start_forgetting(struct hyb_volume *vol);
+/* Before the start only: drops every clean extent, all at once. */
+void hyb_drop_copies(struct hyb_volume *vol);
+
+static inline bool hyb_is_redirtying(const struct hyb_walks *walks)
+{
+	return walks->redirty_sector != HYB_NEVER;
+}
+
+#endif

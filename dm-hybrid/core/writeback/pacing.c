@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A sweep frees nothing until it has come full circle, which can take a minute.
+ * So in a log that is filling, writers spend credit which write-back earns, at a
+ * rate that makes the free space last until each segment in turn is clean.
+ */
+#include "writeback.h"
+
+#define UNIT			HYB_CREDIT_UNIT
+/* The floor bounds any one wait; past the ceiling pacing holds nobody back. */
+#define MIN_RATIO		(UNIT / 8)
+#define MAX_RATIO		(UNIT * 16)
+/* Any later, and too little room is left to spread the wait over a whole sweep. */
+#define MAX_FULL_PERCENT	90U
+/* The sums take the square of this in steps, under the lock. */
+#define GROUPS			32U
+
+static u64 room_when_advanced(const struct hyb_volume *vol)
+{
+	return hyb_ring_room(vol->log, vol->map.dirty_from);
+}
+
+/* Room that writers never get, for the flush and the mark that follow the sweep. */
+static u64 margin(const struct hyb_volume *vol)
+{
+	return max_t(u64, vol->log->ring.capacity / 64, vol->log->geometry.segment_sectors / 2);
+}
+
+bool hyb_ring_is_nearly_full(const struct hyb_volume *vol)
+{
+	return room_when_advanced(vol) < margin(vol);
+}
+
+/* Sums the dirty sectors by age, oldest first. Returns how much of the log each group spans. */
+static u64 group_dirty(const struct hyb_volume *vol, u64 dirty[GROUPS])
+{
+	u64 position = hyb_segment_start(vol->log, vol->map.dirty_from);
+	u32 segments = ((vol->log->head - position) >> vol->log->geometry.segment_shift) + 1;
+	u32 per_group = DIV_ROUND_UP(segments, GROUPS), i;
+
+	for (i = 0; i < segments; i++, position += vol->log->geometry.segment_sectors)
+		dirty[i / per_group] += hyb_tally(vol, position)->dirty;
+	return (u64)per_group << vol->log->geometry.segment_shift;
+}
+
+/*
+ * The sweep thins all groups alike. By the time one is clean, it has taken
+ * about as much from each of the others, or all that they had.
+ */
+static u32 compute_ratio(const struct hyb_volume *vol)
+{
+	u64 dirty[GROUPS] = {}, group_sectors = group_dirty(vol, dirty);
+	u64 room = room_when_advanced(vol), ratio = MAX_RATIO, deepest = 0;
+	u32 group, other;
+
+	room -= min(room, 2 * margin(vol));
+	for (group = 0; group < GROUPS; group++, room += group_sectors) {
+		u64 work = 0;
+
+		if (dirty[group] <= deepest)
+			continue;
+		deepest = dirty[group];
+		for (other = 0; other < GROUPS; other++)
+			work += min(dirty[other], deepest);
+		ratio = min(ratio, div64_u64(room * UNIT, work));
+	}
+	return max_t(u32, ratio, MIN_RATIO);
+}
+
+static bool is_full(const struct hyb_volume *vol)
+{
+	u32 percent = min(vol->plan.full_percent ?: MAX_FULL_PERCENT, MAX_FULL_PERCENT);
+
+	return room_when_advanced(vol) * 100 <= vol->log->ring.capacity * (100 - percent);
+}
+
+void hyb_pacing_poll(struct hyb_writeback_state *wb)
+{
+	struct hyb_volume *vol = wb->vol;
+	struct hyb_throttle *throttle = &vol->log->appends.throttle;
+	bool was_on = throttle->on;
+
+	/* Nobody may wait for credit that nothing can earn. */
+	throttle->on = is_full(vol) && hyb_log_is_writable(vol->log) &&
+		       !hyb_writeback_is_blocked(vol) && !hyb_ring_is_blocked(wb);
+	if (throttle->on &&
+	    (!was_on || throttle->moved_sectors >= vol->log->geometry.segment_sectors / 8)) {
+		/* A burst may take an eighth of the room, and at most 4 MiB. */
+		s64 max_credit = UNIT * clamp_t(s64, room_when_advanced(vol) / 8, 16, 8192);
+
+		wb->pacing.ratio = compute_ratio(vol);
+		wb->pacing.max_credit = max_credit;
+		throttle->credit = was_on ? min(throttle->credit, max_credit) : max_credit;
+		throttle->moved_sectors = 0;
+	}
+	if (hyb_has_credit(throttle))
+		hyb_wake(vol->base, &throttle->credit_wq);
+}
+
+void hyb_pacing_earn(struct hyb_writeback_state *wb, u32 sectors)
+{
+	struct hyb_throttle *throttle = &wb->vol->log->appends.throttle;
+
+	if (!throttle->on)
+		return;
+	throttle->credit = min(throttle->credit + (s64)sectors * wb->pacing.ratio,
+			       wb->pacing.max_credit);
+	throttle->moved_sectors += sectors;
+}
+
+u32 hyb_pacing_depth(const struct hyb_writeback_state *wb)
+{
+	const struct hyb_throttle *throttle = &wb->vol->log->appends.throttle;
+	s64 slack = wb->pacing.max_credit - (wb->pacing.max_credit >> 2);
+
+	if (!throttle->on || throttle->credit >= slack)
+		return 0;
+	if (throttle->credit <= 0)
+		return U32_MAX;
+	return 1 + div_u64((slack - throttle->credit) * wb->vol->jobs.writebacks.limit, slack);
+}

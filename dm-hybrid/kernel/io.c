@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A bio submitted within map starts after map returns, so map may submit what a
+ * request waits for. Anywhere else a full queue would block the submitter, and
+ * all that it has yet to do for the other device. Those I/Os take a lane.
+ */
+#include <linux/blk-cgroup.h>
+
+#include "engine.h"
+#include "io.h"
+
+/* Not REQ_RAHEAD, with which a healthy device may fail the read. */
+#define PASSED_HINTS (REQ_SYNC | REQ_IDLE | REQ_META | REQ_PRIO | REQ_BACKGROUND | REQ_SWAP)
+
+/* The core sets its own queue depths, and these two exempt it from write-back throttling. */
+#define UNTHROTTLED (REQ_SYNC | REQ_IDLE)
+
+static bool is_wipe(const struct hyb_io *io)
+{
+	return io->op == HYB_OP_ZERO || io->op == HYB_OP_DISCARD;
+}
+
+/*
+ * Merged with the read of a miss, these would make it wait for them. And a plug
+ * may reverse them, which costs the disk a turn for each.
+ */
+static bool must_go_singly(const struct hyb_io *io)
+{
+	return io->background && io->op == HYB_OP_READ && io->device == HYB_DISK;
+}
+
+static bool is_background_write(const struct hyb_io *io)
+{
+	return io->background && io->op != HYB_OP_READ;
+}
+
+static enum hybrid_lane_kind lane_for(const struct hyb_io *io)
+{
+	if (io->device == HYB_FLASH)
+		return is_wipe(io) ? HYBRID_LANE_FLASH_WIPES : HYBRID_LANE_FLASH;
+	if (is_wipe(io))
+		return HYBRID_LANE_DISK_WIPES;
+	return is_background_write(io) ? HYBRID_LANE_WRITEBACK : HYBRID_LANE_DISK;
+}
+
+static void join_lane(struct hybrid *hybrid, struct hyb_io *io)
+{
+	struct hybrid_lane *lane = &hybrid->lanes[lane_for(io)];
+
+	atomic_inc(&lane->waiting);
+	if (llist_add(&hybrid_io_state_of(io)->node, &lane->queue.ios))
+		queue_work(hybrid->workqueue, &lane->queue.work);
+}
+
+static void bio_ended(struct bio *bio)
+{
+	struct hyb_io *io = bio->bi_private;
+	struct hybrid_io_state *state = hybrid_io_state_of(io);
+	int error = blk_status_to_errno(bio->bi_status);
+	enum req_op op = bio_op(bio);
+
+	bio_put(bio);
+	if (error && op == REQ_OP_WRITE_ZEROES) {
+		/* Many disks learn only now that they lack the command. Write pages instead. */
+		state->error = error;
+		rcu_read_lock();	/* for hybrid_engine_exit() */
+		join_lane(state->hybrid, io);
+		rcu_read_unlock();
+		return;
+	}
+	hybrid_io_ended(io, op == REQ_OP_DISCARD ? 0 : error);
+}
+
+static struct bio *alloc_bio(struct hybrid *hybrid, struct hyb_io *io, unsigned int pages,
+			     blk_opf_t opf, gfp_t gfp)
+{
+	struct bio *bio = bio_alloc_bioset(hybrid->devices[io->device], pages, opf, gfp,
+					   &hybrid->bios[io->device]);
+
+	/* Everyone waits for the log, so it must not be throttled as one submitter's I/O. */
+	if (bio && current->bio_list)
+		bio_associate_blkg_from_css(bio, blkcg_root_css);
+	return bio;
+}
+
+static blk_opf_t transfer_flags(const struct hyb_io *io)
+{
+	if (io->op == HYB_OP_READ)
+		return REQ_OP_READ | (must_go_singly(io) ? REQ_NOMERGE : 0);
+	return REQ_OP_WRITE | (io->fua ? REQ_FUA : 0);
+}
+
+static struct bio *clone_payload(struct hybrid *hybrid, struct hyb_io *io, gfp_t gfp)
+{
+	struct bio *whole = container_of(io->request, struct hybrid_request, core)->bio;
+	struct bio *bio = bio_alloc_clone(hybrid->devices[io->device], whole, gfp,
+					  &hybrid->bios[io->device]);
+
+	if (!bio)
+		return NULL;
+	bio_trim(bio, io->request_sectors, io->sectors);
+	bio->bi_opf = transfer_flags(io) | (whole->bi_opf & PASSED_HINTS);
+	return bio;
+}
+
+static struct bio *gather_pages(struct hybrid *hybrid, struct hyb_io *io, gfp_t gfp)
+{
+	unsigned int offset = io->page_offset, bytes = io->sectors << SECTOR_SHIFT;
+	unsigned int i, pages = DIV_ROUND_UP(offset + bytes, HYB_PAGE_BYTES);
+	blk_opf_t opf = transfer_flags(io) | (io->op == HYB_OP_WRITE ? UNTHROTTLED : 0);
+	struct bio *bio = alloc_bio(hybrid, io, pages, opf, gfp);
+
+	if (!bio)
+		return NULL;
+	for (i = 0; i < pages; i++, offset = 0) {
+		unsigned int part = min(bytes, HYB_PAGE_BYTES - offset);
+		void *data = io->pages[i] + offset;
+
+		/* Unlike __bio_add_page(), this makes one segment of neighbouring pages. */
+		WARN_ON_ONCE(!bio_add_page(bio, virt_to_page(data), part, offset_in_page(data)));
+		bytes -= part;
+	}
+	return bio;
+}
+
+static void submit_last(struct hyb_io *io, struct bio *bio)
+{
+	bio->bi_private = io;
+	bio->bi_end_io = bio_ended;
+	/* A removed device has no sectors, and the block layer would log every retry. */
+	if (bdev_nr_sectors(bio->bi_bdev))
+		submit_bio_noacct(bio);
+	else
+		bio_io_error(bio);
+}
+
+/* Not blkdev_issue_zeroout(), which waits, and shares its reserve of bios with our callers. */
+static void write_zero_pages(struct hybrid *hybrid, struct hyb_io *io)
+{
+	sector_t sector = io->sector, end = io->sector + io->sectors;
+	struct bio *bio = NULL;
+
+	while (sector < end) {
+		unsigned int pages =
+			bio_max_segs(DIV_ROUND_UP_SECTOR_T(end - sector, PAGE_SECTORS));
+		struct bio *previous = bio;
+
+		bio = alloc_bio(hybrid, io, pages, transfer_flags(io) | UNTHROTTLED, GFP_NOIO);
+		bio->bi_iter.bi_sector = sector;
+		while (pages--) {
+			unsigned int part = min_t(sector_t, end - sector, PAGE_SECTORS);
+
+			__bio_add_page(bio, ZERO_PAGE(0), part << SECTOR_SHIFT, 0);
+			sector += part;
+		}
+		if (previous) {
+			bio_chain(previous, bio);
+			submit_bio_noacct(previous);
+		}
+		cond_resched();
+	}
+	submit_last(io, bio);
+}
+
+/* The block layer takes no FUA with write-zeroes. */
+static bool needs_zero_pages(struct hybrid *hybrid, struct hyb_io *io)
+{
+	return io->op == HYB_OP_ZERO && (io->fua || hybrid_io_state_of(io)->error ||
+					 !bdev_write_zeroes_sectors(hybrid->devices[io->device]));
+}
+
+/* Fails only if @gfp forbids waiting. */
+static bool submit_io(struct hybrid *hybrid, struct hyb_io *io, gfp_t gfp)
+{
+	struct bio *bio;
+
+	if (io->op == HYB_OP_FLUSH)
+		bio = alloc_bio(hybrid, io, 0, REQ_OP_WRITE | REQ_PREFLUSH | UNTHROTTLED, gfp);
+	else if (io->op == HYB_OP_DISCARD)
+		bio = alloc_bio(hybrid, io, 0, REQ_OP_DISCARD, gfp);
+	else if (io->op == HYB_OP_ZERO)
+		bio = alloc_bio(hybrid, io, 0, REQ_OP_WRITE_ZEROES | REQ_NOUNMAP, gfp);
+	else if (io->request)
+		bio = clone_payload(hybrid, io, gfp);
+	else
+		bio = gather_pages(hybrid, io, gfp);
+	if (!bio)
+		return false;
+
+	if (io->op != HYB_OP_FLUSH) {
+		bio->bi_iter.bi_sector = io->sector;
+		bio->bi_iter.bi_size = io->sectors << SECTOR_SHIFT;
+	}
+	submit_last(io, bio);
+	return true;
+}
+
+static void run_lane(struct work_struct *work)
+{
+	struct hybrid_lane *lane = container_of(work, struct hybrid_lane, queue.work);
+	struct llist_node *first = llist_reverse_order(llist_del_all(&lane->queue.ios));
+	struct hybrid *hybrid = lane->queue.hybrid;
+	struct hybrid_io_state *state, *next;
+	struct blk_plug plug;
+	int submitted = 0;
+
+	blk_start_plug(&plug);
+	llist_for_each_entry_safe(state, next, first, node) {
+		struct hyb_io *io = hybrid_io_of(state);
+
+		if (needs_zero_pages(hybrid, io)) {
+			write_zero_pages(hybrid, io);
+		} else if (must_go_singly(io)) {
+			blk_finish_plug(&plug);
+			submit_io(hybrid, io, GFP_NOIO);
+			blk_start_plug(&plug);
+		} else {
+			submit_io(hybrid, io, GFP_NOIO);
+		}
+		submitted++;
+	}
+	blk_finish_plug(&plug);
+	atomic_sub(submitted, &lane->waiting);
+}
+
+/* Only past an empty lane, since cheap flash must be written in order. */
+static bool may_skip_lane(struct hybrid *hybrid, struct hyb_io *io)
+{
+	return !is_wipe(io) && !is_background_write(io) &&
+	       !atomic_read(&hybrid->lanes[lane_for(io)].waiting);
+}
+
+void hybrid_start_io(struct hybrid *hybrid, struct hyb_io *io, bool in_map)
+{
+	*hybrid_io_state_of(io) = (struct hybrid_io_state) { .hybrid = hybrid };
+	if (io->op == HYB_OP_WORK)
+		hybrid_io_ended(io, 0);
+	else if (!in_map || !may_skip_lane(hybrid, io) ||
+		 !submit_io(hybrid, io, GFP_NOWAIT | __GFP_NOWARN))
+		join_lane(hybrid, io);
+}
+
+void hybrid_lanes_init(struct hybrid *hybrid)
+{
+	struct hybrid_lane *lane;
+
+	for (lane = hybrid->lanes; lane < hybrid->lanes + HYBRID_LANES; lane++) {
+		lane->queue.hybrid = hybrid;
+		init_llist_head(&lane->queue.ios);
+		INIT_WORK(&lane->queue.work, run_lane);
+	}
+}

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The core's I/Os, carried out as bios. */
+#ifndef HYBRID_IO_H
+#define HYBRID_IO_H
+
+#include "instance.h"
+
+/* The host's part of an I/O. */
+struct hybrid_io_state {
+	struct llist_node node;
+	struct hybrid *hybrid;
+	int error;
+};
+
+static_assert(sizeof(struct hybrid_io_state) <= sizeof_field(struct hyb_io, host));
+
+static inline struct hybrid_io_state *hybrid_io_state_of(struct hyb_io *io)
+{
+	return (struct hybrid_io_state *)io->host;
+}
+
+static inline struct hyb_io *hybrid_io_of(struct hybrid_io_state *state)
+{
+	return container_of((u64 *)state, struct hyb_io, host[0]);
+}
+
+void hybrid_lanes_init(struct hybrid *hybrid);
+
+/* Never blocks. The I/O comes back through hybrid_io_ended(). */
+void hybrid_start_io(struct hybrid *hybrid, struct hyb_io *io, bool in_map);
+
+#endif
