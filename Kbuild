@@ -26,6 +26,5 @@ subdir-ccflags-y += \
 	$(call probe,SHOULD_MERGE,blk-mq.h,\<BLK_MQ_F_SHOULD_MERGE\>) \
 	$(call probe,CONST_BIN_ATTRIBUTE,sysfs.h,\*read\>.*const struct bin_attribute) \
 	$(call probe,CONST_BIN_ATTRS,sysfs.h,const struct bin_attribute.*\<bin_attrs;) \
-	$(call probe,IOCTL_COMMAND,device-mapper.h,bool \*forward) \
 	$(call probe,WZEROES_UNMAP,blkdev.h,\<max_hw_wzeroes_unmap_sectors\>) \
 	$(call probe,WQ_PERCPU,workqueue.h,\<WQ_PERCPU\>)

@@ -10,7 +10,13 @@ CFLAGS ?= -O2 -g
 BASE_CFLAGS := -std=gnu11 -fno-strict-aliasing -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Wall -Wextra \
 	-Wno-unused-parameter -Wno-sign-compare -Wno-missing-field-initializers \
 	-Wmissing-prototypes -Iuserspace/env -Iuserspace -I.
-BASE_LIBS := -lisal -lm
+# On POWER, __u64 would otherwise be a long, unlike the kernel's u64.
+BASE_CFLAGS += -D__SANE_USERSPACE_TYPES__
+BASE_LIBS := -lm
+ifeq ($(shell pkg-config --exists libisal 2>/dev/null && echo yes),yes)
+BASE_CFLAGS += -DHAVE_ISAL
+BASE_LIBS += -lisal
+endif
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 ENV_SOURCES := $(wildcard userspace/env/*.c)

@@ -56,20 +56,46 @@ kernel_packages() {
 	die "apt knows no Linux $1 with headers; run scripts/setup on Debian 12"
 }
 
+# describe_new_kernel NAME: as in NEW_KERNELS, or nothing. A series, such as 7.2, is a name too.
+describe_new_kernel() {
+	if [[ $1 =~ ^[0-9]+\.[0-9]+$ && " ${KERNELS[*]} " != *" $1 "* ]]; then
+		echo "amd64 amd64 $1"
+	else
+		echo "${NEW_KERNELS[$1]-}"
+	fi
+}
+
 is_new_kernel() {
-	[ -n "${NEW_KERNELS[$1]-}" ]
+	[ -n "$(describe_new_kernel "$1")" ]
 }
 
 # architecture_of KERNEL
 architecture_of() {
-	local description=${NEW_KERNELS[$1]-amd64}
+	local architecture
 
-	echo "${description%% *}"
+	read -r architecture _ < <(describe_new_kernel "$1")
+	echo "${architecture:-amd64}"
 }
 
 # triplet ARCHITECTURE: what compilers call it.
 triplet() {
 	dpkg-architecture -f -a "$1" -q DEB_HOST_GNU_TYPE 2>/dev/null
+}
+
+# qemu_name ARCHITECTURE: what QEMU's programs call it.
+qemu_name() {
+	local -A names=([amd64]=x86_64 [armhf]=arm [arm64]=aarch64 [ppc64el]=ppc64le)
+
+	echo "${names[$1]-$1}"
+}
+
+# build_guest_programs KERNEL
+build_guest_programs() {
+	if [ "$(architecture_of "$1")" = amd64 ]; then
+		locked "$BUILD_DIR/lock" fresh_make -C "$TOP" BUILD="${BUILD:-build}" vm-programs
+	else
+		"$TOP/scripts/cross" "$(architecture_of "$1")" make hybridctl vm-tools/ledger
+	fi
 }
 
 # A make that takes no flags or variables from a make above it.

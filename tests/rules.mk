@@ -29,8 +29,9 @@ vm_tests = $(foreach kernel,$(KERNELS),"scripts/vm-test -n -k $(kernel) $(1)")
 VM_PARTS := vm-programs $(KERNELS:%=modules-%)
 
 test: setup
-	@$(MAKE) $(PARALLEL) test-programs $(VM_PARTS)
-	@scripts/run-tests $(call vm_tests,-s test) $(LINT_PARTS:%="$(MAKE) -sk %") $(TEST_PROGRAMS)
+	@$(MAKE) $(PARALLEL) all test-programs $(VM_PARTS)
+	@scripts/run-tests $(call vm_tests,-s test) $(KERNEL_COMMANDS) \
+		$(LINT_PARTS:%="$(MAKE) -sk %") $(TEST_PROGRAMS)
 
 test-native:
 	@$(MAKE) $(PARALLEL) test-programs
@@ -48,9 +49,10 @@ soak: setup
 	@scripts/run-tests $(SOAK_TARGETS:%="$(MAKE) -s %") $(call vm_tests,-s soak)
 
 .PHONY: demo bench
+DEMO_KERNEL ?= newest
 demo: setup
-	@$(MAKE) $(PARALLEL) vm-programs modules-6.1
-	@OUT=$(BUILD)/demo scripts/vm -n scripts/demo
+	@$(MAKE) $(PARALLEL) vm-programs modules-$(DEMO_KERNEL)
+	@OUT=$(BUILD)/demo scripts/vm -n -k $(DEMO_KERNEL) scripts/demo
 	@echo "The report is $(BUILD)/demo/compare.html"
 
 # Only the figures of the modelled devices go into the documentation.

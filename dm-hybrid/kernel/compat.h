@@ -38,11 +38,8 @@ static inline void limit_write_zeroes(struct queue_limits *limits, unsigned int 
 #endif
 }
 
-/* Older kernels do not tell a target which ioctl it is asked to pass on. */
-#ifdef HAVE_IOCTL_COMMAND
-#define PREPARE_IOCTL(function) (function)
-#else
-#define PREPARE_IOCTL(function) NULL
-#endif
+/* Older kernels do not tell a target which ioctl it is asked to pass on, so none is. */
+#define PREPARE_IOCTL(function) \
+	__builtin_choose_expr(__same_type(&(function), dm_prepare_ioctl_fn), function, NULL)
 
 #endif

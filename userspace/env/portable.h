@@ -31,9 +31,10 @@ typedef __s64 s64;
 #define U32_MAX		(~0U)
 #define U64_MAX		(~0ULL)
 
-#define NSEC_PER_USEC	1000L
-#define NSEC_PER_MSEC	1000000L
-#define NSEC_PER_SEC	1000000000L
+/* The kernel's are of type long, so the cores still write 30ULL * NSEC_PER_SEC. */
+#define NSEC_PER_USEC	1000LL
+#define NSEC_PER_MSEC	1000000LL
+#define NSEC_PER_SEC	1000000000LL
 
 #define __packed	__attribute__((__packed__))
 #define __printf(f, a)	__attribute__((__format__(printf, f, a)))
@@ -83,10 +84,8 @@ static inline u64 div64_u64(u64 dividend, u64 divisor)
 	return dividend / divisor;
 }
 
-static inline u64 mul_u64_u64_div_u64(u64 a, u64 b, u64 divisor)
-{
-	return (unsigned __int128)a * b / divisor;
-}
+/* The product may exceed 64 bits; the result may not. */
+u64 mul_u64_u64_div_u64(u64 a, u64 b, u64 divisor);
 
 static inline int fls64(u64 n)
 {

@@ -3,6 +3,7 @@
 #include <linux/module.h>
 #include "compat.h"
 #include "medium.h"
+#include "supply.h"
 
 #define MAX_REQUEST_SECTORS	2048
 #define MAX_REQUEST_SEGMENTS	256
@@ -38,6 +39,31 @@ void media_cut_power(void)
 	commands_until_cut = 0;
 	power_cuts++;
 }
+
+static void count_towards_cut(void)
+{
+	if (commands_until_cut && !--commands_until_cut)
+		media_cut_power();
+}
+
+void media_count_command(void)
+{
+	spin_lock_irq(&media_lock);
+	count_towards_cut();
+	spin_unlock_irq(&media_lock);
+}
+EXPORT_SYMBOL_GPL(media_count_command);
+
+u64 media_power_cuts(void)
+{
+	u64 cuts;
+
+	spin_lock_irq(&media_lock);
+	cuts = power_cuts;
+	spin_unlock_irq(&media_lock);
+	return cuts;
+}
+EXPORT_SYMBOL_GPL(media_power_cuts);
 
 static bool hits_bad_range(const struct bad_range *bad, struct request *rq)
 {
@@ -157,8 +183,8 @@ static blk_status_t queue_rq(struct blk_mq_hw_ctx *hctx, const struct blk_mq_que
 	} else {
 		end_at(&medium->timing, &command->timing, ktime_get_ns() + REFUSAL_NS);
 	}
-	if (req_op(rq) != REQ_OP_READ && commands_until_cut && !--commands_until_cut)
-		media_cut_power();
+	if (req_op(rq) != REQ_OP_READ)
+		count_towards_cut();
 	spin_unlock_irqrestore(&media_lock, flags);
 	return BLK_STS_OK;
 }
