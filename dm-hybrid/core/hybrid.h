@@ -72,7 +72,9 @@ struct hyb_request;
  * @request_sectors into it, or the core's @pages, of HYB_PAGE_BYTES each, from
  * @page_offset bytes into the first. The latter spans at most HYB_MAX_IO_PAGES.
  * Zeroes go only to the disk, and the host must write them by whatever means
- * the disk has. A failed discard should be reported as a success.
+ * the disk has. A failed discard should be reported as a success. The host
+ * should report a bad sector as -ENODATA, and a removed device as -ENODEV.
+ * The core takes any other error for one that may pass.
  */
 struct hyb_io {
 	enum hyb_op op;
@@ -107,6 +109,17 @@ struct hyb_commit_waiter {
 	void (*done)(struct hyb_commit_waiter *waiter);
 };
 
+struct hyb_backoff {
+	u64 delay_ns, due_ns;
+};
+
+/* The core's: see base/outage.h. All zero while there is none. */
+struct hyb_outage {
+	u64 since_ns;
+	struct hyb_backoff retry;
+	bool expired;
+};
+
 /* The core's notes on a request. */
 struct hyb_progress {
 	u64 arrived_ns;
@@ -115,11 +128,12 @@ struct hyb_progress {
 	u32 flash_sectors, disk_sectors, before, after;
 	bool copy, bypass, again;
 	/* Of a write. */
-	bool direct, paced, neighbours, covers, cancels, splits, starved;
+	bool direct, paced, neighbours, holds, cancels, splits, starved;
 	u64 cutoff;
-	u32 flush_failures;
+	u32 resets, losses;		/* the disk's, when the request last looked */
 	/* What a flush or a FUA write waits for. */
 	u64 disk_ticket, tombstones, log_position;
+	bool vouches;			/* for direct writes that are only in the disk's cache */
 };
 
 /*
@@ -140,19 +154,22 @@ struct hyb_request {
 	u32 parts;
 	struct hyb_progress progress;
 	struct list_head range_link;
-	struct hyb_commit_waiter waiter;
+	union {
+		struct hyb_commit_waiter waiter;
+		struct hyb_outage outage;	/* of a direct write */
+	};
 	struct hyb_io io;
 };
 
 enum hyb_state {
 	HYB_STATE_OK,
 	HYB_STATE_READ_ONLY,	/* started read-only */
-	HYB_STATE_DISK_ERRORS,	/* the disk refuses write-back; the data is kept */
-	HYB_STATE_DAMAGED,	/* some dirty data rotted; reads of it fail */
+	HYB_STATE_DISK_ERRORS,	/* the disk does not answer, or refuses write-back */
+	HYB_STATE_DAMAGED,	/* some dirty data rotted or is unreadable; reads of it fail */
 	HYB_STATE_RESCUING,	/* the flash is gone; RAM is being written to the disk */
 	HYB_STATE_DISK_ONLY,	/* the flash is gone, and I/O goes on from the disk */
 	HYB_STATE_FLASH_LOST,	/* the flash is gone with a dirty log; writes fail */
-	HYB_STATE_FAILED,	/* everything fails, until the log is loaded afresh */
+	HYB_STATE_FAILED,	/* the host's: it could not start the core */
 };
 
 const char *hyb_state_name(enum hyb_state state);
@@ -224,9 +241,10 @@ struct hyb_sizes {
 	u32 job_sectors;	/* the longest of each; 64 to 512 */
 	u32 fetches;		/* reads of the log at once, for requests */
 	u32 appends;		/* copies into the log at once */
-	u32 tombstones;		/* that may wait for a disk flush */
+	u32 tombstones;		/* that may wait for room in the log */
 	u32 index_nodes;	/* the cap on the index */
 	u32 ram_sectors;	/* in place of ram_mib */
+	bool no_witnesses;	/* the fingerprint has only its fixed regions */
 };
 
 struct hyb_config {

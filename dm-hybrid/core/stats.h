@@ -62,7 +62,8 @@
 	X(disk_mib_s, "Measured streaming rate of the disk")				\
 	X(flash_write_us, "Measured time of a small write to the flash")		\
 	X(flash_mib_s, "Measured rate of large writes to the flash")			\
-	X(flash_commit_us, "Measured time to make the log durable")
+	X(flash_commit_us, "Measured time to make the log durable")			\
+	X(dirty_age_s, "No data that the disk lacks is older than this")
 
 #define HYB_STAT_FIELD(name, ...) u64 name;
 

@@ -5,7 +5,7 @@
 
 #include <portable.h>
 
-/* The value of size_threshold_kib that stands for "auto". */
+/* The value of a number that stands for "auto". */
 #define HYB_AUTO		U32_MAX
 /* Room for any value as text. */
 #define HYB_VALUE_BYTES		24
@@ -27,6 +27,7 @@ struct hyb_settings {
 	u32 keep_clean;
 	u32 flash_endurance_gib;
 	u32 flash_life_days;
+	u32 max_dirty_age_s;
 };
 
 #define HYB_TUNABLE_COUNT (sizeof(struct hyb_settings) / sizeof(u32))

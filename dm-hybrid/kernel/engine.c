@@ -129,7 +129,9 @@ static void conclude(struct hybrid_request *request, struct bio_list *ended)
 		complete(request->ended);
 		return;
 	}
-	if (request->core.error)
+	if (request->core.error == -ENODEV)
+		request->bio->bi_status = BLK_STS_IOERR;
+	else if (request->core.error)
 		request->bio->bi_status = errno_to_blk_status(request->core.error);
 	bio_list_add(ended, request->bio);
 }

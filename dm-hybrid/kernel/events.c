@@ -38,11 +38,11 @@ static void send_events(struct work_struct *work)
 
 static void state_changed(struct hybrid *hybrid, enum hyb_state state)
 {
-	/* Only these two can alternate without bound. */
-	bool may_repeat = state == HYB_STATE_OK || state == HYB_STATE_DISK_ERRORS;
+	/* Only these can alternate faster than the core's back-off. */
+	bool may_repeat = state == HYB_STATE_OK || state == HYB_STATE_DISK_ERRORS ||
+			  state == HYB_STATE_DAMAGED;
 
-	if (state == HYB_STATE_RESCUING || state == HYB_STATE_DISK_ONLY)
-		hybrid->left_flash = true;
+	hybrid->left_flash = state == HYB_STATE_RESCUING || state == HYB_STATE_DISK_ONLY;
 	if (!may_repeat || __ratelimit(&hybrid->log_limit))
 		DMWARN("%s: state %s: %s", hybrid_name(hybrid), hyb_state_name(state),
 		       hyb_state_advice(state));

@@ -122,6 +122,7 @@ struct hybrid_table {
 	struct dm_dev *disk, *flash;
 	struct hyb_settings settings;
 	u64 force_replay;
+	bool disk_is_in_use; /* by another table of this device, when this one was made */
 	struct hybrid *hybrid;
 };
 
@@ -147,6 +148,12 @@ struct hybrid_figures {
 
 /* Needs @control. */
 void hybrid_read_figures(struct hybrid *hybrid, struct hybrid_figures *figures);
+
+/* For good: if it returns, it is another block device. */
+static inline bool hybrid_device_is_gone(struct block_device *bdev)
+{
+	return !disk_live(bdev->bd_disk) || !bdev_nr_sectors(bdev);
+}
 
 static inline const char *hybrid_name(const struct hybrid *hybrid)
 {

@@ -59,6 +59,10 @@ static void bio_ended(struct bio *bio)
 	int error = blk_status_to_errno(bio->bi_status);
 	enum req_op op = bio_op(bio);
 
+	if (error && hybrid_device_is_gone(state->hybrid->devices[io->device]))
+		error = -ENODEV;
+	else if (error == -ENODEV)	/* only offline, which may pass */
+		error = -EIO;
 	bio_put(bio);
 	if (error && op == REQ_OP_WRITE_ZEROES) {
 		/* Many disks learn only now that they lack the command. Write pages instead. */

@@ -64,20 +64,31 @@ void hybrid_unregister(struct hybrid *hybrid)
 	mutex_unlock(&registry_mutex);
 }
 
-struct hybrid *hybrid_get_live(struct mapped_device *md)
+static struct hybrid *get_instance(struct mapped_device *md, bool live)
 {
-	struct hybrid *hybrid, *live = NULL;
+	struct hybrid *hybrid, *found = NULL;
 
 	mutex_lock(&registry_mutex);
 	list_for_each_entry(hybrid, &instances, link) {
-		if (hybrid->md == md && READ_ONCE(hybrid->owner) &&
-		    kref_get_unless_zero(&hybrid->tables)) {
-			live = hybrid;
+		bool fits = live ? !!READ_ONCE(hybrid->owner) : !!READ_ONCE(hybrid->sysfs);
+
+		if (hybrid->md == md && fits && kref_get_unless_zero(&hybrid->tables)) {
+			found = hybrid;
 			break;
 		}
 	}
 	mutex_unlock(&registry_mutex);
-	return live;
+	return found;
+}
+
+struct hybrid *hybrid_get_live(struct mapped_device *md)
+{
+	return get_instance(md, true);
+}
+
+struct hybrid *hybrid_get_sysfs_holder(struct mapped_device *md)
+{
+	return get_instance(md, false);
 }
 
 static void pause_all(bool paused)

@@ -20,5 +20,7 @@ void hybrid_unregister(struct hybrid *hybrid);
 
 /* The instance in the live table of @md, for hybrid_put(); or NULL. */
 struct hybrid *hybrid_get_live(struct mapped_device *md);
+/* Likewise, the instance of any of its tables that has the sysfs directory. */
+struct hybrid *hybrid_get_sysfs_holder(struct mapped_device *md);
 
 #endif

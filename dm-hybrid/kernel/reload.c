@@ -65,20 +65,25 @@ static bool has_same_log(const struct hybrid_predecessor *live, const struct hyb
 }
 
 /* Why the log may start only if it is forced, or NULL. */
-static const char *find_doubt(const struct hybrid *hybrid, const struct hybrid_predecessor *live)
+static const char *find_doubt(const struct hybrid_table *table,
+			      const struct hybrid_predecessor *live)
 {
+	const struct hybrid *hybrid = table->hybrid;
+
 	if (!hyb_verdict_is_good(hybrid->report.verdict))
 		return hyb_verdict_text(hybrid->report.verdict);
 	if (hybrid->report.dirty_bytes && live->exists &&
 	    (live->left_flash || !has_same_log(live, hybrid)))
 		return "The log is dirty, and the disk has gone on without it; format the flash";
+	if (hybrid->report.dirty_bytes && !live->exists && table->disk_is_in_use)
+		return "The log is dirty, and the live table uses the disk without it";
 	return NULL;
 }
 
 static const char *vet(const struct hybrid_table *table, const struct hybrid_predecessor *live)
 {
 	const struct hybrid *hybrid = table->hybrid;
-	const char *doubt = find_doubt(hybrid, live);
+	const char *doubt = find_doubt(table, live);
 
 	if (live->dirty && !has_same_log(live, hybrid))
 		return "The live log is dirty; drain it, or abandon_flash, before naming another";
@@ -149,6 +154,21 @@ static int load_afresh(struct dm_target *ti, const struct hybrid_predecessor *li
 	return *refusal ? -EINVAL : 0;
 }
 
+/*
+ * Sysfs allocates with GFP_KERNEL under locks that others hold while they reclaim, so it must
+ * not be touched while I/O is held up. A table that replaces another kind makes it now.
+ */
+static void add_sysfs_early(struct hybrid *hybrid)
+{
+	struct hybrid *holder = hybrid_get_sysfs_holder(hybrid->md);
+
+	if (!holder)
+		hybrid_sysfs_add(hybrid);
+	else if (!READ_ONCE(holder->owner))
+		hybrid_sysfs_hand_over(holder, hybrid);
+	hybrid_put(holder);
+}
+
 int hybrid_attach(struct dm_target *ti)
 {
 	struct hybrid *live = hybrid_get_live(dm_table_get_md(ti->table));
@@ -166,6 +186,8 @@ int hybrid_attach(struct dm_target *ti)
 	err = load_afresh(ti, &predecessor, &refusal);
 	if (err)
 		ti->error = (char *)refusal;
+	else if (table->hybrid->disk_was_used)
+		add_sysfs_early(table->hybrid);
 	return err;
 }
 
@@ -285,6 +307,7 @@ void hybrid_take_over(struct dm_target *ti)
 		if (live && retire(live, NULL))
 			hybrid_sysfs_hand_over(live, hybrid);
 		become_owner(ti, refusal);
+		/* The first table of a device: no I/O can be waiting for it. */
 		if (!hybrid->sysfs)
 			hybrid_sysfs_add(hybrid);
 		announce(hybrid, refusal);
@@ -296,7 +319,7 @@ void hybrid_detach(struct dm_target *ti)
 {
 	struct hybrid *hybrid = ((struct hybrid_table *)ti->private)->hybrid;
 
-	if (hybrid && retire(hybrid, ti))
+	if (hybrid && (retire(hybrid, ti) || !READ_ONCE(hybrid->owner)))
 		hybrid_sysfs_remove(hybrid);
 	hybrid_put(hybrid);
 }

@@ -11,6 +11,9 @@ void hybrid_read_figures(struct hybrid *hybrid, struct hybrid_figures *figures)
 	lockdep_assert_held(&hybrid->control);
 	spin_lock(&hybrid->lock);
 	figures->state = hybrid->refused ? HYB_STATE_FAILED : hyb_state(hybrid->core);
+	/* The core learns of a removed disk only from its next I/O. */
+	if (figures->state == HYB_STATE_OK && hybrid_device_is_gone(hybrid->devices[HYB_DISK]))
+		figures->state = HYB_STATE_DISK_ERRORS;
 	hyb_read_stats(hybrid->core, &figures->stats);
 	memcpy(figures->log_id, hyb_id(hybrid->core), HYB_ID_BYTES);
 	figures->start_id = hyb_start_id(hybrid->core);

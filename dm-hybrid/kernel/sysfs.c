@@ -200,23 +200,23 @@ void hybrid_sysfs_add(struct hybrid *hybrid)
 
 void hybrid_sysfs_hand_over(struct hybrid *from, struct hybrid *to)
 {
-	struct hybrid_sysfs *sysfs = from->sysfs;
+	struct hybrid_sysfs *sysfs = xchg(&from->sysfs, NULL);
 
 	if (!sysfs)
 		return;
 	mutex_lock(&sysfs->lock);
 	sysfs->hybrid = to;
 	mutex_unlock(&sysfs->lock);
-	from->sysfs = NULL;
 	to->sysfs = sysfs;
 }
 
 void hybrid_sysfs_remove(struct hybrid *hybrid)
 {
-	if (!hybrid->sysfs)
+	struct hybrid_sysfs *sysfs = xchg(&hybrid->sysfs, NULL);
+
+	if (!sysfs)
 		return;
-	sysfs_remove_group(parent_of(hybrid), &hybrid->sysfs->group);
-	mutex_destroy(&hybrid->sysfs->lock);
-	kvfree(hybrid->sysfs);
-	hybrid->sysfs = NULL;
+	sysfs_remove_group(parent_of(hybrid), &sysfs->group);
+	mutex_destroy(&sysfs->lock);
+	kvfree(sysfs);
 }

@@ -58,6 +58,23 @@ static const char *check_devices(struct dm_target *ti, struct block_device *disk
 	return NULL;
 }
 
+/* Device-mapper links a device to each one that any of its tables has open. */
+static bool is_used_by_another_table(struct dm_target *ti, const char *path)
+{
+	struct gendisk *mapped = dm_disk(dm_table_get_md(ti->table));
+	struct kernfs_node *link;
+	char name[BDEVNAME_SIZE];
+	struct dm_dev *dev;
+
+	if (!get_capacity(mapped) || dm_get_device(ti, path, dm_table_get_mode(ti->table), &dev))
+		return false;
+	strscpy(name, kobject_name(bdev_kobj(dev->bdev)), sizeof(name));
+	dm_put_device(ti, dev);
+	link = sysfs_get_dirent(mapped->slave_dir->sd, name);
+	sysfs_put(link);
+	return link;
+}
+
 static int open_devices(struct dm_target *ti, const struct hyb_table *words)
 {
 	struct hybrid_table *table = ti->private;
@@ -115,6 +132,7 @@ static int hybrid_ctr(struct dm_target *ti, unsigned int argc, char **argv)
 	}
 	table->settings = words.settings;
 	table->force_replay = words.force_replay;
+	table->disk_is_in_use = is_used_by_another_table(ti, words.disk);
 	ti->private = table;
 
 	err = open_devices(ti, &words) ?: hybrid_attach(ti);
@@ -227,9 +245,8 @@ static void hybrid_io_hints(struct dm_target *ti, struct queue_limits *limits)
  * Only questions about the disk itself are passed on. A raw command, such as
  * SG_IO, could read what the log has superseded, or write behind its back.
  */
-static int __maybe_unused hybrid_prepare_ioctl(struct dm_target *ti, struct block_device **bdev,
-					       unsigned int command, unsigned long argument,
-					       bool *forward)
+static int hybrid_prepare_ioctl(struct dm_target *ti, struct block_device **bdev,
+				unsigned int command, unsigned long argument, bool *forward)
 {
 	struct hybrid_table *table = ti->private;
 

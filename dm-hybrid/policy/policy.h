@@ -88,6 +88,7 @@ struct hyb_writeback {
 	struct hyb_policy policy;
 	/* Asked after each disk I/O, as the log grows, and at intervals while it is dirty. */
 	void (*plan)(void *state, const struct hyb_view *view, struct hyb_plan *plan);
+	bool keeps_dirty;	/* max_dirty_age_s auto means no limit */
 };
 
 /* It arrives zeroed. */

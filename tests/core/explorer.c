@@ -23,7 +23,7 @@ struct options {
 /* A cut of a large trial costs as much as fifty of the others. */
 static const enum profile_number rota[] = {
 	PROFILE_PLAIN, PROFILE_DISK, PROFILE_PLAIN, PROFILE_PULLED_FLASH, PROFILE_PLAIN,
-	PROFILE_MEMORY, PROFILE_PLAIN, PROFILE_ROT,
+	PROFILE_MEMORY, PROFILE_PASSING, PROFILE_ROT,
 };
 
 void fail_test(void)
@@ -137,7 +137,8 @@ int main(int argc, char **argv)
 		check_coverage(&coverage);
 	printf("ok - %llu power cuts, %llu of them in a recovery or a start\n", coverage.cuts,
 	       coverage.recovery_cuts);
-	printf("# seeds %llu to %llu: %llu requests, %llu turns of the ring\n", options.seed,
-	       seed - 1, coverage.requests, coverage.ring_turns);
+	printf("# seeds %llu to %llu: %llu requests, %llu turns of the ring, %llu passing faults\n",
+	       options.seed, seed - 1, coverage.requests, coverage.ring_turns,
+	       coverage.passing_faults);
 	return 0;
 }

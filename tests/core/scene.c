@@ -11,6 +11,7 @@ struct hyb_config scene_config(void)
 	struct hyb_config config = small_config(SECTOR, SEGMENT, RING / SEGMENT);
 
 	config.sizes.ram_sectors = 64;
+	config.sizes.no_witnesses = true;
 	set_tunable(&config.settings, "routing", "size");
 	set_tunable(&config.settings, "size_threshold_kib", "1048576");
 	set_tunable(&config.settings, "writeback", "demand");

@@ -42,6 +42,11 @@ static void with_the_flash_pulled(void **state)
 	assert_true(coverage.states & BIT(HYB_STATE_FLASH_LOST));
 }
 
+static void with_faults_that_pass(void **state)
+{
+	assert_true(run(PROFILE_PASSING, 40).passing_faults);
+}
+
 static void with_rotting_flash(void **state)
 {
 	assert_true(run(PROFILE_ROT, 30).states & BIT(HYB_STATE_DAMAGED));
@@ -57,5 +62,6 @@ SUITE(model,
 	cmocka_unit_test(with_failing_allocations),
 	cmocka_unit_test(with_a_failing_disk),
 	cmocka_unit_test(with_the_flash_pulled),
+	cmocka_unit_test(with_faults_that_pass),
 	cmocka_unit_test(with_rotting_flash),
 	cmocka_unit_test(with_a_large_log));

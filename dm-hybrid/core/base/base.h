@@ -35,7 +35,7 @@ enum hyb_task {
 	HYB_TASK_CACHE,
 	HYB_TASK_FINGERPRINT,
 	HYB_TASK_GATHER,
-	HYB_TASK_DISK_FLUSH,
+	HYB_TASK_DISK,
 	HYB_TASK_LOG,
 	HYB_TASK_CONTROL,
 	HYB_TASKS
@@ -117,10 +117,6 @@ static inline void hyb_set_time(struct hyb_base *base, u64 now_ns)
 	if (base->now_ns >= base->deadline_ns)
 		hyb_run_timers(base);
 }
-
-struct hyb_backoff {
-	u64 delay_ns, due_ns;
-};
 
 /* Doubles the delay, and sets the time of the next try. */
 void hyb_back_off(const struct hyb_base *base, struct hyb_backoff *backoff);

@@ -5,6 +5,13 @@
 #define FAR_SECTORS		(16U << 11)
 /* Anything faster came from the disk's cache: no platter gives 1 GB/s. */
 #define MIN_DISK_SECTOR_NS	500U
+/* Likewise: half a turn takes 2 ms even at 15,000 rpm. */
+#define MIN_SEEK_NS		NSEC_PER_MSEC
+/* Anything slower was a spin-up or a retry: the slowest disks seek in 40 ms, and give 10 MB/s. */
+#define MAX_SEEK_NS		(100ULL * NSEC_PER_MSEC)
+#define MAX_DISK_SECTOR_NS	50000ULL
+/* Several times the longest pause of a cheap stick that is collecting garbage. */
+#define STALL_NS		NSEC_PER_SEC
 
 void hyb_queue_init(struct hyb_queue *queue, struct hyb_base *base, enum hyb_device device)
 {
@@ -34,6 +41,8 @@ bool hyb_await_idle(struct hyb_queue *queue, u64 ns)
 
 static void count_in_flight(struct hyb_queue *queue, const struct hyb_io *io, int change)
 {
+	if (change < 0 || !queue->in_flight)
+		queue->answer_due_ns = queue->base->now_ns + STALL_NS;
 	queue->in_flight += change;
 	queue->active_ns = queue->base->now_ns;
 	if (!io->background) {
@@ -68,16 +77,18 @@ static void measure_disk(struct hyb_queue *disk, const struct hyb_io *io)
 {
 	u64 busy_ns = disk->active_ns - max(io->issued_ns, disk->done_ns);
 	u64 distance = max(io->sector, disk->done_sector) - min(io->sector, disk->done_sector);
+	u64 seek_ns = less(busy_ns, io->sectors * disk->sector_ns);
 
 	disk->done_ns = disk->active_ns;
 	disk->done_sector = io->sector + io->sectors;
-	if (io->op != HYB_OP_READ)
+	if (io->op != HYB_OP_READ || busy_ns > MAX_SEEK_NS + io->sectors * MAX_DISK_SECTOR_NS)
 		return;
 	if (!distance && io->sectors >= HYB_LARGE_SECTORS &&
 	    busy_ns >= (u64)io->sectors * MIN_DISK_SECTOR_NS)
 		hyb_average(&disk->sector_ns, div_u64(busy_ns, io->sectors));
-	else if (io->alone && distance >= FAR_SECTORS)
-		hyb_average(&disk->access_ns, less(busy_ns, io->sectors * disk->sector_ns));
+	else if (io->alone && distance >= FAR_SECTORS && seek_ns >= MIN_SEEK_NS &&
+		 seek_ns <= MAX_SEEK_NS)
+		hyb_average(&disk->access_ns, seek_ns);
 }
 
 static void measure_flash(struct hyb_queue *flash, const struct hyb_io *io)

@@ -14,6 +14,7 @@ struct hyb_queue {
 	enum hyb_device device;
 	u32 in_flight;
 	u64 active_ns;		/* when an I/O last began or ended */
+	u64 answer_due_ns;	/* with I/O in flight, silence past this is a stall */
 	u64 head;		/* where the last I/O to be submitted ends */
 	u32 foreground;		/* I/Os in flight that a request waits for */
 	u64 foreground_ns;	/* when one of those last began or ended */
@@ -35,6 +36,11 @@ void hyb_complete_io(struct hyb_base *base, struct hyb_io *io, int error);
 bool hyb_await_idle(struct hyb_queue *queue, u64 ns);
 /* Folds @sample into a running average, which one outlier cannot move far. */
 void hyb_average(u64 *average, u64 sample);
+
+static inline bool hyb_queue_is_stalled(const struct hyb_queue *queue)
+{
+	return queue->in_flight && queue->base->now_ns >= queue->answer_due_ns;
+}
 
 /* Has the host call @work without the lock, and then @done with it. */
 static inline void hyb_submit_work(struct hyb_base *base, struct hyb_io *io, void *owner,

@@ -7,7 +7,7 @@ bool hyb_admit_copy(struct hyb_volume *vol, u32 sectors)
 	struct hyb_log *log = vol->log;
 
 	return vol->phase == HYB_RUNNING && hyb_log_is_writable(log) &&
-	       hyb_has_credit(&log->appends.throttle) &&
+	       !hyb_flash_is_unwell(log) && hyb_has_credit(&log->appends.throttle) &&
 	       hyb_ring_admits(log, HYB_CLAIM_COPY, log->head + sectors) != -ENOSPC &&
 	       hyb_await_short_backlog(log);
 }
@@ -40,6 +40,8 @@ static void fill_read(struct hyb_io *io, int error)
 	struct hyb_job *job = io->owner;
 	struct hyb_fetch *fetch, *next;
 
+	if (error)
+		hyb_disk_error(job->vol, error, false);
 	job->loaded = true;
 	job->failed = error;
 	list_for_each_entry_safe(fetch, next, &job->readers, link) {

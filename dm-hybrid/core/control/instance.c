@@ -15,7 +15,7 @@ static void choose_sizes(struct hyb_sizes *sizes)
 	sizes->fetches = sizes->fetches ?: 128;
 	/* Each lasts only as long as its copy, so one for each busy CPU is enough. */
 	sizes->appends = sizes->appends ?: 32;
-	/* Half of them share one disk flush. */
+	/* Enough for direct writes to go on while write-back frees a segment. */
 	sizes->tombstones = sizes->tombstones ?: 1024;
 }
 

@@ -13,6 +13,7 @@ void hyb_start(struct hyb *h, bool read_only, u64 now_ns)
 	h->vol->view.request_ns = h->base.now_ns;
 	h->vol->pins.load_sector = 0;
 	h->vol->phase = HYB_STARTING;
+	hyb_witnesses_start(h->vol);
 	hyb_retry_now(h->writeback);
 }
 
@@ -91,7 +92,7 @@ static bool quiesce(struct hyb_requests *rq)
 
 static bool flush_disk(struct hyb_volume *vol)
 {
-	if (vol->disk.flushing || (vol->disk.wanted > vol->disk.flushed && !vol->log->failed))
+	if (vol->disk.flushing || vol->disk.wanted > vol->disk.flushed)
 		return false;
 	return await_context(vol);
 }

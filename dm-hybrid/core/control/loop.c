@@ -41,8 +41,8 @@ static void run_task(struct hyb *h, enum hyb_task task)
 		hyb_log_poll(h->log, serving, phase == HYB_SEALING);
 	} else if (task == HYB_TASK_WRITEBACK) {
 		hyb_writeback_poll(h->writeback);
-	} else if (task == HYB_TASK_DISK_FLUSH) {
-		if (phase >= HYB_RUNNING && phase < HYB_SEALING && !h->log->read_only)
+	} else if (task == HYB_TASK_DISK) {
+		if (phase >= HYB_RUNNING && phase < HYB_SEALING)
 			hyb_disk_poll(h->vol);
 	} else if (task == HYB_TASK_CONTROL) {
 		hyb_state_poll(h);

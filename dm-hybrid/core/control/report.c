@@ -15,11 +15,11 @@ static const struct words states[] = {
 	},
 	[HYB_STATE_DISK_ERRORS] = {
 		"disk-errors",
-		"the disk refuses write-back; the data is kept on the flash and tried again. Check the disk and its cable",
+		"the disk does not answer, or refuses write-back; dirty data is kept on the flash and tried again. Check the disk and its cable",
 	},
 	[HYB_STATE_DAMAGED] = {
 		"damaged",
-		"the flash has lost dirty data, and reads of it fail. Message list_blocked gives the ranges: rewrite them, or send forget_damaged",
+		"the flash cannot give back some dirty data, and reads of it fail. What is only unreadable is tried again. Message list_blocked gives the ranges: rewrite them, or send forget_damaged",
 	},
 	[HYB_STATE_RESCUING] = {
 		"rescuing",
@@ -35,7 +35,7 @@ static const struct words states[] = {
 	},
 	[HYB_STATE_FAILED] = {
 		"failed",
-		"all I/O fails, since the disk failed a flush or a reload could not take over. The log is intact: mend what the kernel log names, and reload the table",
+		"all I/O fails, since a reload could not take over. The log is intact: mend what the kernel log names, and reload the table",
 	},
 };
 
@@ -145,7 +145,7 @@ void hyb_read_stats(const struct hyb *h, struct hyb_stats *stats)
 	stats->dirty_bytes = hyb_bytes(max_t(u64, map->dirty_sectors + vol->disk.unflushed_sectors,
 					     !clean));
 	stats->refused_bytes = hyb_bytes(map->refused_sectors);
-	stats->damaged_bytes = hyb_bytes(map->lost_sectors);
+	stats->damaged_bytes = hyb_bytes(map->damaged_sectors);
 	stats->cached_bytes = hyb_bytes(hyb_flash_works(log) ? map->cached_sectors : 0);
 	stats->pinned_bytes = hyb_bytes(vol->pins.sectors);
 	stats->pin_limit_bytes = hyb_bytes(hyb_pin_limit(vol));
@@ -159,6 +159,7 @@ void hyb_read_stats(const struct hyb *h, struct hyb_stats *stats)
 	stats->flash_age_seconds = div_u64(hyb_age_ns(log), NSEC_PER_SEC);
 	stats->flash_days_left = hyb_wear_days_left(log);
 	stats->wear_throttle = hyb_wear_throttle(log);
+	stats->dirty_age_s = div_u64(hyb_dirty_age_ns(h->writeback), NSEC_PER_SEC);
 	read_costs(h, stats);
 }
 

@@ -6,7 +6,7 @@
 int hyb_abandon_flash(struct hyb *h, u64 *lost_bytes, u64 now_ns)
 {
 	struct hyb_volume *vol = h->vol;
-	u64 position, sectors = vol->map.lost_sectors;
+	u64 position, sectors = vol->map.damaged_sectors;
 
 	hyb_begin_control(h, now_ns);
 	if (hyb_state(h) != HYB_STATE_FLASH_LOST)
@@ -17,6 +17,7 @@ int hyb_abandon_flash(struct hyb *h, u64 *lost_bytes, u64 now_ns)
 	*lost_bytes = hyb_bytes(min(sectors, vol->map.dirty_sectors));
 
 	h->log->health = HYB_FLASH_LEFT;
+	h->log->probe.final = true;
 	vol->abandoned = true;
 	hyb_start_forgetting(vol);
 	return 0;
@@ -41,23 +42,36 @@ enum hyb_state hyb_state(const struct hyb *h)
 {
 	const struct hyb_volume *vol = h->vol;
 
-	if (h->log->failed)
-		return HYB_STATE_FAILED;
 	if (h->log->health == HYB_FLASH_LOST)
 		return HYB_STATE_FLASH_LOST;
 	if (h->log->health == HYB_FLASH_LEFT)
 		return rescue_is_complete(vol) ? HYB_STATE_DISK_ONLY : HYB_STATE_RESCUING;
-	if (vol->map.lost_sectors)
+	if (vol->map.damaged_sectors)
 		return HYB_STATE_DAMAGED;
-	if (vol->map.refused_sectors || vol->disk.failing)
+	if (vol->map.refused_sectors || hyb_disk_is_failing(&vol->disk))
 		return HYB_STATE_DISK_ERRORS;
 	return h->log->read_only ? HYB_STATE_READ_ONLY : HYB_STATE_OK;
 }
 
+static void take_flash_back(struct hyb *h)
+{
+	struct hyb_log *log = h->log;
+
+	if (!hyb_flash_is_back(log) || h->vol->phase != HYB_RUNNING ||
+	    (log->health == HYB_FLASH_LEFT &&
+	     (!rescue_is_complete(h->vol) || hyb_log_is_dirty(log))))
+		return;
+	hyb_flash_resume(log);
+	h->writeback->owes_mark = true;
+	h->vol->walks.revive_sector = 0;
+}
+
 void hyb_state_poll(struct hyb *h)
 {
-	enum hyb_state state = hyb_state(h);
+	enum hyb_state state;
 
+	take_flash_back(h);
+	state = hyb_state(h);
 	hyb_wait(&h->base, &h->vol->map.changed_wq);
 	hyb_wait(&h->base, state == HYB_STATE_OK ? &h->vol->disk.queue.done_wq : &h->base.event_wq);
 	if (state == h->told_state)

@@ -101,6 +101,11 @@ const struct hyb_tunable hyb_tunables[HYB_TUNABLE_COUNT] = {
 		.help = "How long the flash is to last",
 		.refusal = "flash_life_days must be from 1 to 36500",
 		.initial = 1825, .min = 1, .max = 36500,
+	}, {
+		FIELD(max_dirty_age_s),
+		.help = "Data this old is written back; 0 for no limit",
+		.refusal = "max_dirty_age_s must be auto, or from 0 to 31536000",
+		.initial = HYB_AUTO, .max = 31536000, .takes_auto = true,
 	},
 };
 

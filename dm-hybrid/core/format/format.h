@@ -101,10 +101,19 @@ struct hyb_flash_context {
 	__le32 pins;
 };
 
+/* Why a region of the fingerprint is watched. All but the first are witnesses. */
+enum hyb_region_kind {
+	HYB_REGION_FIXED,	/* the start of the disk, or of a partition */
+	HYB_REGION_START,	/* written first after a start */
+	HYB_REGION_PAUSE,	/* written first after a pause */
+	HYB_REGION_HOT,		/* rewritten often */
+	HYB_REGION_JOURNAL,	/* just past a run of commits */
+};
+
 struct hyb_flash_region {
 	__le64 sector;
 	__le32 unknown;
-	__le32 zero;
+	__le32 kind;
 	__le32 hashes[];
 };
 

@@ -157,10 +157,17 @@ bool hyb_index_reserve(struct hyb_index *index, bool may_sleep)
 
 	if (!may_sleep && index->extents && index->nodes >= index->max_nodes)
 		return false;
-	if (index->spares < spares && !stock(index, spares, may_sleep))
+	if (index->spares < spares + EMERGENCY_NODES &&
+	    !stock(index, spares + EMERGENCY_NODES, may_sleep) && index->spares < spares)
 		return false;
 	index->reservations++;
 	return true;
+}
+
+bool hyb_index_has_room(const struct hyb_index *index)
+{
+	return index->nodes < index->max_nodes &&
+	       index->spares >= EMERGENCY_NODES + reserved_nodes(index, index->reservations);
 }
 
 int hyb_index_init(struct hyb_index *index, const struct hyb_config *config, const u64 *horizon,

@@ -12,7 +12,8 @@ enum hyb_extent_state {
 	/* The disk lacks these. */
 	HYB_DIRTY,
 	HYB_REFUSED,	/* its write-back failed */
-	HYB_LOST,	/* the flash cannot give it back */
+	HYB_UNREADABLE,	/* the flash failed to read it, but may yet */
+	HYB_LOST,	/* it failed its checksum */
 	/* The disk has these. */
 	HYB_WRITTEN,	/* written back, though recovery may still replay it */
 	HYB_COPY,
@@ -22,6 +23,11 @@ enum hyb_extent_state {
 static inline bool hyb_state_is_dirty(enum hyb_extent_state state)
 {
 	return state <= HYB_LOST;
+}
+
+static inline bool hyb_state_is_damaged(enum hyb_extent_state state)
+{
+	return state == HYB_UNREADABLE || state == HYB_LOST;
 }
 
 /* What is left of one chunk of the log. */
@@ -77,6 +83,9 @@ void hyb_index_exit(struct hyb_index *index);
  * covers a few insertions side by side. @may_sleep also lifts the cap.
  */
 bool hyb_index_reserve(struct hyb_index *index, bool may_sleep);
+
+/* Under its cap, and with the nodes that it keeps for when the host has no memory. */
+bool hyb_index_has_room(const struct hyb_index *index);
 
 static inline void hyb_index_release(struct hyb_index *index)
 {

@@ -28,24 +28,16 @@ void hyb_commit_place(struct hyb_log *log, u64 position)
 	commit->durable_replay = log->replay;
 }
 
-/* Whether the flash, should it come back, can do no harm to a disk that has moved on. */
-static bool can_do_without_flash(const struct hyb_log *log)
+void hyb_commit_rewind(struct hyb_log *log)
 {
-	const struct hyb_commit *commit = &log->commit;
-	bool all_in_ram = !hyb_log_is_dirty(log) || log->window.start <= log->replay;
+	struct hyb_commit *commit = &log->commit;
 
-	if (log->copies_trusted)
-		return false;
-	if (commit->exposed_end <= commit->durable_replay)
-		return true;
-	return commit->durable >= log->removable_end && all_in_ram;
-}
-
-void hyb_flash_failed(struct hyb_log *log)
-{
-	hyb_wake_all(log->base);
-	if (hyb_flash_works(log))
-		log->health = can_do_without_flash(log) ? HYB_FLASH_LEFT : HYB_FLASH_LOST;
+	/* Only a commit shows that the flash takes writes again. */
+	hyb_commit_want(log, commit->issued);
+	commit->issued = commit->durable;
+	commit->written = commit->durable;
+	commit->issued_replay = commit->durable_replay;
+	commit->written_replay = commit->durable_replay;
 }
 
 void hyb_commit_wait(struct hyb_log *log, struct hyb_commit_waiter *waiter)
@@ -78,6 +70,7 @@ static void became_durable(struct hyb_log *log, u64 position, u64 replay)
 	commit->durable = position;
 	commit->durable_replay = replay;
 	log->base->stats.commits++;
+	hyb_flash_is_well(log);
 	hyb_commit_release(log, position);
 	hyb_notify(log->base, HYB_NOTICE_COMMIT, position, 0, waiters - commit->waiter_count, 0);
 
@@ -90,14 +83,14 @@ static void became_durable(struct hyb_log *log, u64 position, u64 replay)
 	}
 }
 
-/* Returns whether the flash still works. */
-static bool io_ended(struct hyb_log *log, int error)
+/* Returns whether it counts. After any error it does not: the cache may have been emptied. */
+static bool io_ended(struct hyb_log *log, const struct hyb_io *io, int error)
 {
 	if (error)
-		hyb_flash_failed(log);
+		hyb_flash_error(log, io->op, error);
 	hyb_wake_task(log->base, HYB_TASK_LOG);
 	hyb_log_progressed(log);
-	return hyb_flash_works(log);
+	return !log->probe.needed;
 }
 
 static void write_done(struct hyb_io *io, int error)
@@ -105,14 +98,8 @@ static void write_done(struct hyb_io *io, int error)
 	struct hyb_log *log = io->owner;
 	struct hyb_commit *commit = &log->commit;
 
-	if (error && !commit->retried && hyb_flash_works(log)) {
-		commit->retried = true;
-		hyb_submit_io(&log->flash, io, log, write_done);
-		return;
-	}
 	commit->writing = false;
-	commit->retried = false;
-	if (!io_ended(log, error))
+	if (!io_ended(log, io, error))
 		return;
 
 	log->base->stats.flash_written_bytes += (u64)io->sectors << HYB_SECTOR_SHIFT;
@@ -128,8 +115,7 @@ static void flush_done(struct hyb_io *io, int error)
 	struct hyb_commit *commit = &log->commit;
 
 	commit->flushing = false;
-	/* No second try: it could succeed on a cache that has since been emptied. */
-	if (!io_ended(log, error))
+	if (!io_ended(log, io, error))
 		return;
 	commit->unsure = false;
 	became_durable(log, commit->flushing_to, commit->flushing_replay);
@@ -163,7 +149,9 @@ static bool await_group(struct hyb_log *log)
 static void flush_if_due(struct hyb_log *log)
 {
 	struct hyb_commit *commit = &log->commit;
+	/* The window keeps all that is not durable, so that must stay a small part of it. */
 	bool due = commit->written == issue_limit(log) ||
+		   commit->written - commit->durable >= log->window.limit / 4 ||
 		   (commit->target && commit->written >= commit->target);
 
 	if (commit->flushing || (commit->writing && commit->write.fua) || !(due || commit->unsure))
@@ -198,12 +186,12 @@ static void issue_records(struct hyb_log *log)
 	u64 start = commit->issued, limit = min(log->closed, issue_limit(log));
 	u64 data_end = log->data_end;
 
-	if (log->probe_end > start) {
-		limit = min(limit, log->probe_end);
-		data_end = log->probe_data_end;
+	if (log->canary_end > start) {
+		limit = min(limit, log->canary_end);
+		data_end = log->canary_data_end;
 	}
 	if (data_end > start)
-		commit->exposed_end = data_end;
+		commit->exposed_end = max(commit->exposed_end, data_end);
 
 	while (commit->issued < limit) {
 		const struct hyb_flash_header *header = hyb_window_at(log, commit->issued);

@@ -32,7 +32,7 @@ struct hyb_commit {
 	u64 waiter_ns;		/* when the last one came */
 
 	bool unsure;		/* what was loaded may be only in the flash's cache */
-	bool writing, flushing, retried;
+	bool writing, flushing;
 	struct hyb_io write, flush;
 	void *pages[HYB_MAX_IO_PAGES];
 };
@@ -44,7 +44,7 @@ void hyb_commit_poll(struct hyb_log *log);
 void hyb_commit_wait(struct hyb_log *log, struct hyb_commit_waiter *waiter);
 /* Calls back the waiters up to @position. */
 void hyb_commit_release(struct hyb_log *log, u64 position);
-/* Gives the flash up, and decides whether the disk may go on without it. */
-void hyb_flash_failed(struct hyb_log *log);
+/* With nothing in flight: has all that is not durable written again. */
+void hyb_commit_rewind(struct hyb_log *log);
 
 #endif

@@ -3,8 +3,10 @@
 
 /* Enough to keep a disk busy, and few enough not to hold up a slow flash's commits. */
 #define JOB_FETCHES	8U
-/* After these reads of the chunk, the superblocks are read to see whether the flash is there. */
-#define TRIES		2U
+/* A bad checksum may have come from the cable, so the chunk is read once more. */
+#define CHECKS		2U
+/* Reads of dirty data that may fail while the flash answers in between. */
+#define TRIES		6U
 #define SUPERBLOCKS	2U
 
 int hyb_fetches_init(struct hyb_log *log)
@@ -56,6 +58,7 @@ void hyb_fetch_take(struct hyb_fetch *fetch)
 	fetch->tries = 0;
 	fetch->must_check = false;
 	fetch->bad = false;
+	fetch->bad_checks = 0;
 }
 
 void hyb_fetch_end(struct hyb_log *log, struct hyb_fetch *fetch, int error)
@@ -89,12 +92,18 @@ static void copied_out(struct hyb_io *io, int error)
 	struct hyb_fetch *fetch = container_of(io, struct hyb_fetch, io);
 	struct hyb_log *log = io->owner;
 
-	if (fetch->bad && fetch->own_pages && fetch->tries < TRIES) {
+	if (!fetch->bad) {
+		hyb_fetch_end(log, fetch, 0);
+	} else if (!fetch->own_pages) {
+		/* The load may have failed to read it, so the flash has the last word. */
+		log->window.load_was_bad = true;
+		hyb_fetch_end(log, fetch, hyb_flash_works(log) ? -EAGAIN : -EIO);
+	} else if (++fetch->bad_checks < CHECKS) {
 		read_flash(log, fetch);
-		return;
+	} else {
+		log->base->stats.checksum_errors++;
+		hyb_fetch_end(log, fetch, -EILSEQ);
 	}
-	log->base->stats.checksum_errors += fetch->bad;
-	hyb_fetch_end(log, fetch, fetch->bad ? -EILSEQ : 0);
 }
 
 void hyb_fetch_copy(struct hyb_log *log, struct hyb_fetch *fetch)
@@ -107,16 +116,38 @@ static void flash_read(struct hyb_io *io, int error)
 	struct hyb_fetch *fetch = container_of(io, struct hyb_fetch, io);
 	struct hyb_log *log = io->owner;
 
-	if (!error && fetch->tries <= TRIES) {
+	if (!error) {
 		hyb_fetch_copy(log, fetch);
 		return;
 	}
-	if (error && fetch->tries == TRIES + SUPERBLOCKS)
-		hyb_flash_failed(log);
-	if (error && hyb_flash_works(log))
-		read_flash(log, fetch);
-	else
+	if (!hyb_is_bad_sector(error))
+		hyb_flash_error(log, HYB_OP_READ, error);
+	/* For clean data, the disk is quicker. */
+	if (hyb_is_bad_sector(error) || ++fetch->tries == TRIES ||
+	    !hyb_state_is_dirty(fetch->extent.state)) {
 		hyb_fetch_end(log, fetch, -EIO);
+		return;
+	}
+	fetch->parked = true;
+	log->fetches.parked++;
+}
+
+void hyb_fetches_poll(struct hyb_log *log)
+{
+	struct hyb_fetch *fetch, *next;
+
+	if (!log->fetches.parked || (log->probe.needed && hyb_flash_works(log)))
+		return;
+	log->fetches.parked = 0;
+	list_for_each_entry_safe(fetch, next, &log->fetches.on_flash, link) {
+		if (!fetch->parked)
+			continue;
+		fetch->parked = false;
+		if (log->probe.needed)
+			hyb_fetch_end(log, fetch, -EIO);
+		else
+			read_flash(log, fetch);
+	}
 }
 
 static u32 sectors_to_read(const struct hyb_log *log, const struct hyb_extent *extent)
@@ -139,18 +170,15 @@ static void read_flash(struct hyb_log *log, struct hyb_fetch *fetch)
 		.sectors = sectors_to_read(log, &fetch->extent),
 		.pages = fetch->pages,
 	};
-	if (fetch->tries >= TRIES) {
-		io->sector = hyb_superblock_sector(fetch->tries - TRIES);
-		io->sectors = geometry->block_sectors;
-	}
-	fetch->tries++;
 	hyb_submit_io(&log->flash, io, log, flash_read);
 }
 
 bool hyb_fetch_extent(struct hyb_log *log, struct hyb_fetch *fetch, const struct hyb_extent *extent)
 {
 	u32 count = hyb_pages_for(sectors_to_read(log, extent));
-	bool in_ram = extent->position >= log->window.start;
+	bool unchecked = extent->position < log->window.unchecked_end;
+	bool in_ram = extent->position >= log->window.start &&
+		      !(unchecked && log->window.load_was_bad && hyb_flash_works(log));
 
 	if (!in_ram && !hyb_pages_take(&log->pages, fetch->pages, count,
 				       fetch->pool->reading ? HYB_NEED_NONE : HYB_NEED_FETCH))
@@ -161,7 +189,7 @@ bool hyb_fetch_extent(struct hyb_log *log, struct hyb_fetch *fetch, const struct
 		list_add_tail(&fetch->link, &log->fetches.in_ram);
 		fetch->span = hyb_window_span(log, extent->position, extent->chunk_sectors,
 					      fetch->pages);
-		fetch->must_check = extent->position < log->window.unchecked_end;
+		fetch->must_check = unchecked;
 		hyb_fetch_copy(log, fetch);
 	} else {
 		list_add_tail(&fetch->link, &log->fetches.on_flash);

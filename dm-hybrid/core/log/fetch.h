@@ -29,15 +29,17 @@ struct hyb_fetch {
 
 	/* The owner sets these. */
 	void (*copy)(struct hyb_fetch *fetch);		/* out of @span, without the lock */
-	void (*done)(struct hyb_fetch *fetch, int error);	/* it is free by then */
+	/* It is free by then. -EILSEQ: a bad checksum. -EIO: unreadable. -EAGAIN: try anew. */
+	void (*done)(struct hyb_fetch *fetch, int error);
 	void *owner, *target, *source;
 	u64 sector;
 	u32 sectors;
 
 	struct hyb_extent extent;
 	struct hyb_span span;		/* starts at @sector */
-	u32 own_pages, tries;
+	u32 own_pages, tries, bad_checks;
 	bool must_check, bad;
+	bool parked;			/* until the flash answers again */
 	void *pages[HYB_FETCH_PAGES];
 	struct hyb_io io;
 };
@@ -46,11 +48,13 @@ struct hyb_fetches {
 	struct hyb_fetch *all;
 	struct hyb_fetch_pool pools[HYB_FETCH_CLASSES];
 	struct list_head in_ram, on_flash;
+	u32 parked;
 	struct hyb_waitq done_wq;
 };
 
 int hyb_fetches_init(struct hyb_log *log);
 void hyb_fetches_exit(struct hyb_log *log);
+void hyb_fetches_poll(struct hyb_log *log);
 
 /* The fetch that the next start in this class will use, for the owner to fill in; or NULL. */
 struct hyb_fetch *hyb_fetch_peek(struct hyb_log *log, enum hyb_fetch_class class);

@@ -35,7 +35,8 @@ static bool reserve_pages(struct hyb_log *log)
 	floors[HYB_NEED_DATA] = floors[HYB_NEED_MARK] + mark_pages;
 	floors[HYB_NEED_NONE] = floors[HYB_NEED_DATA] + mark_pages +
 				hyb_pages_for(hyb_log_piece_limit(log));
-	return hyb_pages_stock(&log->pages, 0);
+	return hyb_pages_stock(&log->pages, 1) &&
+	       hyb_pages_take(&log->pages, &log->probe.page, 1, HYB_NEED_NONE);
 }
 
 int hyb_log_set_up(struct hyb_log *log)
@@ -51,6 +52,7 @@ void hyb_log_destroy(struct hyb_log *log)
 		return;
 	hyb_fetches_exit(log);
 	hyb_window_exit(log);
+	hyb_pages_give(&log->pages, &log->probe.page, !!log->probe.page);
 	hyb_pages_exit(&log->pages);
 	env_free(log->appends.all);
 	env_free(log->summary);
@@ -95,14 +97,19 @@ static void seal(struct hyb_log *log)
 
 void hyb_log_poll(struct hyb_log *log, bool serving, bool ending)
 {
+	/* A stop does not wait for a flash that was given up. */
+	if (hyb_flash_works(log) || serving)
+		hyb_probe_poll(log);
+	hyb_fetches_poll(log);
 	if (hyb_log_is_writable(log)) {
 		if (serving) {
 			note_removable(log);
 			seal(log);
 		}
-		if (!log->commit.unsure && !ending)
+		if (!log->commit.unsure && !log->probe.needed && !ending)
 			hyb_ring_prepare(log);
-		hyb_commit_poll(log);
+		if (!log->probe.needed)
+			hyb_commit_poll(log);
 	} else {
 		hyb_commit_release(log, HYB_NEVER);
 	}

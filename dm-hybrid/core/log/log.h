@@ -17,14 +17,9 @@
 #include "append.h"
 #include "commit.h"
 #include "fetch.h"
+#include "health.h"
 #include "ring.h"
 #include "window.h"
-
-enum hyb_flash_health {
-	HYB_FLASH_WORKS,
-	HYB_FLASH_LEFT,		/* gone, and the disk may move on without it */
-	HYB_FLASH_LOST,		/* gone, and its log would be replayed on its return */
-};
 
 /* What the log asks of whoever stores data in it. */
 struct hyb_log_client {
@@ -42,7 +37,7 @@ struct hyb_log {
 	struct hyb_pages pages;
 	enum hyb_flash_health health;
 	bool read_only;
-	bool failed;		/* nothing more is written until the log is loaded afresh */
+	struct hyb_probe probe;
 
 	u64 head, filled, closed;
 	u64 open_record;	/* the one that still takes entries, or HYB_NEVER */
@@ -65,8 +60,9 @@ struct hyb_log {
 
 	bool has_start_mark;	/* this start has added its first record */
 	u64 start_mark_end;	/* nothing past it is issued until it is durable */
-	u64 probe_end;		/* no write crosses it; see probe_flash() */
-	u64 probe_data_end;	/* @data_end when that was set */
+	u64 canary_end;		/* no write crosses it; see add_canary() */
+	u64 canary_data_end;	/* @data_end when that was set */
+	bool owes_context;	/* no more data is added before one */
 	u64 removable_end;	/* from here on records are marked removable, or HYB_NEVER */
 	bool says_removable;	/* the last record does */
 	bool copies_trusted;	/* the flash may end with an orderly stop that vouches for them */
@@ -106,6 +102,8 @@ int hyb_log_context(struct hyb_log *log, enum hyb_claim claim);
 int hyb_log_mark(struct hyb_log *log, enum hyb_claim claim);
 /* The mark that ends an orderly stop. */
 int hyb_log_stop_mark(struct hyb_log *log);
+/* The disk has moved on: what is not yet durable is rewritten to say that nothing is dirty. */
+void hyb_log_disown(struct hyb_log *log);
 /* Builds the first record of an empty log in @buffer, and returns its length. */
 u32 hyb_log_first_record(struct hyb_log *log, void *buffer);
 u32 hyb_log_piece_limit(const struct hyb_log *log);
@@ -154,7 +152,13 @@ static inline bool hyb_flash_works(const struct hyb_log *log)
 
 static inline bool hyb_log_is_writable(const struct hyb_log *log)
 {
-	return hyb_flash_works(log) && !log->failed && !log->read_only;
+	return hyb_flash_works(log) && !log->read_only;
+}
+
+/* Whoever can do without the flash should. */
+static inline bool hyb_flash_is_unwell(const struct hyb_log *log)
+{
+	return log->probe.needed || !hyb_flash_works(log) || hyb_queue_is_stalled(&log->flash);
 }
 
 /* Progress also lets the window give up pages, so it concerns those who wait for memory. */
@@ -190,6 +194,7 @@ static inline bool hyb_log_is_backlogged(const struct hyb_log *log)
 	u64 backlog = log->head - log->commit.written;
 
 	return backlog >= log->window.limit / 2 ||
+	       log->head - log->commit.durable >= log->window.limit / 4 * 3 ||
 	       (backlog >= HYB_MIN_BACKLOG_SECTORS &&
 		backlog * log->flash.sector_ns >= HYB_BACKLOG_NS);
 }

@@ -242,6 +242,8 @@ int hyb_log_context(struct hyb_log *log, enum hyb_claim claim)
 	error = add_start_mark(log, claim) ?:
 		fit(log, claim, hyb_record_sectors(&log->geometry, bytes), 0) ?:
 		add_context(log, claim, HYB_RECORD_CONTEXT);
+	if (!error)
+		log->owes_context = false;
 	hyb_log_close_records(log);
 	return error;
 }
@@ -319,16 +321,16 @@ static int add_entries(struct hyb_log *log, enum hyb_claim claim, u32 sectors,
  * clean log first writes a bare mark on its own. If the flash has gone, that write
  * fails, and the disk can go on alone with no risk of a later replay.
  */
-static int probe_flash(struct hyb_log *log, enum hyb_claim claim)
+static int add_canary(struct hyb_log *log, enum hyb_claim claim)
 {
 	int error;
 
-	if (hyb_log_is_dirty(log) || log->probe_end > log->commit.issued)
+	if (hyb_log_is_dirty(log) || log->canary_end > log->commit.issued)
 		return 0;
 	error = hyb_log_mark(log, claim);
 	if (!error) {
-		log->probe_end = log->head;
-		log->probe_data_end = log->data_end;
+		log->canary_end = log->head;
+		log->canary_data_end = log->data_end;
 	}
 	return error;
 }
@@ -341,7 +343,10 @@ int hyb_log_reserve(struct hyb_log *log, enum hyb_claim claim, u32 sectors, stru
 	if (claim == HYB_CLAIM_COPY)
 		return add_entries(log, claim, sectors, slot);
 
-	error = probe_flash(log, claim) ?: add_entries(log, claim, sectors, slot);
+	error = add_canary(log, claim);
+	if (!error && log->owes_context)
+		error = hyb_log_context(log, claim);
+	error = error ?: add_entries(log, claim, sectors, slot);
 	if (!error) {
 		if (!hyb_log_is_dirty(log))
 			hyb_wake(log->base, &log->growth_wq);
@@ -400,6 +405,26 @@ void hyb_log_close_records(struct hyb_log *log)
 		log->closed = end;
 		hyb_wake_task(log->base, HYB_TASK_LOG);
 	}
+}
+
+void hyb_log_disown(struct hyb_log *log)
+{
+	struct hyb_flash_header *header;
+	u64 position;
+
+	hyb_log_end_record(log);
+	for (position = log->commit.durable; position < log->closed;
+	     position += le32_to_cpu(header->sectors)) {
+		header = hyb_window_at(log, position);
+		if (position == log->commit.durable)
+			log->chain = le32_to_cpu(header->chain);
+		header->count = 0;
+		header->replay = header->position;
+		header->copies_from = header->position;
+		header->flags &= ~HYB_RECORD_ORDERLY;
+		close_header(log, header);
+	}
+	log->copies_from = log->head;
 }
 
 u32 hyb_log_first_record(struct hyb_log *log, void *buffer)

@@ -83,11 +83,9 @@ bool hyb_window_keeps_dirty(const struct hyb_log *log)
 
 static inline u64 needed_from(const struct hyb_log *log)
 {
-	u64 position = log->commit.written;
+	/* What is not durable may have to be written again. */
+	u64 position = log->commit.durable;
 
-	/* With no flash to write to, only the copies under way and the dirty data count. */
-	if (!hyb_flash_works(log) && !log->commit.writing)
-		position = log->closed;
 	if (hyb_window_keeps_dirty(log))
 		position = min(position, log->replay);
 	return min(position, hyb_fetch_oldest(&log->fetches.in_ram));
@@ -110,14 +108,23 @@ static inline void *detach_oldest(struct hyb_log *log)
 	return page;
 }
 
-bool hyb_window_reclaim(struct hyb_pages *pool)
+static bool shed(struct hyb_log *log)
 {
-	struct hyb_log *log = container_of(pool, struct hyb_log, pages);
 	void *page = detach_oldest(log);
 
 	if (page)
 		hyb_pages_give(&log->pages, &page, 1);
 	return page;
+}
+
+bool hyb_window_reclaim(struct hyb_pages *pool)
+{
+	struct hyb_log *log = container_of(pool, struct hyb_log, pages);
+
+	if (shed(log))
+		return true;
+	hyb_commit_want(log, log->commit.written);
+	return false;
 }
 
 static bool is_too_long(const struct hyb_log *log, u64 end)
@@ -150,7 +157,7 @@ void hyb_window_trim(struct hyb_log *log)
 	u32 budget = HYB_WALK_BUDGET;
 
 	while (is_too_long(log, log->window.end) || !hyb_flash_works(log)) {
-		if (!hyb_window_reclaim(&log->pages)) {
+		if (!shed(log)) {
 			hyb_wait(log->base, &log->pages.free_wq);
 			return;
 		}

@@ -16,6 +16,7 @@ struct hyb_window {
 	u64 start;		/* it holds the log from here to the head */
 	u64 end;		/* it has pages up to here */
 	u64 unchecked_end;	/* what is older was loaded from the flash, unchecked */
+	bool load_was_bad;	/* some of that has failed its checksum */
 };
 
 int hyb_window_init(struct hyb_log *log);

@@ -3,6 +3,9 @@
 #include "../format/partitions.h"
 #include "recovery.h"
 
+/* Of the fingerprint's regions, partitions leave this many to the witnesses. */
+#define MIN_WITNESSES 14U
+
 /* Reads @region into the scratch buffer. Returns the number of blocks, or an error. */
 static int read_region(struct hyb_recovery *rec, const struct hyb_region *region,
 		       u32 hashes[HYB_MAX_REGION_BLOCKS])
@@ -17,17 +20,22 @@ static int read_region(struct hyb_recovery *rec, const struct hyb_region *region
 	return (int)blocks;
 }
 
+static void expect_region(const struct hyb_volume *vol, const struct hyb_region *region)
+{
+	u32 blocks = hyb_region_blocks(vol, region);
+
+	if (blocks && !vol->base->config.no_disk)
+		hyb_expect_read(vol->base, HYB_DISK, region->sector, blocks * HYB_PAGE_SECTORS);
+}
+
 void hyb_disk_expect_compare(struct hyb_volume *vol)
 {
+	struct hyb_region region = {};
 	u32 i;
 
-	for (i = 0; i < vol->log->geometry.head_regions && !vol->base->config.no_disk; i++) {
-		struct hyb_region region = { .sector = (u64)i * vol->log->geometry.region_sectors };
-		u32 blocks = hyb_region_blocks(vol, &region);
-
-		if (blocks)
-			hyb_expect_read(vol->base, HYB_DISK, region.sector,
-					blocks * HYB_PAGE_SECTORS);
+	for (i = 0; i < vol->log->geometry.head_regions; i++) {
+		expect_region(vol, &region);
+		region.sector += vol->log->geometry.region_sectors;
 	}
 }
 
@@ -37,6 +45,9 @@ int hyb_disk_compare(struct hyb_recovery *rec, u32 differing[HYB_MAX_REGIONS])
 	const struct hyb_fingerprint *fingerprint = &vol->fingerprint;
 	u32 hashes[HYB_MAX_REGION_BLOCKS], unreadable = 0, i;
 
+	/* Given all at once, the disk takes them in the order that suits it. */
+	for (i = vol->log->geometry.head_regions; i < fingerprint->count; i++)
+		expect_region(vol, &fingerprint->regions[i]);
 	for (i = 0; i < fingerprint->count; i++) {
 		const struct hyb_region *region = &fingerprint->regions[i];
 		int blocks = read_region(rec, region, hashes), block;
@@ -97,43 +108,72 @@ bool hyb_disk_changes_are_ours(struct hyb_recovery *rec, struct hyb_scan *scan,
 }
 
 /* Returns whether the region could be read, and so is in the scratch buffer. */
-static bool add_region(struct hyb_recovery *rec, u64 sector, bool durable)
+static bool take_region(struct hyb_recovery *rec, struct hyb_region *region, bool durable)
 {
-	struct hyb_volume *vol = rec->vol;
-	struct hyb_fingerprint *fingerprint = &vol->fingerprint;
 	u32 hashes[HYB_MAX_REGION_BLOCKS];
-	struct hyb_region *region;
-	int blocks;
+	int blocks = read_region(rec, region, hashes);
 
-	if (sector >= vol->base->config.disk.sectors)
-		return false;
-	region = &fingerprint->regions[fingerprint->count++];
-	*region = (struct hyb_region){ .sector = round_down(sector, HYB_PAGE_SECTORS) };
-	blocks = read_region(rec, region, hashes);
-	hyb_region_set(vol, region, hashes, durable ? max(blocks, 0) : 0);
+	hyb_region_set(rec->vol, region, hashes, durable ? max(blocks, 0) : 0);
 	return blocks > 0;
 }
 
-void hyb_disk_take_fingerprint(struct hyb_recovery *rec)
+static bool add_fixed(struct hyb_recovery *rec, u64 sector, bool durable)
+{
+	struct hyb_fingerprint *fingerprint = &rec->vol->fingerprint;
+	struct hyb_region *region = &fingerprint->regions[fingerprint->count];
+
+	if (sector >= rec->vol->base->config.disk.sectors)
+		return false;
+	sector = round_down(sector, HYB_PAGE_SECTORS);
+	*region = (struct hyb_region){ sector, sector, HYB_REGION_FIXED };
+	fingerprint->count++;
+	return take_region(rec, region, durable);
+}
+
+/* Gathers them at the array's end, out of the way of the fixed regions. Returns the first. */
+static u32 set_witnesses_aside(struct hyb_fingerprint *fingerprint)
+{
+	u32 first = HYB_MAX_REGIONS;
+
+	while (fingerprint->count) {
+		const struct hyb_region *region = &fingerprint->regions[--fingerprint->count];
+
+		if (region->kind != HYB_REGION_FIXED && first > HYB_MAX_REGIONS - MIN_WITNESSES)
+			fingerprint->regions[--first] = *region;
+	}
+	return first;
+}
+
+void hyb_disk_take_fingerprint(struct hyb_recovery *rec, bool changed)
 {
 	struct hyb_volume *vol = rec->vol;
+	struct hyb_fingerprint *fingerprint = &vol->fingerprint;
 	const struct hyb_geometry *geometry = &vol->log->geometry;
 	bool durable = !hyb_transfer(vol->base, HYB_DISK, HYB_OP_FLUSH, 0, 0, NULL);
+	u32 witness = set_witnesses_aside(fingerprint), partitions = 0, i;
+	u32 all_blocks = BIT_ULL(geometry->region_sectors / HYB_PAGE_SECTORS) - 1;
 	u64 starts[HYB_MAX_REGIONS];
-	u32 partitions = 0, i;
 
-	vol->fingerprint.count = 0;
-	vol->fingerprint.stale = 0;
-	vol->fingerprint.disk_sectors = vol->base->config.disk.sectors;
-	if (add_region(rec, 0, durable))
-		partitions = hyb_partition_starts(rec->scratch,
-						  hyb_region_blocks(vol, vol->fingerprint.regions) *
-							  HYB_PAGE_BYTES,
-						  vol->base->config.disk.block_bytes, starts,
-						  HYB_MAX_REGIONS - geometry->head_regions);
+	fingerprint->stale = 0;
+	fingerprint->disk_sectors = vol->base->config.disk.sectors;
+	if (add_fixed(rec, 0, durable)) {
+		u32 bytes = hyb_region_blocks(vol, fingerprint->regions) * HYB_PAGE_BYTES;
+		u32 room = HYB_MAX_REGIONS - MIN_WITNESSES - geometry->head_regions;
+
+		partitions = hyb_partition_starts(rec->scratch, bytes,
+						  vol->base->config.disk.block_bytes, starts, room);
+	}
 	for (i = 1; i < geometry->head_regions; i++)
-		add_region(rec, (u64)i * geometry->region_sectors, durable);
+		add_fixed(rec, (u64)i * geometry->region_sectors, durable);
 	for (i = 0; i < partitions; i++)
-		add_region(rec, starts[i], durable);
+		add_fixed(rec, starts[i], durable);
+
+	for (; witness < HYB_MAX_REGIONS; witness++) {
+		struct hyb_region *region = &fingerprint->regions[fingerprint->count++];
+
+		*region = fingerprint->regions[witness];
+		if (changed || (region->unknown & all_blocks))
+			take_region(rec, region, durable);
+	}
 	hyb_context_changed(vol);
 }

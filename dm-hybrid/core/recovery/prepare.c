@@ -43,7 +43,7 @@ int hyb_recovery_format(struct hyb_recovery *rec)
 	if (hyb_recovery_set_up(vol))
 		return -ENOMEM;
 	if (!vol->base->config.no_disk)
-		hyb_disk_take_fingerprint(rec);
+		hyb_disk_take_fingerprint(rec, true);
 	return write_zeroes(rec, 1, HYB_PAGE_SECTORS) ?: write_zeroes(rec, 0, HYB_BLANK_SECTORS) ?:
 	       format_blank(rec);
 }
@@ -71,7 +71,7 @@ int hyb_recovery_prepare(struct hyb_recovery *rec, bool disk_was_used)
 		hyb_drop_copies(vol);
 	/* A log too full to note a new fingerprint keeps the one that it has. */
 	if (hyb_ring_room(vol->log, vol->log->replay) || rec->fingerprint_is_old || disk_was_used)
-		hyb_disk_take_fingerprint(rec);
+		hyb_disk_take_fingerprint(rec, rec->fingerprint_is_old || disk_was_used);
 	else
 		hyb_transfer(vol->base, HYB_DISK, HYB_OP_FLUSH, 0, 0, NULL);
 	/* The damage would be found again at each start, until the replay point has passed it. */
@@ -81,7 +81,7 @@ int hyb_recovery_prepare(struct hyb_recovery *rec, bool disk_was_used)
 	error = report->verdict == HYB_LOG_BLANK ? format_blank(rec) : mend_supers(rec);
 	/* One superblock is enough to go on with. */
 	if (error && report->verdict == HYB_LOG_BLANK)
-		hyb_flash_failed(vol->log);
+		hyb_flash_error(vol->log, HYB_OP_WRITE, -ENODEV);
 	env_free(rec->scratch);
 	rec->scratch = NULL;
 	return error;

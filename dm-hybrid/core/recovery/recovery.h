@@ -53,6 +53,7 @@ int hyb_disk_compare(struct hyb_recovery *rec, u32 differing[HYB_MAX_REGIONS]);
 /* Whether write-back of the log's own dirty data accounts for all of them. */
 bool hyb_disk_changes_are_ours(struct hyb_recovery *rec, struct hyb_scan *scan,
 			       const u32 differing[HYB_MAX_REGIONS]);
-void hyb_disk_take_fingerprint(struct hyb_recovery *rec);
+/* The witnesses stay. Each is read again if the disk has @changed, or part of it is unknown. */
+void hyb_disk_take_fingerprint(struct hyb_recovery *rec, bool changed);
 
 #endif

@@ -8,11 +8,7 @@
 
 static int await_disk_flush(struct hyb_requests *rq, u64 ticket)
 {
-	if (ticket <= rq->vol->disk.flushed)
-		return 0;
-	hyb_disk_want_flush(rq->vol, ticket);
-	hyb_wait(rq->base, &rq->vol->disk.flushed_wq);
-	return -EAGAIN;
+	return hyb_await_disk_flush(rq->vol, ticket) ? 0 : -EAGAIN;
 }
 
 /* With the flash gone, what was logged is durable only once it is on the disk. */
@@ -48,15 +44,14 @@ static int await_disk(struct hyb_requests *rq, struct hyb_request *request)
 	struct hyb_disk *disk = &rq->vol->disk;
 	int error;
 
-	if (progress->flush_failures != disk->flush_failures &&
-	    progress->disk_ticket > disk->flushed) {
+	/* It vouches for direct writes that may be lost, or needs a disk that is dead. */
+	if (progress->losses != disk->losses && progress->disk_ticket > disk->flushed &&
+	    (progress->vouches || disk->outage.expired)) {
 		if (request->op == HYB_OP_FLUSH)
-			disk->untold_error = 0;
-		return disk->flush_error;
-	}
-	progress->flush_failures = disk->flush_failures;
-	if (rq->log->failed)
+			disk->loss_untold = false;
 		return -EIO;
+	}
+	progress->losses = disk->losses;
 	if (rq->log->health == HYB_FLASH_LEFT)
 		return await_rescue(rq, progress);
 	if (request->op != HYB_OP_FLUSH && !progress->direct)
@@ -112,10 +107,11 @@ void hyb_barrier_submit(struct hyb_requests *rq, struct hyb_request *request, u6
 	progress->disk_ticket = disk_ticket;
 	progress->log_position = log_position;
 	progress->tombstones = rq->tombstones.added;
-	progress->flush_failures = disk->flush_failures;
-	if (request->op == HYB_OP_FLUSH && disk->untold_error) {
-		hyb_finish(rq, request, disk->untold_error);
-		disk->untold_error = 0;
+	progress->losses = disk->losses;
+	progress->vouches = disk_ticket > max(disk->flushed, disk->lost_ticket);
+	if (request->op == HYB_OP_FLUSH && disk->loss_untold) {
+		hyb_finish(rq, request, -EIO);
+		disk->loss_untold = false;
 		return;
 	}
 	error = await_disk(rq, request);

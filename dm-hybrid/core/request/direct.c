@@ -3,6 +3,9 @@
  * Writes, zeroes and discards that go straight to the disk. What the log holds
  * of the range stays valid until the disk has the new data, and is then punched
  * out of the map and cancelled on the flash by a tombstone.
+ *
+ * A request that replaces data which only the log holds waits for a flush first. Were
+ * the disk to lose its cache otherwise, neither the old data nor the new would be left.
  */
 #include "request.h"
 
@@ -19,13 +22,10 @@ static void punch(struct hyb_requests *rq, struct hyb_request *request)
 {
 	struct hyb_progress *progress = &request->progress;
 	struct hyb_volume *vol = rq->vol;
-	u64 end = hyb_request_end(request), dirty_sectors = vol->map.dirty_sectors;
+	u64 end = hyb_request_end(request);
 	u64 reached = hyb_map_punch(vol, request->sector + progress->started, end, progress->cutoff,
 				    HYB_WALK_BUDGET);
 
-	/* The replay point must not pass the old data before the new is durable. */
-	if (vol->map.dirty_sectors < dirty_sectors)
-		hyb_disk_cleaned(&vol->disk, progress->disk_ticket);
 	hyb_wake(rq->base, &vol->map.changed_wq);
 	progress->started = reached - request->sector;
 	if (reached < end) {
@@ -36,7 +36,7 @@ static void punch(struct hyb_requests *rq, struct hyb_request *request)
 	release(rq, request);
 	hyb_pins_disturbed(vol, request->sector, request->sectors);
 	if (request->flags & HYB_FUA)
-		hyb_barrier_submit(rq, request, progress->disk_ticket, 0);
+		hyb_barrier_submit(rq, request, 0, 0);
 	else
 		hyb_finish(rq, request, 0);
 }
@@ -47,56 +47,92 @@ static void reached_disk(struct hyb_requests *rq, struct hyb_request *request, u
 	struct hyb_disk *disk = &rq->vol->disk;
 
 	progress->started = 0;
-	progress->disk_ticket = ticket;
 	disk->direct_ticket = max(disk->direct_ticket, ticket);
-	if (progress->covers)
-		disk->covering_ticket = max(disk->covering_ticket, ticket);
 	if (progress->cancels)
-		hyb_tombstone_add(rq, request->sector, request->sectors, progress->cutoff, ticket);
+		hyb_tombstone_add(rq, request->sector, request->sectors, progress->cutoff);
 	list_add_tail(&request->link, &rq->punching);
 	hyb_wake_task(rq->base, HYB_TASK_DIRECTS);
 	punch(rq, request);
 }
 
-static void direct_done(struct hyb_io *io, int error)
+/* The caller still holds the data, so it is sent again for as long as a reset may take. */
+static void resend_or_fail(struct hyb_requests *rq, struct hyb_request *request, int error)
 {
-	struct hyb_request *request = io->request;
-	struct hyb_requests *rq = io->owner;
-	struct hyb_disk *disk = &rq->vol->disk;
-
-	/* A flush that failed meanwhile may have taken this write with it. */
-	if (!error && !io->fua && request->progress.flush_failures != disk->flush_failures) {
-		request->progress.flush_failures = disk->flush_failures;
-		hyb_disk_submit(rq->vol, io, rq, direct_done);
+	hyb_outage_note(rq->base, &request->outage, error);
+	if (!hyb_is_bad_sector(error) && !request->outage.expired &&
+	    !rq->vol->disk.outage.expired) {
+		list_add_tail(&request->link, &rq->resending);
+		hyb_wake_task(rq->base, HYB_TASK_DIRECTS);
 		return;
 	}
-	if (!error) {
-		reached_disk(rq, request, io->fua ? 0 : hyb_disk_take_ticket(disk));
-		return;
-	}
-	hyb_disk_take_ticket(disk);
 	if (request->progress.cancels)
 		hyb_tombstone_unreserve(rq);
 	release(rq, request);
 	hyb_finish(rq, request, error);
 }
 
-/* Finds whether the request needs a tombstone, and whether it will cut an extent in two. */
+static void direct_done(struct hyb_io *io, int error)
+{
+	struct hyb_request *request = io->request;
+	struct hyb_progress *progress = &request->progress;
+	struct hyb_requests *rq = io->owner;
+	struct hyb_disk *disk = &rq->vol->disk;
+
+	progress->disk_ticket = io->fua && !error ? 0 : hyb_disk_take_ticket(disk);
+	if (error) {
+		hyb_disk_error(rq->vol, error, true);
+		resend_or_fail(rq, request, error);
+	} else if (!io->fua && progress->resets != disk->resets) {
+		resend_or_fail(rq, request, -EIO);
+	} else if (!io->fua && progress->holds) {
+		list_add_tail(&request->link, &rq->flushing);
+		hyb_wake_task(rq->base, HYB_TASK_DIRECTS);
+	} else {
+		reached_disk(rq, request, progress->disk_ticket);
+	}
+}
+
+static void send(struct hyb_requests *rq, struct hyb_request *request)
+{
+	struct hyb_io *io = &request->io;
+
+	request->progress.resets = rq->vol->disk.resets;
+	*io = hyb_request_io(request, request->sector, request->sectors);
+	io->fua = request->op == HYB_OP_WRITE && (request->flags & HYB_FUA);
+	hyb_disk_submit(rq->vol, io, rq, direct_done);
+}
+
+static void await_durable(struct hyb_requests *rq, struct hyb_request *request)
+{
+	if (request->progress.disk_ticket <= rq->vol->disk.flushed) {
+		list_del(&request->link);
+		reached_disk(rq, request, 0);
+	} else if (request->progress.resets != rq->vol->disk.resets) {
+		list_del_init(&request->link);
+		resend_or_fail(rq, request, -EIO);
+	} else {
+		hyb_await_disk_flush(rq->vol, request->progress.disk_ticket);
+	}
+}
+
+/* Finds whether it needs a tombstone, must wait for a flush, and will cut an extent in two. */
 static void survey(const struct hyb_volume *vol, struct hyb_request *request)
 {
 	struct hyb_progress *progress = &request->progress;
+	bool copies_count = vol->base->config.settings.keep_clean, covers = false;
 	u64 end = hyb_request_end(request);
-	bool copies_count = vol->base->config.settings.keep_clean && hyb_flash_works(vol->log);
 	u32 budget = HYB_WALK_BUDGET;
 	struct hyb_cursor cursor;
 	bool more = hyb_map_first(vol, request->sector, end, &cursor);
 
 	progress->splits = more && cursor.extent.sector < request->sector &&
 			   hyb_extent_end(&cursor.extent) > end;
-	while (more && !copies_count && !hyb_is_replayable(vol, &cursor.extent) && --budget)
+	for (; more && !hyb_is_unsafe(vol, &cursor.extent) && budget; budget--) {
+		covers |= copies_count || hyb_is_replayable(vol, &cursor.extent);
 		more = hyb_map_next(vol, end, &cursor);
-	progress->covers = more;
-	progress->cancels = more && hyb_flash_works(vol->log);
+	}
+	progress->holds = more || (request->flags & HYB_FUA);
+	progress->cancels = (more || covers) && hyb_flash_works(vol->log);
 }
 
 /* Returns an error of log.h, and holds nothing then. */
@@ -126,10 +162,8 @@ static int acquire(struct hyb_requests *rq, struct hyb_request *request)
 
 static void try_to_start(struct hyb_requests *rq, struct hyb_request *request)
 {
-	bool must_fail = rq->log->failed || rq->log->health == HYB_FLASH_LOST;
-	int error = must_fail ? -EIO : acquire(rq, request);
+	int error = rq->log->health == HYB_FLASH_LOST ? -EIO : acquire(rq, request);
 	struct hyb_volume *vol = rq->vol;
-	struct hyb_io *io = &request->io;
 
 	request->progress.starved = error == -ENOSPC;
 	if (error == -EAGAIN || (error == -ENOSPC && hyb_wait_for_writeback(rq->writeback)))
@@ -144,17 +178,15 @@ static void try_to_start(struct hyb_requests *rq, struct hyb_request *request)
 
 	/* Whatever enters the map from now on was not complete before this began. */
 	request->progress.cutoff = rq->log->filled;
-	request->progress.flush_failures = vol->disk.flush_failures;
+	request->outage = (struct hyb_outage){};
 	hyb_overtake_copies(vol, request->sector, request->sectors);
 	if (request->op == HYB_OP_DISCARD && !rq->base->config.disk.can_discard) {
 		reached_disk(rq, request, 0);
 		return;
 	}
-	*io = hyb_request_io(request, request->sector, request->sectors);
-	io->fua = request->op == HYB_OP_WRITE && (request->flags & HYB_FUA);
-	hyb_disk_submit(vol, io, rq, direct_done);
+	send(rq, request);
 	if (request->progress.neighbours)
-		hyb_write_back_neighbours(rq->writeback, io->sector, io->sectors);
+		hyb_write_back_neighbours(rq->writeback, request->sector, request->sectors);
 }
 
 void hyb_direct_submit(struct hyb_requests *rq, struct hyb_request *request)
@@ -171,6 +203,14 @@ void hyb_directs_poll(struct hyb_requests *rq)
 {
 	struct hyb_request *request, *next;
 
+	list_for_each_entry_safe(request, next, &rq->flushing, link)
+		await_durable(rq, request);
+	list_for_each_entry_safe(request, next, &rq->resending, link) {
+		if (hyb_await_time(rq->base, request->outage.retry.due_ns)) {
+			list_del_init(&request->link);
+			send(rq, request);
+		}
+	}
 	list_for_each_entry_safe(request, next, &rq->punching, link)
 		punch(rq, request);
 	list_for_each_entry_safe(request, next, &rq->directs, link)

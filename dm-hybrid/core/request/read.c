@@ -8,8 +8,11 @@
 static bool comes_from_log(const struct hyb_volume *vol, const struct hyb_request *request,
 			   const struct hyb_extent *extent)
 {
-	if (extent->state == HYB_LOST)
+	if (hyb_state_is_damaged(extent->state))
 		return vol->walks.forget_sector == HYB_NEVER && !vol->abandoned;
+	/* The disk may have lost it, and the map does not say so yet. */
+	if (hyb_is_redirtying(&vol->walks) && hyb_is_unsafe(vol, extent))
+		return true;
 	return hyb_state_is_dirty(extent->state) ||
 	       (!request->progress.bypass && extent->state != HYB_STALE &&
 		hyb_flash_works(vol->log));
@@ -82,12 +85,12 @@ static void fetched_from_log(struct hyb_fetch *fetch, int error)
 {
 	struct hyb_request *request = fetch->target;
 	struct hyb_requests *rq = fetch->owner;
+	bool is_final = error == -EIO && hyb_state_is_dirty(fetch->extent.state);
 
-	if (error) {
-		hyb_map_chunk_failed(rq->vol, &fetch->extent);
-		request->progress.again = true;
-	}
-	put_part(rq, request, 0);
+	if (error || fetch->extent.state == HYB_UNREADABLE)
+		hyb_map_note_fetch(rq->vol, &fetch->extent, error);
+	request->progress.again |= !!error;
+	put_part(rq, request, is_final && !rq->vol->abandoned ? error : 0);
 }
 
 /* If the fill failed, the bad sector may be one that the request did not ask for. */
@@ -109,6 +112,8 @@ static void disk_part_read(struct hyb_io *io, int error)
 {
 	struct hyb_requests *rq = io->owner;
 
+	if (error)
+		hyb_disk_error(rq->vol, error, false);
 	if (io == &io->request->io)
 		put_part(rq, io->request, error);
 	else
@@ -204,8 +209,7 @@ static bool start_parts(struct hyb_requests *rq, struct hyb_request *request)
 	u64 end = hyb_request_end(request);
 	struct hyb_cursor cursor;
 
-	if (rq->log->failed)
-		request->error = -EIO;
+	progress->bypass |= hyb_flash_is_unwell(rq->log);
 	while (progress->started < request->sectors && !request->error) {
 		u64 sector = request->sector + progress->started;
 		bool found = next_from_log(rq->vol, request, sector, &cursor);
@@ -247,10 +251,17 @@ void hyb_read_submit(struct hyb_requests *rq, struct hyb_request *request)
 
 void hyb_reads_poll(struct hyb_requests *rq)
 {
-	struct hyb_request *request;
+	struct hyb_request *request, *next;
 
-	while ((request = hyb_first_request(&rq->reads)) && start_parts(rq, request)) {
-		list_del(&request->link);
-		put_part(rq, request, 0);
+	list_for_each_entry_safe(request, next, &rq->reads, link) {
+		if (start_parts(rq, request)) {
+			list_del(&request->link);
+			put_part(rq, request, 0);
+		} else if (!hyb_flash_is_unwell(rq->log)) {
+			/* They go in turn, but none waits behind a flash that stops answering. */
+			if (rq->log->flash.in_flight)
+				hyb_await_time(rq->base, rq->log->flash.answer_due_ns);
+			return;
+		}
 	}
 }

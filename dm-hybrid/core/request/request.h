@@ -24,6 +24,8 @@ struct hyb_requests {
 	struct list_head reads;		/* for a fetch */
 	struct list_head writes;	/* for the log */
 	struct list_head directs;	/* for their range, or a tombstone */
+	struct list_head resending;	/* direct ones, for their next try */
+	struct list_head flushing;	/* direct ones, until they are durable */
 	struct list_head punching;	/* direct ones, while the map drops their range */
 	struct list_head barriers;	/* for the disk; the log keeps those that wait for it */
 	struct list_head done;		/* for the host */

@@ -16,6 +16,8 @@ struct hyb_requests *hyb_requests_create(struct hyb_writeback_state *writeback)
 	INIT_LIST_HEAD(&rq->reads);
 	INIT_LIST_HEAD(&rq->writes);
 	INIT_LIST_HEAD(&rq->directs);
+	INIT_LIST_HEAD(&rq->resending);
+	INIT_LIST_HEAD(&rq->flushing);
 	INIT_LIST_HEAD(&rq->punching);
 	INIT_LIST_HEAD(&rq->barriers);
 	INIT_LIST_HEAD(&rq->done);
@@ -35,9 +37,7 @@ void hyb_requests_destroy(struct hyb_requests *rq)
 
 static inline void dispatch(struct hyb_requests *rq, struct hyb_request *request)
 {
-	if (rq->log->failed)
-		hyb_finish(rq, request, -EIO);
-	else if (request->op == HYB_OP_READ)
+	if (request->op == HYB_OP_READ)
 		hyb_read_submit(rq, request);
 	else if (rq->log->read_only)
 		hyb_finish(rq, request, request->op == HYB_OP_FLUSH ? 0 : -EROFS);

@@ -1,13 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "request.h"
 
-static void hurry_and_wait(struct hyb_requests *rq)
-{
-	hyb_disk_want_flush(rq->vol, rq->tombstones.disk_ticket);
-	hyb_wait(rq->base, &rq->tombstones.changed_wq);
-	hyb_wait(rq->base, &rq->vol->disk.queue.done_wq);
-}
-
 int hyb_tombstone_reserve(struct hyb_requests *rq)
 {
 	struct hyb_tombstones *tombstones = &rq->tombstones;
@@ -17,7 +10,7 @@ int hyb_tombstone_reserve(struct hyb_requests *rq)
 		tombstones->reserved++;
 		return 0;
 	}
-	hurry_and_wait(rq);
+	hyb_wait(rq->base, &tombstones->changed_wq);
 	return tombstones->lack_room ? -ENOSPC : -EAGAIN;
 }
 
@@ -27,8 +20,7 @@ void hyb_tombstone_unreserve(struct hyb_requests *rq)
 	hyb_wake(rq->base, &rq->tombstones.changed_wq);
 }
 
-void hyb_tombstone_add(struct hyb_requests *rq, u64 sector, u32 sectors, u64 cutoff,
-		       u64 disk_ticket)
+void hyb_tombstone_add(struct hyb_requests *rq, u64 sector, u32 sectors, u64 cutoff)
 {
 	struct hyb_tombstones *tombstones = &rq->tombstones;
 	u32 at = tombstones->first + hyb_tombstones_waiting(tombstones);
@@ -37,9 +29,7 @@ void hyb_tombstone_add(struct hyb_requests *rq, u64 sector, u32 sectors, u64 cut
 		.sector = sector,
 		.sectors = sectors,
 		.cutoff = cutoff,
-		.disk_ticket = disk_ticket,
 	};
-	tombstones->disk_ticket = max(tombstones->disk_ticket, disk_ticket);
 	tombstones->reserved--;
 	tombstones->added++;
 	hyb_wake_task(rq->base, HYB_TASK_TOMBSTONES);
@@ -52,7 +42,7 @@ int hyb_await_tombstones(struct hyb_requests *rq, u64 count)
 	if (!hyb_log_is_writable(rq->log) ||
 	    (rq->tombstones.lack_room && hyb_ring_is_blocked(rq->writeback)))
 		return -EIO;
-	hurry_and_wait(rq);
+	hyb_wait(rq->base, &rq->tombstones.changed_wq);
 	return -EAGAIN;
 }
 
@@ -67,11 +57,8 @@ static int log_first(struct hyb_requests *rq)
 		.sectors = first->sectors,
 		.position = max(first->cutoff, rq->log->ring.tail),
 	};
-	int error;
+	int error = hyb_log_tombstone(rq->log, &entry);
 
-	if (first->disk_ticket > rq->vol->disk.flushed)
-		return -EAGAIN;
-	error = hyb_log_tombstone(rq->log, &entry);
 	if (error)
 		return error;
 	tombstones->first = (tombstones->first + 1) % rq->base->sizes.tombstones;
@@ -83,7 +70,6 @@ static int log_first(struct hyb_requests *rq)
 void hyb_tombstones_poll(struct hyb_requests *rq)
 {
 	struct hyb_tombstones *tombstones = &rq->tombstones;
-	struct hyb_volume *vol = rq->vol;
 	int error = 0;
 
 	hyb_wake(rq->base, &tombstones->changed_wq);
@@ -95,11 +81,4 @@ void hyb_tombstones_poll(struct hyb_requests *rq)
 	tombstones->lack_room = error == -ENOSPC;
 	if (tombstones->lack_room)
 		hyb_wait_for_writeback(rq->writeback);
-	if (!error)
-		return;
-
-	hyb_wait(rq->base, &vol->disk.queue.done_wq);
-	if (hyb_tombstones_waiting(tombstones) > rq->base->sizes.tombstones / 2 ||
-	    (!vol->paused && hyb_await_idle(&vol->disk.queue, HYB_SETTLE_NS)))
-		hyb_disk_want_flush(vol, tombstones->disk_ticket);
 }

@@ -146,6 +146,7 @@ void hyb_write_submit(struct hyb_requests *rq, struct hyb_request *request)
 {
 	enum hyb_route route = choose_route(rq, request);
 
+	hyb_witness_write(rq->vol, request);
 	if (request->flags & HYB_TRACED)
 		hyb_notify(rq->base, HYB_NOTICE_ROUTE, request->sector, request->sectors,
 			   route == HYB_ROUTE_LOG, 0);

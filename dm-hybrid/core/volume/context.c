@@ -43,7 +43,7 @@ const void *hyb_context_encode(struct hyb_volume *vol, u32 *bytes)
 
 		stored->sector = cpu_to_le64(region->sector);
 		stored->unknown = cpu_to_le32(region->unknown);
-		stored->zero = 0;
+		stored->kind = cpu_to_le32(region->kind);
 		for (block = 0; block < geometry->region_sectors / HYB_PAGE_SECTORS; block++)
 			stored->hashes[block] = cpu_to_le32(region->hashes[block]);
 	}
@@ -79,6 +79,8 @@ static void decode_region(const struct hyb_volume *vol, const struct hyb_flash_r
 
 	region->sector = round_down(min_t(u64, le64_to_cpu(stored->sector), HYB_MAX_DISK_SECTORS),
 				  HYB_PAGE_SECTORS);
+	region->next_sector = region->sector;
+	region->kind = min_t(u32, le32_to_cpu(stored->kind), HYB_REGION_JOURNAL);
 	region->unknown = le32_to_cpu(stored->unknown);
 	region->writable = region->unknown;
 	for (block = 0; block < vol->log->geometry.region_sectors / HYB_PAGE_SECTORS; block++)

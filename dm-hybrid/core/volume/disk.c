@@ -32,8 +32,17 @@ void hyb_disk_want_flush(struct hyb_volume *vol, u64 ticket)
 {
 	if (ticket > max(vol->disk.wanted, vol->disk.flushed)) {
 		vol->disk.wanted = ticket;
-		hyb_wake_task(vol->base, HYB_TASK_DISK_FLUSH);
+		hyb_wake_task(vol->base, HYB_TASK_DISK);
 	}
+}
+
+bool hyb_await_disk_flush(struct hyb_volume *vol, u64 ticket)
+{
+	if (ticket <= vol->disk.flushed)
+		return true;
+	hyb_disk_want_flush(vol, ticket);
+	hyb_wait(vol->base, &vol->disk.flushed_wq);
+	return false;
 }
 
 u64 hyb_disk_safe_end(const struct hyb_volume *vol)
@@ -41,27 +50,72 @@ u64 hyb_disk_safe_end(const struct hyb_volume *vol)
 	return max(vol->disk.safe, vol->log->replay);
 }
 
-/* The disk may have dropped whatever its cache held. */
-static void flush_failed(struct hyb_volume *vol, int error)
+static void suspect_reset(struct hyb_volume *vol, bool tell)
 {
 	struct hyb_disk *disk = &vol->disk;
 
-	disk->wanted = disk->flushed;
-	disk->failing = true;
-	disk->flush_failures++;
-	disk->flush_error = error;
-	hyb_back_off(vol->base, &disk->retry);
-	hyb_wake_all(vol->base);
-
+	disk->resets++;
 	/* The next flush could succeed without these writes. */
-	if (disk->direct_ticket > disk->flushed)
-		disk->untold_error = error;
-	/* The map has let go of the old data, and only a recovery can bring it back. */
-	if (disk->covering_ticket > disk->flushed)
-		vol->log->failed = true;
+	if (tell && disk->direct_ticket > max(disk->flushed, disk->lost_ticket)) {
+		disk->lost_ticket = disk->direct_ticket;
+		disk->loss_untold = true;
+	}
+	disk->losses += tell;
 	if (disk->unflushed_sectors)
 		hyb_start_redirtying(vol, hyb_disk_safe_end(vol));
 	disk->unflushed_sectors = 0;
+	hyb_wake_all(vol->base);
+}
+
+void hyb_disk_error(struct hyb_volume *vol, int error, bool tell)
+{
+	if (hyb_is_bad_sector(error))
+		return;
+	suspect_reset(vol, tell);
+	vol->disk.probe_needed = true;
+}
+
+static void note_outage(struct hyb_volume *vol, int error)
+{
+	struct hyb_disk *disk = &vol->disk;
+
+	if (error) {
+		suspect_reset(vol, true);
+		hyb_outage_note(vol->base, &disk->outage, error);
+	} else if (!hyb_disk_is_failing(disk)) {
+		disk->outage = (struct hyb_outage){};
+	}
+	hyb_wake_task(vol->base, HYB_TASK_DISK);
+}
+
+static void probed(struct hyb_io *io, int error)
+{
+	struct hyb_volume *vol = io->owner;
+	struct hyb_disk *disk = &vol->disk;
+
+	disk->probing = false;
+	disk->probe_needed = error && !hyb_is_bad_sector(error);
+	disk->failed_probes = disk->probe_needed ? disk->failed_probes + 1 : 0;
+	/* One block may be bad, so it takes both ends of the disk. */
+	disk->unreachable = disk->failed_probes > 1;
+	note_outage(vol, disk->unreachable ? error : 0);
+}
+
+static void probe(struct hyb_volume *vol)
+{
+	u32 block = hyb_disk_block_sectors(vol);
+	u64 last = round_down(vol->base->config.disk.sectors, block) - block;
+	struct hyb_disk *disk = &vol->disk;
+
+	disk->probing = true;
+	disk->probe = (struct hyb_io){
+		.op = HYB_OP_READ,
+		.sector = disk->failed_probes % 2 ? last : 0,
+		.sectors = block,
+		.background = true,
+		.pages = &disk->probe_page,
+	};
+	hyb_disk_submit(vol, &disk->probe, vol, probed);
 }
 
 static void flush_done(struct hyb_io *io, int error)
@@ -70,14 +124,14 @@ static void flush_done(struct hyb_io *io, int error)
 	struct hyb_disk *disk = &vol->disk;
 
 	disk->flushing = false;
+	disk->flush_fails = error;
 	hyb_wake(vol->base, &disk->flushed_wq);
-	hyb_wake_task(vol->base, HYB_TASK_DISK_FLUSH);
-	if (error) {
-		flush_failed(vol, error);
+	note_outage(vol, error);
+	/* Those who still need one will ask again. */
+	if (error && disk->outage.expired)
+		disk->wanted = disk->flushed;
+	if (disk->flushing_resets != disk->resets)
 		return;
-	}
-	disk->failing = false;
-	disk->retry = (struct hyb_backoff){};
 	disk->flushed = disk->flushing_to;
 	disk->unflushed_sectors -= disk->flushing_sectors;
 	disk->safe = max(disk->safe, disk->flushing_safe);
@@ -86,15 +140,21 @@ static void flush_done(struct hyb_io *io, int error)
 void hyb_disk_poll(struct hyb_volume *vol)
 {
 	struct hyb_disk *disk = &vol->disk;
+	bool due = hyb_await_time(vol->base, disk->outage.retry.due_ns);
 
-	/* A drain must be able to tell that the disk is back, even with nothing new to flush. */
-	if (disk->failing && hyb_background_may_run(vol) &&
-	    hyb_await_time(vol->base, disk->retry.due_ns))
-		hyb_disk_want_flush(vol, disk->tickets);
-	if (disk->flushing || disk->wanted <= disk->flushed || vol->log->failed)
+	/* The state must show that the disk is back, even with nothing new to ask of it. */
+	if (due && (hyb_background_may_run(vol) || !disk->outage.expired)) {
+		if (disk->probe_needed && !disk->probing)
+			probe(vol);
+		if (disk->flush_fails)
+			hyb_disk_want_flush(vol, disk->tickets);
+	}
+	/* Once the outage has expired, nobody waits out the back-off. */
+	if (disk->flushing || disk->wanted <= disk->flushed || (!due && !disk->outage.expired))
 		return;
 
 	disk->flushing = true;
+	disk->flushing_resets = disk->resets;
 	disk->flushing_to = disk->tickets;
 	disk->flushing_sectors = disk->unflushed_sectors;
 	disk->flushing_safe = vol->map.dirty_from;

@@ -1,14 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The disk, and what of it is durable.
+ * The disk: what of it is durable, and whether it answers.
  *
  * Each write that ends takes the next ticket, and a flush covers the tickets taken before
  * it began. A write that failed takes one too, for part of it may be in the disk's cache.
+ *
+ * Any error but a bad sector may have been a reset that emptied the cache. What was written
+ * back since the last flush is then dirty again, and writes in flight are sent again. Direct
+ * writes that have ended cannot be, so the next flush request fails for them.
  */
 #ifndef HYB_DISK_H
 #define HYB_DISK_H
 
 #include "../base/io.h"
+#include "../base/outage.h"
 
 struct hyb_volume;
 
@@ -20,26 +25,36 @@ struct hyb_disk {
 	bool rested;		/* the policy has let it rest since its last I/O */
 
 	u64 tickets, wanted, flushing_to, flushed;
-	u64 direct_ticket;	/* the last of a direct write */
-	u64 cleaning_ticket;	/* the last of a write that replaced dirty data */
-	u64 covering_ticket;	/* the last of a direct write over what a recovery would use */
+	u64 direct_ticket;	/* the last of a direct write that has ended */
+	u64 cleaning_ticket;	/* the last of a write-back */
 	u64 unflushed_sectors, flushing_sectors;	/* written back */
 	u64 safe, flushing_safe;	/* the log need not be replayed before here */
 	struct hyb_waitq flushed_wq;	/* of requests */
-
 	bool flushing;
-	bool failing;		/* the last flush failed */
-	u32 flush_failures;	/* ever */
-	int flush_error;	/* the last of those */
-	int untold_error;	/* direct writes may be lost, and no flush request has said so */
-	u32 write_failures;	/* of write-back, in a row */
-	struct hyb_backoff retry;
 	struct hyb_io io;
+
+	u32 resets, flushing_resets;	/* how often the cache may have been emptied */
+	u32 losses;		/* those of them that flush requests must fail for */
+	u64 lost_ticket;	/* of the last direct write that one of those may have cost */
+	bool loss_untold;	/* no flush request has failed for it yet */
+	u32 write_failures;	/* of write-back, in a row */
+
+	struct hyb_outage outage;	/* lasts while either of these holds */
+	bool flush_fails, unreachable;
+	/* After an error, one block is read to see whether the disk is there. */
+	bool probe_needed, probing;
+	u32 failed_probes;	/* in a row */
+	void *probe_page;
+	struct hyb_io probe;
 };
 
 void hyb_disk_submit(struct hyb_volume *vol, struct hyb_io *io, void *owner,
 		     void (*done)(struct hyb_io *io, int error));
+/* For each I/O that fails. Unless @tell, as for a sector known to be bad, no flush will fail. */
+void hyb_disk_error(struct hyb_volume *vol, int error, bool tell);
 void hyb_disk_want_flush(struct hyb_volume *vol, u64 ticket);
+/* For a request: whether the disk is durable up to @ticket. */
+bool hyb_await_disk_flush(struct hyb_volume *vol, u64 ticket);
 void hyb_disk_poll(struct hyb_volume *vol);
 /* All of the log that is older is durable on the disk. */
 u64 hyb_disk_safe_end(const struct hyb_volume *vol);
@@ -49,15 +64,15 @@ static inline u64 hyb_disk_take_ticket(struct hyb_disk *disk)
 	return ++disk->tickets;
 }
 
-static inline void hyb_disk_cleaned(struct hyb_disk *disk, u64 ticket)
+static inline bool hyb_disk_is_failing(const struct hyb_disk *disk)
 {
-	disk->cleaning_ticket = max(disk->cleaning_ticket, ticket);
+	return disk->flush_fails || disk->unreachable;
 }
 
-/* It is then left alone until its back-off ends. */
+/* Nobody should wait for it. It is left alone until its back-off ends. */
 static inline bool hyb_disk_is_dead(const struct hyb_disk *disk)
 {
-	return disk->write_failures >= HYB_MAX_FAILURES;
+	return disk->write_failures >= HYB_MAX_FAILURES || disk->outage.expired;
 }
 
 #endif

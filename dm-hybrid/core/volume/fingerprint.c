@@ -54,13 +54,31 @@ static void make_stale(struct hyb_volume *vol, struct hyb_region *region, u32 bl
 	region->unknown |= blocks;
 }
 
+struct hyb_region *hyb_fingerprint_add(struct hyb_volume *vol, enum hyb_region_kind kind,
+				       u64 sector)
+{
+	struct hyb_region *region = &vol->fingerprint.regions[vol->fingerprint.count++];
+
+	*region = (struct hyb_region){ sector, sector, kind, .writable = U32_MAX };
+	make_stale(vol, region, U32_MAX);
+	return region;
+}
+
+/* Writes to the old place go unnoted afterwards, so the log must first call all of it unknown. */
+void hyb_fingerprint_move(struct hyb_volume *vol, struct hyb_region *region, u64 sector)
+{
+	region->next_sector = sector;
+	make_stale(vol, region, U32_MAX);
+	vol->fingerprint.widened = true;
+}
+
 bool hyb_await_writable(struct hyb_volume *vol, u64 sector, u32 sectors)
 {
 	struct hyb_fingerprint *fingerprint = &vol->fingerprint;
 	bool allowed = true;
 	u32 i;
 
-	for (i = 0; i < fingerprint->count && hyb_flash_works(vol->log); i++) {
+	for (i = 0; i < fingerprint->count; i++) {
 		struct hyb_region *region = &fingerprint->regions[i];
 		u32 blocks = blocks_touched(vol, region, sector, sectors);
 
@@ -74,7 +92,8 @@ bool hyb_await_writable(struct hyb_volume *vol, u64 sector, u32 sectors)
 		}
 		make_stale(vol, region, blocks);
 	}
-	return allowed;
+	/* Without the flash, the note is kept for its return. */
+	return allowed || !hyb_flash_works(vol->log);
 }
 
 static void let_writes_go(struct hyb_volume *vol)
@@ -82,8 +101,10 @@ static void let_writes_go(struct hyb_volume *vol)
 	struct hyb_fingerprint *fingerprint = &vol->fingerprint;
 	u32 i;
 
-	for (i = 0; i < fingerprint->count; i++)
+	for (i = 0; i < fingerprint->count; i++) {
 		fingerprint->regions[i].writable = fingerprint->regions[i].unknown;
+		fingerprint->regions[i].sector = fingerprint->regions[i].next_sector;
+	}
 	fingerprint->widened = false;
 	fingerprint->widened_end = 0;
 	hyb_wake(vol->base, &fingerprint->writable_wq);
@@ -140,10 +161,14 @@ static void hashed(struct hyb_io *io, int error)
 
 static void region_read(struct hyb_io *io, int error)
 {
-	if (error)
-		hashed(io, error);
-	else
-		hyb_submit_work(io->queue->base, io, io->owner, hash, hashed);
+	struct hyb_job *job = io->owner;
+
+	if (!error) {
+		hyb_submit_work(job->vol->base, io, job, hash, hashed);
+		return;
+	}
+	hyb_disk_error(job->vol, error, false);
+	hashed(io, error);
 }
 
 /* What is read must be durable, or a cut would leave the disk behind its fingerprint. */
@@ -154,8 +179,10 @@ static void read_when_flushed(struct hyb_volume *vol)
 	u32 sectors = hyb_region_blocks(vol, region) * HYB_PAGE_SECTORS;
 	struct hyb_job *job;
 
-	if (fingerprint->overtaken || vol->disk.failing || !sectors ||
+	if (fingerprint->overtaken || hyb_disk_is_failing(&vol->disk) || !sectors ||
 	    !hyb_log_is_writable(vol->log)) {
+		if (sectors)
+			make_stale(vol, fingerprint->refreshing, 0);
 		fingerprint->refreshing = NULL;
 		hyb_wake_task(vol->base, HYB_TASK_FINGERPRINT);
 		return;
@@ -173,9 +200,9 @@ static void read_when_flushed(struct hyb_volume *vol)
 
 static bool can_refresh(const struct hyb_volume *vol)
 {
-	return vol->fingerprint.stale && hyb_log_is_writable(vol->log) && !vol->disk.failing &&
-	       !vol->starved_wq.tasks && !hyb_disk_is_dead(&vol->disk) &&
-	       hyb_ring_room(vol->log, vol->log->replay);
+	return vol->fingerprint.stale && hyb_log_is_writable(vol->log) &&
+	       !hyb_disk_is_failing(&vol->disk) && !vol->starved_wq.tasks &&
+	       !hyb_disk_is_dead(&vol->disk) && hyb_ring_room(vol->log, vol->log->replay);
 }
 
 bool hyb_fingerprint_is_busy(const struct hyb_volume *vol)
@@ -224,7 +251,8 @@ void hyb_fingerprint_poll(struct hyb_volume *vol)
 
 	if (fingerprint->widened && hyb_log_is_writable(vol->log))
 		log_widening(vol);
-	else if (fingerprint->widened_end && vol->log->commit.durable >= fingerprint->widened_end)
+	else if (!fingerprint->widened && fingerprint->widened_end &&
+		 vol->log->commit.durable >= fingerprint->widened_end)
 		let_writes_go(vol);
 
 	if (fingerprint->widened_end)

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The fingerprint: checksums of the places where filesystems note that they
- * were mounted. A block that the target is about to write is first logged as
- * unknown, and is read back and logged again once the disk is quiet.
+ * The fingerprint: checksums of regions where filesystems write when they are mounted.
+ * Some are fixed, and witness.c learns the others. A block that the target is about to write
+ * is first logged as unknown, and is read back and logged again once the disk is quiet.
  */
 #ifndef HYB_FINGERPRINT_H
 #define HYB_FINGERPRINT_H
@@ -11,6 +11,9 @@
 
 struct hyb_region {
 	u64 sector;
+	u64 next_sector;	/* differs while it waits to be moved there */
+	enum hyb_region_kind kind;
+	u32 used;		/* by the witnesses' clock */
 	/* A bit for each 4 KiB block. */
 	u32 unknown;
 	u32 writable;		/* unknown, and the flash says so */
@@ -37,6 +40,10 @@ struct hyb_fingerprint {
 
 /* Before each write to the disk: whether the log durably calls the range unknown. */
 bool hyb_await_writable(struct hyb_volume *vol, u64 sector, u32 sectors);
+/* For witnesses. Either leaves the region unknown until it has been read. */
+struct hyb_region *hyb_fingerprint_add(struct hyb_volume *vol, enum hyb_region_kind kind,
+				       u64 sector);
+void hyb_fingerprint_move(struct hyb_volume *vol, struct hyb_region *region, u64 sector);
 void hyb_fingerprint_poll(struct hyb_volume *vol);
 /* Whether a stop should wait for it. */
 bool hyb_fingerprint_is_busy(const struct hyb_volume *vol);

@@ -67,7 +67,7 @@ struct hyb_job *hyb_job_start(struct hyb_volume *vol, struct hyb_job_pool *pool,
 	job->sectors = sectors;
 	job->parts = 1;
 	job->began = vol->log->filled;
-	job->flush_failures = vol->disk.flush_failures;
+	job->resets = vol->disk.resets;
 	return job;
 }
 

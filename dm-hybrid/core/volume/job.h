@@ -27,7 +27,7 @@ struct hyb_job {
 	void *owner;
 
 	u64 began;		/* the log was filled up to here */
-	u32 flush_failures;	/* the disk's, when it began */
+	u32 resets;	/* the disk's, when it began */
 	bool is_fill, loaded, failed;
 	bool overtaken;		/* by a write, so this copy is out of date */
 	struct hyb_io io;

@@ -39,7 +39,7 @@ static inline void count(struct hyb_volume *vol, const struct hyb_extent *extent
 
 	if (extent->position < vol->log->ring.tail || extent->state == HYB_STALE)
 		return;
-	if (extent->state != HYB_LOST) {
+	if (!hyb_state_is_damaged(extent->state)) {
 		tally->cached += sectors;
 		map->cached_sectors += sectors;
 	}
@@ -53,7 +53,9 @@ static inline void count(struct hyb_volume *vol, const struct hyb_extent *extent
 	if (extent->state == HYB_REFUSED)
 		map->refused_sectors += sectors;
 	else
-		map->lost_sectors += sectors;
+		map->damaged_sectors += sectors;
+	if (extent->state == HYB_UNREADABLE)
+		map->unreadable_sectors += sectors;
 }
 
 static bool skip_dead(const struct hyb_volume *vol, u64 end, struct hyb_cursor *cursor)
@@ -168,25 +170,48 @@ void hyb_map_set_state(struct hyb_volume *vol, struct hyb_cursor *cursor,
 	hyb_index_update(cursor);
 }
 
-void hyb_map_chunk_failed(struct hyb_volume *vol, const struct hyb_extent *failed)
+bool hyb_is_unsafe(const struct hyb_volume *vol, const struct hyb_extent *extent)
 {
-	u64 sector = failed->sector - failed->lead;
+	return hyb_state_is_dirty(extent->state) ||
+	       (extent->state == HYB_WRITTEN && extent->position >= hyb_disk_safe_end(vol) &&
+		(vol->disk.cleaning_ticket > vol->disk.flushed || hyb_is_redirtying(&vol->walks)));
+}
+
+static enum hyb_extent_state state_after(const struct hyb_volume *vol,
+					 const struct hyb_extent *extent, int error)
+{
+	if (!error || extent->state == HYB_LOST)
+		return extent->state == HYB_UNREADABLE ? HYB_DIRTY : extent->state;
+	if (!hyb_state_is_dirty(extent->state))
+		return hyb_is_unsafe(vol, extent) ? extent->state : HYB_STALE;
+	if (vol->abandoned)
+		return HYB_STALE;
+	return error == -EILSEQ ? HYB_LOST : HYB_UNREADABLE;
+}
+
+void hyb_map_note_fetch(struct hyb_volume *vol, const struct hyb_extent *fetched, int error)
+{
+	u64 sector = fetched->sector - fetched->lead;
 	struct hyb_cursor cursor;
 	bool more;
 
-	hyb_for_each_extent(vol, &cursor, sector, sector + failed->chunk_sectors, more) {
+	if (error == -EAGAIN)
+		return;
+	hyb_for_each_extent(vol, &cursor, sector, sector + fetched->chunk_sectors, more) {
 		const struct hyb_extent *extent = &cursor.extent;
-		bool dirty = hyb_state_is_dirty(extent->state);
+		enum hyb_extent_state state = state_after(vol, extent, error);
 
-		if (extent->position != failed->position || extent->state == HYB_LOST ||
-		    extent->state == HYB_STALE)
+		/* A fetch of clean data gives up at once, which says too little of dirty data. */
+		if (extent->position != fetched->position || state == extent->state ||
+		    (state == HYB_UNREADABLE && !hyb_state_is_dirty(fetched->state)))
 			continue;
-		if (hyb_flash_works(vol->log))
-			hyb_notify(vol->base, dirty ? HYB_NOTICE_BAD_DATA : HYB_NOTICE_BAD_COPY,
+		if (error && hyb_flash_works(vol->log))
+			hyb_notify(vol->base,
+				   state == HYB_STALE ? HYB_NOTICE_BAD_COPY : HYB_NOTICE_BAD_DATA,
 				   extent->sector, extent->sectors, 0, -EIO);
-		hyb_map_set_state(vol, &cursor, dirty && !vol->abandoned ? HYB_LOST : HYB_STALE);
+		hyb_map_set_state(vol, &cursor, state);
 	}
-	hyb_pins_disturbed(vol, sector, failed->chunk_sectors);
+	hyb_pins_disturbed(vol, sector, fetched->chunk_sectors);
 	hyb_wake(vol->base, &vol->map.changed_wq);
 }
 

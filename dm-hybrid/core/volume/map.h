@@ -12,7 +12,7 @@
 
 struct hyb_volume;
 
-/* Sectors of one segment. Refused and lost ones are blocked, and count as dirty too. */
+/* Sectors of one segment. Refused and damaged ones are blocked, and count as dirty too. */
 struct hyb_tally {
 	u32 dirty, blocked, cached;
 };
@@ -21,7 +21,8 @@ struct hyb_map {
 	struct hyb_index index;
 	struct hyb_tally *tallies;
 	u32 tally_mask;
-	u64 dirty_sectors, refused_sectors, lost_sectors, cached_sectors;
+	u64 dirty_sectors, refused_sectors, cached_sectors;
+	u64 damaged_sectors, unreadable_sectors;	/* the latter are among the former */
 	u64 dirty_from;		/* no dirty extent is older */
 	/* A walk has ended, a range was punched out, or data was found lost. */
 	struct hyb_waitq changed_wq;
@@ -29,7 +30,7 @@ struct hyb_map {
 
 static inline u64 hyb_blocked_sectors(const struct hyb_map *map)
 {
-	return map->refused_sectors + map->lost_sectors;
+	return map->refused_sectors + map->damaged_sectors;
 }
 
 enum hyb_visit { HYB_VISIT_NEXT, HYB_VISIT_DROP, HYB_VISIT_PAUSE };
@@ -57,8 +58,10 @@ void hyb_map_put(struct hyb_volume *vol, const struct hyb_extent *extent);
 u64 hyb_map_punch(struct hyb_volume *vol, u64 sector, u64 end, u64 cutoff, u32 budget);
 void hyb_map_set_state(struct hyb_volume *vol, struct hyb_cursor *cursor,
 		       enum hyb_extent_state state);
-/* The chunk that @failed is part of cannot be read. */
-void hyb_map_chunk_failed(struct hyb_volume *vol, const struct hyb_extent *failed);
+/* Takes note of how a fetch from the log ended. Needed only if it, or an earlier one, failed. */
+void hyb_map_note_fetch(struct hyb_volume *vol, const struct hyb_extent *fetched, int error);
+/* Whether the disk may yet lack it: it is dirty, or its write-back is not flushed. */
+bool hyb_is_unsafe(const struct hyb_volume *vol, const struct hyb_extent *extent);
 
 /*
  * Visits some live extents from *@sector on, and leaves there where to go on,

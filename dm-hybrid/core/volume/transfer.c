@@ -18,10 +18,9 @@ static void fetched(struct hyb_fetch *fetch, int error)
 {
 	struct hyb_job *job = fetch->owner;
 
-	if (error) {
-		hyb_map_chunk_failed(job->vol, &fetch->extent);
-		job->failed = true;
-	}
+	if (error || fetch->extent.state == HYB_UNREADABLE)
+		hyb_map_note_fetch(job->vol, &fetch->extent, error);
+	job->failed |= !!error;
 	hyb_job_put(job);
 }
 
@@ -139,6 +138,9 @@ bool hyb_start_move(struct hyb_volume *vol, const struct hyb_extent *extent,
 		return false;
 	job->owner = owner;
 	job->state = dirty ? extent->state : HYB_COPY;
+	/* It is appended only if it could be read. */
+	if (extent->state == HYB_UNREADABLE)
+		job->state = HYB_DIRTY;
 	if (extent->state == HYB_LOST)
 		job->gathered = job->sectors;
 	hyb_job_gather(job, next);

@@ -33,6 +33,11 @@ struct hyb_volume *hyb_volume_create(struct hyb_log *log)
 
 int hyb_volume_set_up(struct hyb_volume *vol)
 {
+	struct hyb_pages *pages = &vol->log->pages;
+
+	if (!hyb_pages_stock(pages, 1) ||
+	    !hyb_pages_take(pages, &vol->disk.probe_page, 1, HYB_NEED_NONE))
+		return -ENOMEM;
 	return hyb_context_init(vol) ?: hyb_map_init(vol);
 }
 
@@ -40,6 +45,7 @@ void hyb_volume_destroy(struct hyb_volume *vol)
 {
 	if (!vol)
 		return;
+	hyb_pages_give(&vol->log->pages, &vol->disk.probe_page, !!vol->disk.probe_page);
 	hyb_jobs_exit(vol);
 	hyb_map_exit(vol);
 	hyb_context_exit(vol);

@@ -14,6 +14,7 @@
 #include "job.h"
 #include "map.h"
 #include "walks.h"
+#include "witness.h"
 
 /* In the order they are passed through. control/lifecycle.c has the steps. */
 enum hyb_phase {
@@ -57,6 +58,7 @@ struct hyb_volume {
 	struct hyb_context context;
 	struct hyb_pins pins;
 	struct hyb_fingerprint fingerprint;
+	struct hyb_witnesses witnesses;
 };
 
 /* volume.c */
@@ -92,6 +94,20 @@ static inline u32 hyb_disk_block_sectors(const struct hyb_volume *vol)
 static inline bool hyb_background_may_run(const struct hyb_volume *vol)
 {
 	return vol->phase == HYB_RUNNING && !vol->paused;
+}
+
+/* Of a burst of plain writes, only the first can tell anything, so the rest cost little. */
+static inline void hyb_witness_write(struct hyb_volume *vol, const struct hyb_request *write)
+{
+	struct hyb_witnesses *witnesses = &vol->witnesses;
+
+	if (witnesses->firsts_left || (write->flags & (HYB_FUA | HYB_META)) ||
+	    witnesses->barriers != vol->view.barriers ||
+	    vol->base->now_ns - witnesses->write_ns >= HYB_PAUSE_NS) {
+		hyb_witnesses_learn(vol, write);
+		witnesses->barriers = vol->view.barriers;
+	}
+	witnesses->write_ns = vol->base->now_ns;
 }
 
 /* hyb_append_start(), with the index nodes that hyb_map_enter() will need. */

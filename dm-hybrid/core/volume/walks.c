@@ -5,6 +5,7 @@ void hyb_walks_init(struct hyb_walks *walks)
 {
 	walks->shrink_sector = HYB_NEVER;
 	walks->redirty_sector = HYB_NEVER;
+	walks->revive_sector = HYB_NEVER;
 	walks->forget_sector = HYB_NEVER;
 }
 
@@ -39,12 +40,17 @@ static void start_dropping(struct hyb_volume *vol, u64 before)
 	vol->log->copies_from = max(vol->log->copies_from, before);
 }
 
-/* A walk costs the same whatever it drops, so each takes the oldest quarter. */
+/*
+ * A walk costs the same whatever it drops, so at the cap each takes the oldest quarter.
+ * A shortage of memory may be brief, so then it pauses as soon as there are nodes again.
+ */
 static void shrink(struct hyb_volume *vol)
 {
 	const struct hyb_log *log = vol->log;
 	struct hyb_walks *walks = &vol->walks;
 
+	if (walks->shrink_wanted)
+		walks->at_cap = vol->map.index.nodes >= vol->map.index.max_nodes;
 	if (walks->shrink_wanted && walks->shrink_sector == HYB_NEVER) {
 		/* A copy that is not yet in the map is left for the next walk. */
 		u64 from = max(log->ring.tail, walks->drop_before), end = log->filled;
@@ -53,8 +59,15 @@ static void shrink(struct hyb_volume *vol)
 		if (from < end || walks->shrunk_at_replay != log->commit.durable_replay)
 			start_dropping(vol, min(end, from + step));
 	}
+	walks->shrinking |= walks->shrink_wanted;
 	walks->shrink_wanted = false;
+	if (!walks->shrinking)
+		return;
 	hyb_map_walk(vol, &walks->shrink_sector, drop_if_old, vol);
+	if (!walks->at_cap && hyb_index_has_room(&vol->map.index)) {
+		walks->shrinking = false;
+		hyb_wake(vol->base, &vol->map.changed_wq);
+	}
 }
 
 void hyb_drop_copies(struct hyb_volume *vol)
@@ -82,6 +95,13 @@ static enum hyb_visit redirty(void *owner, struct hyb_cursor *cursor)
 	return HYB_VISIT_NEXT;
 }
 
+static enum hyb_visit revive(void *vol, struct hyb_cursor *cursor)
+{
+	if (cursor->extent.state == HYB_UNREADABLE)
+		hyb_map_set_state(vol, cursor, HYB_DIRTY);
+	return HYB_VISIT_NEXT;
+}
+
 void hyb_start_forgetting(struct hyb_volume *vol)
 {
 	vol->walks.forget_sector = 0;
@@ -92,7 +112,7 @@ void hyb_start_forgetting(struct hyb_volume *vol)
 
 static enum hyb_visit forget(void *vol, struct hyb_cursor *cursor)
 {
-	if (cursor->extent.state == HYB_LOST) {
+	if (hyb_state_is_damaged(cursor->extent.state)) {
 		hyb_overtake_copies(vol, cursor->extent.sector, cursor->extent.sectors);
 		hyb_map_set_state(vol, cursor, HYB_STALE);
 	}
@@ -102,6 +122,7 @@ static enum hyb_visit forget(void *vol, struct hyb_cursor *cursor)
 void hyb_walks_poll(struct hyb_volume *vol)
 {
 	hyb_map_walk(vol, &vol->walks.redirty_sector, redirty, vol);
+	hyb_map_walk(vol, &vol->walks.revive_sector, revive, vol);
 	hyb_map_walk(vol, &vol->walks.forget_sector, forget, vol);
 	shrink(vol);
 }

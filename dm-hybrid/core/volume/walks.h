@@ -9,10 +9,13 @@
 struct hyb_walks {
 	/* Drops the oldest clean extents, when the index can get no node. */
 	u64 shrink_sector, drop_before, shrunk_at_replay;
-	bool shrink_wanted;
-	/* Makes dirty again what a failed disk flush may have lost. */
+	bool shrink_wanted, shrinking;
+	bool at_cap;		/* and not merely short of memory, when that walk began */
+	/* Makes dirty again what a reset of the disk may have lost. */
 	u64 redirty_sector, redirty_from;
-	/* Gives up the data that is lost. */
+	/* Makes dirty again what could not be read while the flash was away. */
+	u64 revive_sector;
+	/* Gives up the data that is damaged. */
 	u64 forget_sector;
 };
 

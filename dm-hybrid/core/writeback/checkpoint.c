@@ -51,7 +51,7 @@ void hyb_checkpoint_poll(struct hyb_writeback_state *wb)
 
 	if (disk->cleaning_ticket <= disk->flushed)
 		disk->safe = vol->map.dirty_from;
-	else if (!disk->flushing && !disk->failing && vol->phase <= HYB_QUIESCING &&
+	else if (!disk->flushing && !hyb_disk_is_failing(disk) && vol->phase <= HYB_QUIESCING &&
 		 flush_pays(vol))
 		hyb_disk_want_flush(vol, disk->cleaning_ticket);
 

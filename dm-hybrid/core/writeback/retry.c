@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Dirty data that cannot be written back: the disk refuses it, or the flash has
- * lost it. The former is tried again at lengthening intervals. Both are moved
- * to the head when they hold up the ring, as long as there is little of them.
+ * Dirty data that cannot be written back. What the disk refused or the flash could not
+ * read is tried again at lengthening intervals. When such data or lost data holds up the
+ * ring, it is moved to the head, as long as there is little of it. What cannot be read
+ * cannot be moved, and its space is never reused: writes then go to the disk instead.
  */
 #include "writeback.h"
 
@@ -31,7 +32,12 @@ bool hyb_ring_is_blocked(const struct hyb_writeback_state *wb)
 	const struct hyb_volume *vol = wb->vol;
 	const struct hyb_log *log = vol->log;
 
-	if (!hyb_log_is_writable(log) || hyb_disk_is_dead(&vol->disk) || vol->disk.failing)
+	if (!hyb_log_is_writable(log) || vol->disk.outage.expired)
+		return true;
+	/* The first few retries may yet outlast a reset. */
+	if (wb->retry.may_pass && wb->retry.backoff.delay_ns < HYB_PATIENCE_NS)
+		return false;
+	if (hyb_disk_is_dead(&vol->disk))
 		return true;
 	return oldest_is_blocked(vol) && !can_move(wb) &&
 	       hyb_segment_end(log, log->commit.durable_replay) > vol->map.dirty_from;
@@ -40,7 +46,7 @@ bool hyb_ring_is_blocked(const struct hyb_writeback_state *wb)
 void hyb_retry_now(struct hyb_writeback_state *wb)
 {
 	wb->retry.backoff.due_ns = 0;
-	wb->vol->disk.retry.due_ns = 0;
+	wb->vol->disk.outage.retry.due_ns = 0;
 }
 
 /* Looks from *@sector on, and leaves HYB_NEVER there at the end. */
@@ -62,9 +68,10 @@ static bool find(struct hyb_volume *vol, u64 *sector, struct hyb_cursor *cursor,
 	return false;
 }
 
-static bool is_refused(const struct hyb_volume *vol, const struct hyb_extent *extent)
+static bool is_worth_a_retry(const struct hyb_volume *vol, const struct hyb_extent *extent)
 {
-	return extent->state == HYB_REFUSED;
+	return extent->state == HYB_REFUSED ||
+	       (extent->state == HYB_UNREADABLE && hyb_flash_works(vol->log));
 }
 
 /* One extent at a time, so that a bad sector takes no neighbour down with it. */
@@ -75,7 +82,7 @@ static void retry_next(struct hyb_writeback_state *wb)
 	int error;
 
 	if (retry->writing || retry->sector == HYB_NEVER || retry->failures >= HYB_MAX_FAILURES ||
-	    !find(wb->vol, &retry->sector, &cursor, is_refused))
+	    !find(wb->vol, &retry->sector, &cursor, is_worth_a_retry))
 		return;
 	error = hyb_write_back(wb, cursor.extent.sector, cursor.extent.sectors, HYB_REFUSED);
 	if (error == -EAGAIN)
@@ -91,12 +98,14 @@ static void retry_when_due(struct hyb_writeback_state *wb)
 	struct hyb_retry *retry = &wb->retry;
 	struct hyb_volume *vol = wb->vol;
 
-	if (!vol->map.refused_sectors && !retry->cannot_move && !hyb_disk_is_dead(&vol->disk)) {
+	if (!vol->map.refused_sectors && !vol->map.unreadable_sectors && !retry->cannot_move &&
+	    !hyb_disk_is_dead(&vol->disk)) {
 		retry->backoff = (struct hyb_backoff){};
 		retry->sector = HYB_NEVER;
+		retry->may_pass = false;
 		return;
 	}
-	if (!hyb_background_may_run(vol))
+	if (!hyb_background_may_run(vol) && !vol->starved_wq.tasks)
 		return;
 	if (!retry->backoff.delay_ns)
 		hyb_back_off(vol->base, &retry->backoff);
@@ -126,7 +135,7 @@ static void append_moved(struct hyb_job *job)
 	int error = hyb_job_append(job);
 
 	wb->retry.moving = false;
-	if (error == -ENOSPC)
+	if (error == -ENOSPC || (job->failed && !job->overtaken))
 		wb->retry.cannot_move = true;
 	if (error == -EAGAIN)
 		wb->retry.move_ns = job->vol->base->now_ns + job->vol->log->commit.average_ns;

@@ -90,8 +90,18 @@ static bool sweep_on(struct hyb_writeback_state *wb, u64 before, u32 *budget)
 	struct hyb_sweep *sweep = &wb->sweep;
 	struct hyb_cursor cursor;
 	bool more = hyb_index_seek_dirty(index, sweep->sector, &cursor);
+	struct hyb_pass *pass = &wb->pass;
 
 	for (; *budget; (*budget)--) {
+		bool in_pass = pass->step == HYB_PASS_SWEEPING;
+
+		if (in_pass && pass->wrapped &&
+		    (!more || cursor.extent.sector >= pass->end_sector)) {
+			pass->step = HYB_PASS_WRITING;
+			hyb_wake_task(vol->base, HYB_TASK_WRITEBACK);
+			return false;
+		}
+		pass->wrapped |= !more;
 		if (!more && ++sweep->idle_wraps > 1) {
 			/* All that is left lies under direct writes. */
 			sweep->idle_wraps = 0;
@@ -107,14 +117,36 @@ static bool sweep_on(struct hyb_writeback_state *wb, u64 before, u32 *budget)
 		if (cursor.extent.state == HYB_DIRTY && cursor.extent.position < before) {
 			int error = start_at(wb, &cursor);
 
-			if (error != -EBUSY)
+			if (error != -EBUSY || (in_pass && !vol->starved_wq.tasks))
 				return !error;
+		}
+		/* A full log comes first, and a pass that skips anything must go round anew. */
+		if (in_pass && cursor.extent.state == HYB_DIRTY) {
+			sweep->sector = hyb_extent_end(&cursor.extent);
+			hyb_pass_begin(wb);
 		}
 		sweep->sector = hyb_extent_end(&cursor.extent);
 		more = hyb_index_next_dirty(index, &cursor);
 	}
 	hyb_yield(vol->base);
 	return false;
+}
+
+/* Until it is urgent, a pass writes one run at a time, and only to a disk that nobody needs. */
+static void add_pass(const struct hyb_writeback_state *wb, struct effort *effort)
+{
+	const struct hyb_queue *disk = &wb->vol->disk.queue;
+
+	if (wb->pass.step == HYB_PASS_WRITING)
+		effort->depth = 0;
+	if (wb->pass.step != HYB_PASS_SWEEPING)
+		return;
+	effort->before = HYB_NEVER;
+	if (wb->pass.urgent)
+		*effort = (struct effort){ .depth = U32_MAX, .before = HYB_NEVER };
+	else if (!effort->depth && !disk->foreground &&
+		 hyb_await_time(disk->base, disk->foreground_ns + 2 * disk->access_ns))
+		effort->depth = 1;
 }
 
 static struct effort choose_effort(const struct hyb_writeback_state *wb)
@@ -135,9 +167,10 @@ static struct effort choose_effort(const struct hyb_writeback_state *wb)
 		if (plan->spare_sectors)
 			effort.before = hyb_segment_start(log, log->head -
 							  min(log->head, plan->spare_sectors));
+		add_pass(wb, &effort);
 	}
 	vol->view.forced = forced_depth;
-	if (!forced_depth)
+	if (!forced_depth || (wb->pass.step == HYB_PASS_WRITING && !vol->starved_wq.tasks))
 		return effort;
 
 	effort.depth = max(effort.depth, forced_depth);
@@ -158,7 +191,7 @@ void hyb_sweep_poll(struct hyb_writeback_state *wb)
 
 	vol->view.forced = false;
 	if (!hyb_log_is_dirty(vol->log) || !hyb_may_write_back(vol) ||
-	    hyb_disk_is_dead(&vol->disk) || vol->disk.failing)
+	    hyb_disk_is_dead(&vol->disk) || hyb_disk_is_failing(&vol->disk))
 		return;
 	if (!vol->paused)
 		hyb_await_time(vol->base,

@@ -33,20 +33,22 @@ static void written(struct hyb_io *io, int error)
 	bool retry = job->state == HYB_REFUSED;
 
 	if (!error) {
-		hyb_disk_cleaned(&vol->disk, ticket);
+		vol->disk.cleaning_ticket = ticket;
 		hyb_pacing_earn(wb, job->sectors);
 		vol->disk.write_failures = 0;
 		vol->base->stats.writeback_ios++;
 		vol->base->stats.writeback_bytes += hyb_bytes(job->sectors);
-	} else if (!retry) {
-		vol->disk.write_failures++;
+	} else {
+		hyb_disk_error(vol, error, !retry);
+		vol->disk.write_failures += !retry;
+		wb->retry.may_pass |= !hyb_is_bad_sector(error);
 	}
 	if (retry) {
 		wb->retry.writing = false;
 		wb->retry.failures = error ? wb->retry.failures + 1 : 0;
 	}
-	/* A flush that failed meanwhile may have taken this write with it. */
-	if (error || job->flush_failures == vol->disk.flush_failures)
+	/* A reset meanwhile may have taken this write with it. */
+	if (error || job->resets == vol->disk.resets)
 		mark_extents(job, error);
 	hyb_notify(vol->base, HYB_NOTICE_WRITEBACK, job->sector, job->sectors, 0, error);
 	wb->sweep.resume_ns = 0;
@@ -57,7 +59,7 @@ static void gathered(struct hyb_job *job)
 {
 	struct hyb_writeback_state *wb = job->owner;
 
-	if (!job->failed && !job->vol->log->failed) {
+	if (!job->failed) {
 		job->parts++;
 		hyb_job_submit(job, HYB_OP_WRITE, true, written);
 	} else if (job->state == HYB_REFUSED) {

@@ -37,6 +37,7 @@ void hyb_writeback_poll(struct hyb_writeback_state *wb)
 		hyb_refresh_plan(vol);
 		hyb_pacing_poll(wb);
 		hyb_retry_poll(wb);
+		hyb_age_poll(wb);
 		hyb_sweep_poll(wb);
 	}
 	if (vol->phase >= HYB_RUNNING && vol->phase < HYB_SEALING && !log->read_only)

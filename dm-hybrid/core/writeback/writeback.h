@@ -2,11 +2,13 @@
 /*
  * Write-back: takes dirty data to the disk, so that the log can be reused.
  *
- *	writeback.c	one write-back, and the task that runs the four below
+ *	writeback.c	the task, which runs the next five in turn
  *	pacing.c	slows writers to write-back's pace in a log that is filling
- *	retry.c		data that the disk refused, or the flash lost
+ *	retry.c		data that the disk refused, or the flash cannot give back
+ *	age.c		max_dirty_age_s
  *	sweep.c		chooses what to write, and how much at once
  *	checkpoint.c	flushes the disk, and moves the replay point after it
+ *	write.c		one write-back
  */
 #ifndef HYB_WRITEBACK_H
 #define HYB_WRITEBACK_H
@@ -27,6 +29,7 @@ struct hyb_writeback_state {
 		u32 failures;		/* in a row */
 		u64 sector, move_sector, move_ns;
 		bool writing, moving, cannot_move;
+		bool may_pass;		/* an error was not that of a bad sector */
 	} retry;
 
 	struct hyb_sweep {
@@ -35,6 +38,18 @@ struct hyb_writeback_state {
 		u64 resume_ns;		/* after a circle that found nothing to start */
 		u32 idle_wraps;
 	} sweep;
+
+	struct hyb_pass {
+		enum { HYB_PASS_NONE, HYB_PASS_SWEEPING, HYB_PASS_WRITING, HYB_PASS_FLUSHING } step;
+		u64 began_ns, last_ns;	/* of this one, and of the last that was completed */
+		u64 end_sector, ticket;
+		u32 resets;		/* the disk's, when it began */
+		bool wrapped;
+		bool urgent;		/* it has no time left to yield to requests */
+	} pass;
+	bool has_dirty_data;
+	u64 oldest_ns;		/* none of it is older */
+	u64 sample_position, sample_ns;
 
 	u64 marked_replay;	/* the replay point that the last checkpoint gave */
 	bool owes_mark;
@@ -68,6 +83,12 @@ void hyb_retry_now(struct hyb_writeback_state *wb);
 /* The replay point cannot move for now. */
 bool hyb_ring_is_blocked(const struct hyb_writeback_state *wb);
 
+/* age.c */
+void hyb_age_poll(struct hyb_writeback_state *wb);
+/* From where the sweep is. */
+void hyb_pass_begin(struct hyb_writeback_state *wb);
+u64 hyb_dirty_age_ns(const struct hyb_writeback_state *wb);
+
 /* sweep.c */
 void hyb_sweep_poll(struct hyb_writeback_state *wb);
 void hyb_write_back_neighbours(struct hyb_writeback_state *wb, u64 sector, u32 sectors);
@@ -77,7 +98,7 @@ void hyb_checkpoint_poll(struct hyb_writeback_state *wb);
 
 static inline bool hyb_may_write_back(const struct hyb_volume *vol)
 {
-	if (vol->log->read_only || vol->log->failed || hyb_is_redirtying(&vol->walks))
+	if (vol->log->read_only || hyb_is_redirtying(&vol->walks))
 		return false;
 	/* The disk stays as it is for the flash's return, unless RAM can complete it. */
 	return vol->log->health != HYB_FLASH_LOST || vol->draining ||
@@ -87,7 +108,7 @@ static inline bool hyb_may_write_back(const struct hyb_volume *vol)
 /* Nothing more can be written back for now. */
 static inline bool hyb_writeback_is_blocked(const struct hyb_volume *vol)
 {
-	return hyb_disk_is_dead(&vol->disk) || vol->disk.failing ||
+	return hyb_disk_is_dead(&vol->disk) ||
 	       (vol->map.dirty_sectors == hyb_blocked_sectors(&vol->map) &&
 		!hyb_is_redirtying(&vol->walks));
 }
@@ -95,7 +116,7 @@ static inline bool hyb_writeback_is_blocked(const struct hyb_volume *vol)
 /* With the flash gone: data that only RAM holds is still to reach the disk. */
 static inline bool hyb_has_data_to_rescue(const struct hyb_volume *vol)
 {
-	return vol->map.dirty_sectors > vol->map.lost_sectors || vol->log->appends.count ||
+	return vol->map.dirty_sectors > vol->map.damaged_sectors || vol->log->appends.count ||
 	       hyb_is_redirtying(&vol->walks);
 }
 

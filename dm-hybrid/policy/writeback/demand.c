@@ -15,4 +15,5 @@ static void plan(void *state, const struct hyb_view *view, struct hyb_plan *plan
 const struct hyb_writeback hyb_writeback_demand = {
 	.policy = { .name = "demand", .state_bytes = sizeof(struct hyb_cleanup) },
 	.plan = plan,
+	.keeps_dirty = true,
 };

@@ -6,6 +6,7 @@ static void pull_flash(void)
 {
 	scene.trouble = TROUBLE_PULLED_FLASH;
 	host->flash.faults.gone = true;
+	host->flash.faults.removed = true;
 }
 
 static void return_flash(void)
@@ -205,22 +206,6 @@ static void the_disk_does_not_move_on_from_trusted_copies(void **state)
 	expect_recovery();
 }
 
-static void a_failed_flash_flush_is_not_tried_again(void **state)
-{
-	scene_start(scene_config());
-	assert_true(write_logged(HYB_FUA, ELSEWHERE, 8));
-	assert_true(write_logged(0, AT, 8));
-	host_run(host, 50 * MS);
-	scene.trouble = TROUBLE_PULLED_FLASH;
-	device_drop_cache(&host->flash);
-	host->flash.faults.flush_odds = 1;
-	start(HYB_OP_FLUSH, 0, 0, 0);
-	host_wait(host, host_stats(host).flash_errors);
-	host->flash.faults.flush_odds = 0;
-	assert_false(finish());
-	assert_false(flush());
-}
-
 /* The only dirty data is replaced by a write that is no further than the disk's cache. */
 static void overwrite_before_the_rescue(void)
 {
@@ -244,16 +229,18 @@ static void a_rescue_lasts_until_what_replaced_dirty_data_is_flushed(void **stat
 	expect_state(HYB_STATE_DISK_ONLY);
 }
 
-static void a_rescue_fails_if_the_disk_forgets_what_replaced_dirty_data(void **state)
+static void a_rescue_survives_a_disk_that_forgets_what_replaced_dirty_data(void **state)
 {
 	overwrite_before_the_rescue();
 	host->disk.faults = (struct faults){ .forgets = true, .flush_odds = 1 };
 	host->held = 0;
 	host_wait(host, host_stats(host).disk_errors);
 	host->disk.faults = (struct faults){};
-	host_run(host, 60 * SECONDS);
-	expect_state(HYB_STATE_FAILED);
-	assert_false(reads_correctly(AT, 8));
+	assert_true(finish());
+	host_run(host, SECONDS);
+	expect_state(HYB_STATE_DISK_ONLY);
+	assert_true(reads_correctly(AT, 8));
+	model_check_disk(scene.model, &host->disk, false);
 }
 
 static void with_both_devices_dead_requests_fail_and_it_stops(void **state)
@@ -291,7 +278,6 @@ SUITE(lost_flash,
 	scene_test(dirty_data_fails_until_the_flash_is_back),
 	scene_test(abandoning_it_says_what_is_lost),
 	scene_test(the_disk_does_not_move_on_from_trusted_copies),
-	scene_test(a_failed_flash_flush_is_not_tried_again),
 	scene_test(a_rescue_lasts_until_what_replaced_dirty_data_is_flushed),
-	scene_test(a_rescue_fails_if_the_disk_forgets_what_replaced_dirty_data),
+	scene_test(a_rescue_survives_a_disk_that_forgets_what_replaced_dirty_data),
 	scene_test(with_both_devices_dead_requests_fail_and_it_stops));

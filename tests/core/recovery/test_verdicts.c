@@ -62,7 +62,8 @@ static void a_load_makes_the_reads_that_it_announces(void **state)
 	stop_and_unload();
 	expect_verdict(HYB_LOG_FOUND);
 	assert_int_equal(host->expected.count, 0);
-	assert_int_equal(host->expected.made[HYB_DISK], config.sizes.head_regions);
+	/* The disk has two partitions. */
+	assert_int_equal(host->expected.made[HYB_DISK], config.sizes.head_regions + 2);
 	/* Every opening, and the summaries of the segments that are not yet written back. */
 	assert_in_range(host->expected.made[HYB_FLASH], RING / SEGMENT + 1, RING / SEGMENT + 6);
 }

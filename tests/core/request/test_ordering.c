@@ -178,12 +178,13 @@ static void a_tombstone_waits_for_the_disk(void **state)
 {
 	scene_start(scene_config());
 	assert_true(write_logged(HYB_FUA, AT, 8));
-	assert_true(write_direct(0, AT, 8));
 	check_every_cut();
 	host->held = BIT(IO_DISK_FLUSH);
+	start_direct(0, AT, 8);
 	start_logged(HYB_FUA, ELSEWHERE, 8);
 	host_run(host, 10 * SECONDS);
 	assert_int_equal(host_stats(host).tombstones, 0);
+	assert_int_equal(host->request_count, 1);
 	assert_true(flush());
 	assert_int_equal(host_stats(host).tombstones, 1);
 }
@@ -201,12 +202,19 @@ static void a_tombstone_spares_newer_records(void **state)
 {
 	scene_start(scene_config());
 	assert_true(write_logged(HYB_FUA, AT, 8));
-	assert_true(write_direct(0, AT, 8));
-	assert_true(write_logged(HYB_FUA, AT + 2, 4));
+	host->held = BIT(IO_DISK_FLUSH);
+	start_direct(0, AT, 8);
+	start_logged(HYB_FUA, AT + 2, 4);
+	host_run(host, SECONDS);
 	assert_int_equal(host_stats(host).tombstones, 0);
 	check_every_cut();
 	assert_true(flush());
 	assert_int_equal(host_stats(host).tombstones, 1);
+	/* The two writes overlapped in time, so the model would take either. */
+	assert_int_equal(host_stats(host).dirty_bytes, 4 * SECTOR);
+	stop_and_unload();
+	expect_verdict(HYB_LOG_FOUND);
+	assert_int_equal(host->report.dirty_bytes, 4 * SECTOR);
 }
 
 static void a_stop_logs_the_tombstones_that_wait(void **state)

@@ -14,6 +14,9 @@ static bool may_find_work(const struct hyb *core, enum hyb_task task)
 	if (task == HYB_TASK_DIRECTS || task == HYB_TASK_TOMBSTONES)
 		return hyb_tombstones_waiting(tombstones) + tombstones->reserved ==
 		       core->base.sizes.tombstones;
+	/* Each look at a backlog hurries whatever has been added since the last. */
+	if (task == HYB_TASK_WRITES)
+		return hyb_log_is_backlogged(core->log);
 	/* These act on a policy's advice, which may change unannounced. */
 	return task == HYB_TASK_WRITEBACK || task == HYB_TASK_CACHE ||
 	       (task == HYB_TASK_FINGERPRINT && core->vol->disk.rested);
@@ -53,9 +56,11 @@ void audit(const struct hyb *core)
 		end = hyb_extent_end(extent);
 	}
 	check(map->refused_sectors == sectors[HYB_REFUSED] &&
-	      map->lost_sectors == sectors[HYB_LOST] &&
-	      map->dirty_sectors == sectors[HYB_DIRTY] + sectors[HYB_REFUSED] + sectors[HYB_LOST] &&
-	      map->cached_sectors == sectors[HYB_DIRTY] + sectors[HYB_REFUSED] +
-				     sectors[HYB_WRITTEN] + sectors[HYB_COPY],
+		      map->damaged_sectors == sectors[HYB_LOST] + sectors[HYB_UNREADABLE] &&
+	      map->unreadable_sectors == sectors[HYB_UNREADABLE] &&
+		      map->dirty_sectors ==
+			      sectors[HYB_DIRTY] + sectors[HYB_REFUSED] + map->damaged_sectors &&
+		      map->cached_sectors == sectors[HYB_DIRTY] + sectors[HYB_REFUSED] +
+						     sectors[HYB_WRITTEN] + sectors[HYB_COPY],
 	      "the tallies differ from the index");
 }

@@ -108,20 +108,20 @@ static bool touches(struct hyb_range range, u64 sector, u32 sectors)
 	return max(range.sector, sector) < min(range.sector + range.sectors, sector + sectors);
 }
 
-bool device_refuses(struct device *device, enum hyb_op op, u64 sector, u32 sectors,
-		    struct dice *dice)
+int device_error(struct device *device, enum hyb_op op, u64 sector, u32 sectors,
+		 struct dice *dice)
 {
 	const struct faults *faults = &device->faults;
+	bool reads = op == HYB_OP_READ;
 
 	if (faults->gone)
-		return true;
+		return faults->removed ? -ENODEV : -EIO;
 	if (op == HYB_OP_FLUSH)
-		return one_in(dice, faults->flush_odds);
-	if (op == HYB_OP_READ)
-		return touches(faults->unreadable, sector, sectors) ||
-		       touches(faults->also_unreadable, sector, sectors) ||
-		       one_in(dice, faults->read_odds);
-	return touches(faults->unwritable, sector, sectors) || one_in(dice, faults->write_odds);
+		return one_in(dice, faults->flush_odds) ? -EIO : 0;
+	if (touches(reads ? faults->unreadable : faults->unwritable, sector, sectors) ||
+	    (reads && touches(faults->also_unreadable, sector, sectors)))
+		return faults->vague ? -EIO : -ENODATA;
+	return one_in(dice, reads ? faults->read_odds : faults->write_odds) ? -EIO : 0;
 }
 
 static void copy_overlap(u8 *to, u64 to_sector, u32 to_sectors,

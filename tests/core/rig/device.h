@@ -16,8 +16,10 @@
 
 struct faults {
 	bool gone;
+	bool removed;				/* gone, and the host knows that it is for good */
+	bool vague;				/* it reports a bad sector as any other error */
 	struct hyb_range unreadable, also_unreadable, unwritable;
-	bool forgets;				/* a flush that fails empties the cache */
+	bool forgets;				/* a write or flush that fails empties the cache */
 	u32 read_odds, write_odds, flush_odds;	/* one in so many fails */
 };
 
@@ -40,9 +42,9 @@ void device_cut(struct device *device, struct dice *dice);
 /* As in a reset, loses the cached writes that have ended. */
 void device_drop_cache(struct device *device);
 
-/* Whether the device's faults hit this command. */
-bool device_refuses(struct device *device, enum hyb_op op, u64 sector, u32 sectors,
-		    struct dice *dice);
+/* The error with which the device's faults hit this command, or 0. */
+int device_error(struct device *device, enum hyb_op op, u64 sector, u32 sectors,
+		 struct dice *dice);
 
 void device_read(struct device *device, u64 sector, u32 sectors, void *data);
 

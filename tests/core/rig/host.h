@@ -62,7 +62,7 @@ struct host {
 	u32 no_setup_memory_odds;	/* of one that may */
 	/* Optional. Called whenever a cut might leave, or must leave, something new. */
 	void (*at_risk)(struct host *host);
-	/* Optional. Called when a failed flush has emptied a cache. */
+	/* Optional. Called when an error has emptied the disk's cache. */
 	void (*cache_lost)(struct host *host);
 
 	struct hyb *core;
@@ -75,7 +75,7 @@ struct host {
 	u64 progress_ns;		/* when a request last ended, or none was out */
 	u32 steps_at_once;		/* since time last moved */
 	u64 flash_next;			/* where the last write to the ring ended */
-	bool flash_write_failed;
+	bool flash_failed;		/* since that write */
 	u64 ring_turns;
 	u64 flash_written_bytes;
 	size_t allocated_bytes;

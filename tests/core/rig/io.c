@@ -82,14 +82,15 @@ static void check_flash_io(struct host *host, const struct hyb_io *io)
 		      io->sector >= other->io->sector + other->io->sectors,
 		      "flash %s %llu+%u races with an earlier %s", op_name(io->op), io->sector,
 		      io->sectors, op_name(other->io->op));
-	if (io->op != HYB_OP_WRITE)
+	if (io->op != HYB_OP_WRITE || io->sector < HYB_RING_SECTOR)
 		return;
+	/* After an error, the log goes back to what is durable. */
 	check(!host->flash_next || io->sector == host->flash_next ||
-	      io->sector == HYB_RING_SECTOR ||
-	      (host->flash_write_failed && io->sector + io->sectors == host->flash_next),
+	      io->sector == HYB_RING_SECTOR || host->flash_failed,
 	      "flash write %llu+%u does not follow the last", io->sector, io->sectors);
 	host->flash_written_bytes += io->sectors * SECTOR;
-	host->ring_turns += io->sector < host->flash_next;
+	host->ring_turns += io->sector == HYB_RING_SECTOR && host->flash_next;
+	host->flash_failed = false;
 	host->flash_next = io->sector + io->sectors;
 }
 
@@ -201,8 +202,8 @@ static void carry_out(struct host *host, struct pending *pending)
 		hyb_io_work(io);
 		return;
 	}
-	if (device_refuses(pending->device, io->op, io->sector, io->sectors, &host->dice))
-		pending->error = -EIO;
+	pending->error = device_error(pending->device, io->op, io->sector, io->sectors,
+				      &host->dice);
 	trace("%12llu   begin %s %s %llu+%u", host->now_ns, device_name(io->device),
 	      op_name(io->op), io->sector, io->sectors);
 	if (io->op == HYB_OP_READ) {
@@ -226,7 +227,7 @@ static void forget_cache(struct host *host, struct device *device)
 	}
 	device_drop_cache(device);
 	trace("%12llu   the cache is lost", host->now_ns);
-	if (host->cache_lost)
+	if (device == &host->disk && host->cache_lost)
 		host->cache_lost(host);
 }
 
@@ -239,13 +240,15 @@ static void finish(struct host *host, struct pending *pending)
 		trace("%12llu   end   %s %s %llu+%u%s", host->now_ns, device_name(io->device),
 		      op_name(io->op), io->sector, io->sectors, error ? " FAILED" : "");
 	check(pending->payload_crc == payload_crc(io), "the core changed pages being written");
-	if (io->op == HYB_OP_WRITE && io->device == HYB_FLASH)
-		host->flash_write_failed = error;
+	if (error && io->device == HYB_FLASH)
+		host->flash_failed = true;
 	if (pending->cached)
 		device_end_write(pending->device, pending->cached, io->fua && !error);
+	pending->cached = NULL;
 	if (io->op == HYB_OP_FLUSH && !error)
 		device_flush(pending->device, pending->device_clock);
-	if (io->op == HYB_OP_FLUSH && error && pending->device->faults.forgets)
+	if (error == -EIO && pending->device->faults.forgets && !pending->device->faults.vague &&
+	    (io->op != HYB_OP_READ || io->device == HYB_FLASH))
 		forget_cache(host, pending->device);
 	list_del(&pending->link);
 	free(pending);
@@ -317,7 +320,7 @@ int ios_transfer(void *context, enum hyb_device which, enum hyb_op op, u64 secto
 {
 	struct host *host = context;
 	struct device *device = admit(host, which, op, sector, sectors);
-	bool fails = device_refuses(device, op, sector, sectors, &host->dice);
+	bool fails = device_error(device, op, sector, sectors, &host->dice);
 
 	trace("%12llu   transfer %s %s %llu+%u%s", host->now_ns, device_name(which), op_name(op),
 	      sector, sectors, fails ? " FAILED" : "");

@@ -47,6 +47,7 @@ struct hyb_config random_config(struct dice *dice, u32 min_shift, u32 max_shift)
 	config.disk.can_discard = !one_in(dice, 3);
 	sizes->region_sectors = 32 << below(dice, min(max_shift, 3U) + 1);
 	sizes->head_regions = any_size(dice, 2);
+	sizes->no_witnesses = one_in(dice, 3);
 	sizes->jobs = 1 + any_size(dice, 16);
 	sizes->job_sectors = between(dice, 64, 512);
 	sizes->fetches = any_size(dice, 32);

@@ -56,6 +56,7 @@ static void record_end(struct trial *trial, const struct tracked *tracked)
 	check(!core->error || trial->trouble, "%s %llu+%u failed with %d and no fault",
 	      op_name(core->op), core->sector, core->sectors, core->error);
 	trial->coverage->failed_requests += !!core->error;
+	trial->coverage->failed_writes += core->error && core->op == HYB_OP_WRITE;
 	if (core->op == HYB_OP_READ) {
 		if (!core->error && tracked->losses == model->losses)
 			model_check_read(model, core->sector, core->sectors, tracked->floors,

@@ -13,6 +13,7 @@ const struct profile profiles[PROFILES] = {
 	[PROFILE_DISK] = { "disk", 500, 256, 0, 1, TROUBLE_DISK },
 	[PROFILE_PULLED_FLASH] = { "pulled-flash", 500, 256, 0, 1, TROUBLE_PULLED_FLASH },
 	[PROFILE_ROT] = { "rot", 500, 256, 0, 1, TROUBLE_ROT },
+	[PROFILE_PASSING] = { "passing", 200, 256, 0, 1, TROUBLE_RESET | TROUBLE_ABSENT_FLASH },
 	[PROFILE_LARGE] = { "large", 6000, 16384, 3, 5, TROUBLE_MEMORY | TROUBLE_DISK },
 };
 

@@ -16,6 +16,8 @@ enum trouble {
 	TROUBLE_DISK = 1 << 1,
 	TROUBLE_PULLED_FLASH = 1 << 2,
 	TROUBLE_ROT = 1 << 3,
+	TROUBLE_RESET = 1 << 4,
+	TROUBLE_ABSENT_FLASH = 1 << 5,
 };
 
 struct profile {
@@ -28,7 +30,7 @@ struct profile {
 
 enum profile_number {
 	PROFILE_PLAIN, PROFILE_MEMORY, PROFILE_DISK, PROFILE_PULLED_FLASH, PROFILE_ROT,
-	PROFILE_LARGE, PROFILES
+	PROFILE_PASSING, PROFILE_LARGE, PROFILES
 };
 
 extern const struct profile profiles[PROFILES];
@@ -36,6 +38,7 @@ extern const struct profile profiles[PROFILES];
 /* What the trials so far have reached, so that a test can show that it was not idle. */
 struct coverage {
 	u64 trials, requests, ring_turns, cuts, recovery_cuts, failed_requests;
+	u64 failed_writes, passing_faults;
 	struct hyb_stats stats;
 	u32 states;				/* a bit for each */
 	u32 routings, writebacks, placements;	/* likewise */

@@ -33,10 +33,11 @@ static void end(struct trial *trial)
 {
 	flush(trial);
 	flush(trial);
+	/* A fault may show only in these. */
+	hyb_pause(trial->host.core, false, trial->host.now_ns);
+	host_wait(&trial->host, hyb_state(trial->host.core) == HYB_STATE_OK);
 	trace("%12llu trouble is over", trial->host.now_ns);
 	trial->trouble = 0;
-	check(hyb_state(trial->host.core) == HYB_STATE_OK, "the state stays %s",
-	      hyb_state_name(hyb_state(trial->host.core)));
 }
 
 /* No excuse: requests must not fail for lack of memory. */
@@ -64,6 +65,8 @@ static void draw_disk_faults(struct trial *trial)
 	faults->write_odds = one_in(dice, 3) ? any_size(dice, 32) : 0;
 	faults->flush_odds = one_in(dice, 3) ? any_size(dice, 8) : 0;
 	faults->forgets = one_in(dice, 2);
+	faults->removed = one_in(dice, 4);
+	faults->vague = !faults->forgets && one_in(dice, 2);
 	trial->host.cache_lost = disk_cache_lost;
 }
 
@@ -79,12 +82,6 @@ static void fail_disk(struct trial *trial)
 	traffic_wait(trial);
 	hyb_pause(host->core, false, host->now_ns);
 	host_run(host, HEALING_NS);
-	if (hyb_state(host->core) == HYB_STATE_FAILED) {
-		host_stop(host);
-		trial_retire_core(trial);
-		host_unload(host);
-		trial_recover(trial);
-	}
 	end(trial);
 }
 
@@ -105,6 +102,8 @@ static void draw_flash_faults(struct trial *trial)
 	faults->gone = !one_in(dice, 3);
 	faults->write_odds = any_size(dice, 8);
 	faults->flush_odds = any_size(dice, 64);
+	faults->removed = one_in(dice, 2);
+	faults->forgets = one_in(dice, 2);
 }
 
 static void pull_flash(struct trial *trial)
@@ -182,10 +181,91 @@ static void rot_flash(struct trial *trial)
 	end(trial);
 }
 
+static struct faults passing_faults(struct dice *dice)
+{
+	return (struct faults){
+		.gone = one_in(dice, 3),
+		.forgets = one_in(dice, 2),
+		.read_odds = one_in(dice, 2) ? any_size(dice, 8) : 0,
+		.write_odds = one_in(dice, 2) ? any_size(dice, 8) : 0,
+		.flush_odds = one_in(dice, 2) ? any_size(dice, 8) : 0,
+	};
+}
+
+/* Requests keep coming for @ns, however many of them the fault holds up. */
+static void endure_for(struct trial *trial, u64 ns, u32 most_requests)
+{
+	struct host *host = &trial->host;
+	u64 end_ns = host->now_ns + ns;
+
+	for (u32 left = most_requests; left && host->now_ns < end_ns;) {
+		if (host->request_count < trial->mix.depth) {
+			traffic_step(trial);
+			left--;
+		} else if (!host_step_until(host, end_ns)) {
+			break;
+		}
+	}
+	host_run(host, end_ns - min(end_ns, host->now_ns));
+	host->disk.faults = (struct faults){};
+	host->flash.faults = (struct faults){};
+	trial->coverage->passing_faults++;
+}
+
+/* Nobody helps: no reload, and no message. */
+static void await_healing(struct trial *trial)
+{
+	struct host *host = &trial->host;
+
+	traffic_wait(trial);
+	hyb_pause(host->core, false, host->now_ns);
+	host_run(host, any_size(&trial->dice, 64) * 20 * MS);
+	host_wait(host, hyb_state(host->core) == HYB_STATE_OK);
+}
+
+/* Either device or both fail for a moment, and may lose their caches. */
+static void reset_devices(struct trial *trial)
+{
+	struct host *host = &trial->host;
+	u32 which = between(&trial->dice, 1, 3);
+	u64 failed_writes = trial->coverage->failed_writes;
+
+	flush(trial);
+	begin(trial, TROUBLE_RESET, "a reset");
+	host->cache_lost = disk_cache_lost;
+	endure(trial, 16);
+	for (u32 left = any_size(&trial->dice, 4); left; left--) {
+		if (which & BIT(HYB_DISK))
+			host->disk.faults = passing_faults(&trial->dice);
+		if (which & BIT(HYB_FLASH))
+			host->flash.faults = passing_faults(&trial->dice);
+		endure_for(trial, any_size(&trial->dice, 600) * MS, 12);
+	}
+	await_healing(trial);
+	check(trial->coverage->failed_writes == failed_writes, "a short fault failed a write");
+	end(trial);
+}
+
+/* The flash is away for long enough to be given up, and comes back as the same device. */
+static void miss_flash(struct trial *trial)
+{
+	struct host *host = &trial->host;
+
+	flush(trial);
+	begin(trial, TROUBLE_ABSENT_FLASH, "the flash is away");
+	endure(trial, 16);
+	host->flash.faults = passing_faults(&trial->dice);
+	host->flash.faults.write_odds = 1;
+	endure_for(trial, between(&trial->dice, 5, 12) * SECONDS, 24);
+	endure(trial, 16);
+	await_healing(trial);
+	end(trial);
+}
+
 void any_trouble(struct trial *trial)
 {
 	static void (*const troubles[])(struct trial *) = {
-		squeeze_memory, fail_disk, pull_flash, rot_flash,
+		squeeze_memory, fail_disk, pull_flash, rot_flash, reset_devices, miss_flash,
 	};
 	u32 number = below(&trial->dice, ARRAY_SIZE(troubles));
 

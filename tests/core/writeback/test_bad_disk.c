@@ -123,14 +123,15 @@ static void write_back_is_repeated_after_a_failed_flush(void **state)
 static void a_lost_direct_write_does_not_cancel_the_data_under_it(void **state)
 {
 	start_with_dirty_data(8);
-	assert_true(write_direct(0, AT, 8));
+	check_every_cut();
 	host->held = BIT(IO_DISK_FLUSH);
-	start(HYB_OP_FLUSH, 0, 0, 0);
+	start_direct(0, AT, 8);
+	host_run(host, SECONDS);
 	fail_the_held_flush();
-	assert_false(finish());
-	host_run(host, 60 * SECONDS);
-	expect_state(HYB_STATE_FAILED);
-	assert_false(reads_correctly(AT, 8));
+	assert_true(finish());
+	assert_true(flush());
+	expect_state(HYB_STATE_OK);
+	assert_true(reads_correctly(AT, 8));
 	stop_and_unload();
 	expect_recovery();
 }

@@ -95,6 +95,26 @@ static void no_request_fails_without_memory(void **state)
 	expect_complete_disk();
 }
 
+static void a_brief_want_of_nodes_costs_few_copies(void **state)
+{
+	struct hyb_config config = small_config(SECTOR, 4096, 64);
+	u64 before;
+
+	config.settings = scene_config().settings;
+	scene_start(config);
+	for (u32 i = 0; i < 40000; i++)
+		assert_int_equal(host_do(host, HYB_OP_WRITE, 0, SPAN + 2 * i, 1, scene.image), 0);
+	host_drain(host);
+	before = host_stats(host).index_extents;
+	/* Long enough to use up the nodes that the index keeps for this. */
+	host->no_memory_odds = 1;
+	for (u32 i = 0; i < 2000; i++)
+		assert_int_equal(host_do(host, HYB_OP_WRITE, 0, 100000 + 2 * i, 1, scene.image), 0);
+	host->no_memory_odds = 0;
+	host_run(host, SECONDS);
+	assert_in_range(host_stats(host).index_extents, before - before / 20, before + 2000);
+}
+
 static void the_index_stays_under_its_cap(void **state)
 {
 	struct hyb_config config = scene_config();
@@ -219,6 +239,7 @@ SUITE(limits,
 	scene_test(a_start_with_a_full_log_flushes_the_disk),
 	scene_test(deep_reads_do_not_starve_write_back),
 	scene_test(no_request_fails_without_memory),
+	scene_test(a_brief_want_of_nodes_costs_few_copies),
 	scene_test(the_index_stays_under_its_cap),
 	scene_test(a_direct_write_does_not_block_the_write_back_it_waits_for),
 	scene_test(a_full_index_drops_a_copy_that_entered_it_late),
