@@ -2,6 +2,14 @@
 # shellcheck shell=bash disable=SC2154
 # One boot under QEMU. The guest runs guest/STEP.sh, and asks for things by lines that start with @.
 
+# An emulated machine takes seconds to load each.
+UNUSED_MODULES=ip_tables,ahci,ata_piix,ata_generic,floppy,i2c_i801,i2c_piix4,lpc_ich,psmouse,pcspkr
+UNUSED_MODULES+=,evdev,joydev,serio_raw,button,sg,qemu_fw_cfg,efi_pstore
+KERNEL_ARGUMENTS="console=ttyS0 ro quiet loglevel=5 mitigations=off nokaslr tsc=reliable \
+no_timer_check cryptomgr.notests nowatchdog systemd.show_status=0 scsi_mod.scan=sync \
+modprobe.blacklist=$UNUSED_MODULES norandmaps lsm=capability audit=0 TERM=dumb \
+systemd.default_device_timeout_sec=600 systemd.default_timeout_start_sec=600"
+
 # disk NAME, stick NAME, virtio NAME: QEMU's arguments for NAME.img. NAME is also its serial number.
 disk() {
 	echo "-drive if=none,id=$1,file=$1.img,format=raw,cache=unsafe" \
@@ -21,9 +29,10 @@ monitor() {
 	printf '%s\n' "$@" 1<>"$work/monitor.in"
 }
 
+# plug NAME: like most, these sticks report that they have no write cache.
 plug() {
 	monitor "drive_add 0 if=none,id=$1,file=$1.img,format=raw,cache=unsafe" \
-		"device_add usb-storage,id=usb-$1,drive=$1,serial=$1,removable=on"
+		"device_add usb-storage,id=usb-$1,drive=$1,serial=$1,removable=on,write-cache=off"
 }
 
 pull() {
@@ -58,8 +67,8 @@ attend() {
 	[ $passed = yes ] && [ ${#cues[@]} = 0 ] && ! grep -Eqf "$TOP/scripts/kernel-warnings.txt" "$log"
 }
 
-# boot STEP SERIES INITRD KERNEL-ARGUMENTS DEVICES: $cues maps text on the console to a command.
-boot() {
+# run_machine STEP SERIES DEVICES QEMU-ARGUMENT...: $cues maps text on the console to a command.
+run_machine() {
 	local step=$1 log=$work/$1.log qemu status=0 started=$SECONDS
 
 	cat "$TOP/tests/vm/lib/assert.sh" "$here"/guest/{common,"$step"}.sh - >"$work/step" <<<finish
@@ -69,13 +78,9 @@ boot() {
 	touch "$work/monitor.out"
 	# shellcheck disable=SC2086
 	env -C "$work" qemu-system-x86_64 -nodefaults -display none -no-reboot -nic none -m 1024 \
-		-accel tcg -cpu Westmere -monitor pipe:monitor -serial stdio \
-		-kernel "$base/boot/vmlinuz-$(release "$2")" -initrd "$3" \
-		-append "console=ttyS0 root=UUID=$ROOT_UUID ro quiet loglevel=5 mitigations=off nokaslr
-			tsc=reliable no_timer_check cryptomgr.notests nowatchdog systemd.show_status=0
-			scsi_mod.scan=sync modprobe.blacklist=ip_tables norandmaps $4" \
+		-accel tcg -cpu Westmere -monitor pipe:monitor -serial stdio "${@:4}" \
 		-drive if=virtio,file=step,format=raw,readonly=on \
-		-device virtio-scsi-pci -device qemu-xhci $5 <>"$work/keyboard" >"$work/console" &
+		-device virtio-scsi-pci -device qemu-xhci $3 <>"$work/keyboard" >"$work/console" &
 	qemu=$!
 	attend <"$work/console" || status=1
 	{ kill "$qemu" || true; wait "$qemu" || true; } 2>/dev/null
@@ -84,5 +89,32 @@ boot() {
 		tail -n 60 "$log" | sed 's/^/#   /'
 		exit 1
 	fi
-	echo "ok - $step: booted Linux $2 ($((SECONDS - started)) s)"
+	echo "ok - $step: booted Linux $(release "$2") ($((SECONDS - started)) s)"
+}
+
+# boot STEP SERIES INITRD KERNEL-ARGUMENTS DEVICES
+boot() {
+	run_machine "$1" "$2" "$5" -kernel "$base/boot/vmlinuz-$(release "$2")" -initrd "$3" \
+		-append "$KERNEL_ARGUMENTS root=UUID=$ROOT_UUID $4"
+}
+
+# boot_uefi STEP KERNEL-ARGUMENTS DEVICES: through firmware and systemd-boot, which tells the
+# initramfs where to look for the root. root.img must be a discoverable_root.
+boot_uefi() {
+	local esp=$system/root/esp firmware=$base/usr/share/OVMF
+
+	mkdir -p "$esp"/{EFI/BOOT,loader/entries}
+	cp "$base/usr/lib/systemd/boot/efi/systemd-bootx64.efi" "$esp/EFI/BOOT/BOOTX64.EFI"
+	cp "$base/boot/vmlinuz-$(release only)" "$esp/linux"
+	cp "$work/initrd" "$esp/"
+	printf '%s\n' "linux /linux" "initrd /initrd" "options $KERNEL_ARGUMENTS $2" \
+		>"$esp/loader/entries/test.conf"
+	in_system sh -ec "cd /root && mkfs.vfat -C esp.img $((ESP_MIB << 10)) >/dev/null
+		mcopy -s -i esp.img esp/* ::"
+	dd if="$esp.img" of="$work/root.img" bs=1M seek=$((ROOT_MIB + 1)) conv=notrunc status=none
+	rm -r "$esp" "$esp.img"
+	cp "$firmware/OVMF_VARS_4M.fd" "$work/variables"
+	run_machine "$1" only "$3" -machine q35 \
+		-drive "if=pflash,format=raw,readonly=on,file=$firmware/OVMF_CODE_4M.fd" \
+		-drive if=pflash,format=raw,file=variables
 }

@@ -3,13 +3,7 @@
 
 plug rootstick
 plug datastick
-printf '%s\n' ,100M , | sfdisk --quiet --label gpt "$DATA"
-udevadm settle
-mkfs.ext4 -q -L files "$DATA-part1"
-vgcreate -q vg "$DATA-part2"
-lvcreate -q -L 100M -n volume vg
-mkfs.ext4 -q /dev/vg/volume
-mkdir /srv/{files,volume}
+make_data
 cat >>/etc/fstab <<END
 UUID=$(blkid -o value -s UUID "$DATA-part1") /srv/files ext4 nofail 0 2
 /dev/vg/volume /srv/volume ext4 nofail 0 2
@@ -24,14 +18,13 @@ ok "/boot and a disk in use are refused"
 umount /srv/{files,volume}
 vgchange -q -an vg
 partition_uuid=$(blkid -o value -s PARTUUID "$DATA-part1")
+path=$(links_of "$DATA-part1" by-path)
 hybridctl attach "$DATA" "$(stick datastick)" --name data writeback=demand
 udevadm settle
 vgchange -q -ay vg
 mount -a
 data_is_on_hybrid
-for link in by-label/files by-partuuid/"$partition_uuid"; do
-	expect_equal "$(readlink -f "/dev/disk/$link")" "$(readlink -f /dev/mapper/data-part1)" "$link"
-done
+leads_to /dev/mapper/data-part1 /dev/disk/{by-label/files,by-partuuid/"$partition_uuid"} "$path"
 files_are_intact
 ok "fstab, the links and LVM reach only the hybrid"
 

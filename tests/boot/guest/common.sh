@@ -12,7 +12,7 @@ export DATA=/dev/disk/by-id/scsi-0QEMU_QEMU_HARDDISK_data
 # and the host builds it from that, with the same system's tools.
 cat >/usr/sbin/update-initramfs <<'END'
 #!/bin/sh
-tar -C / -cf /boot/wanted.tar --ignore-failed-read etc/dm-hybrid etc/lvm/lvmlocal.conf
+tar -C / -cf /boot/wanted.tar --ignore-failed-read etc/dm-hybrid etc/lvm
 END
 
 ok() {
@@ -62,10 +62,50 @@ data_is_mounted() {
 	wait_until 200 mountpoint -q /srv/volume
 }
 
+# What LVM uses, and any warning that it gives.
+lvm_view() {
+	pvs --noheadings -o pv_name 2>&1 | xargs
+}
+
+lvm_uses() {
+	[ "$(lvm_view)" = "$*" ]
+}
+
+use_devices_file() {
+	echo 'devices { use_devicesfile = 1 }' >>/etc/lvm/lvmlocal.conf
+	lvm vgimportdevices -a || touch /etc/lvm/devices/system.devices
+}
+
+# leads_to DEVICE LINK...
+leads_to() {
+	local link
+
+	for link in "${@:2}"; do
+		expect_equal "$(readlink -f "$link")" "$(readlink -e "$1")" "$link"
+	done
+}
+
+# links_of DEVICE REGEX: those of its links that match, of which there must be some.
+links_of() {
+	udevadm info --root --query symlink "$1" | tr ' ' '\n' | grep -E "$2"
+}
+
+# make_data: a whole disk with a filesystem and LVM, for /srv/files and /srv/volume.
+make_data() {
+	printf '%s\n' ,100M , | sfdisk --quiet --label gpt "$DATA"
+	udevadm settle
+	mkfs.ext4 -q -L files "$DATA-part1"
+	vgcreate -q vg "$DATA-part2"
+	lvcreate -q -L 100M -n volume vg
+	mkfs.ext4 -q /dev/vg/volume
+	mkdir /srv/{files,volume}
+	udevadm settle
+}
+
 data_is_on_hybrid() {
 	data_is_mounted
 	expect_equal "$(source_of /srv/files)" /dev/mapper/data-part1
-	expect_equal "$(pvs --noheadings -o pv_name 2>&1 | xargs)" /dev/mapper/data-part2 "LVM's view"
+	expect_equal "$(lvm_view)" /dev/mapper/data-part2 "LVM's view"
 }
 
 # documented COMMAND: runs a line of the manual, as it is written there.

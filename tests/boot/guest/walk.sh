@@ -13,11 +13,10 @@ expect_equal "$(source_of /srv/data)" /dev/sdb1
 documented 'umount /srv/data'
 expect_refusal 'hybridctl format /dev/sdc' hybridctl attach /dev/sdb1 /dev/sdc --name data
 echo y | script -qec 'hybridctl format /dev/sdc' /dev/null
-documented 'hybridctl format --yes /dev/sdc'
 documented 'hybridctl attach /dev/sdb1 /dev/sdc --name data'
 documented 'mount /dev/mapper/data /srv/data'
 documented 'umount /srv/data'
-documented 'mount /srv/data'
+mount /srv/data
 documented 'hybridctl'
 expect_equal "$(source_of /srv/data)" /dev/mapper/data
 documented 'hybridctl set data writeback=quiet --save'

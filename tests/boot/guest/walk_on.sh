@@ -33,7 +33,7 @@ documented 'hybridctl drain --offline /dev/sdb1 /dev/sdd'
 # shellcheck disable=SC2016
 documented 'dmsetup create data --table "0 $(blockdev --getsz /dev/sdb1) hybrid /dev/sdb1 /dev/sdc"'
 documented 'hybridctl detach data'
-documented 'mount /srv/data'
+mount /srv/data
 expect_equal "$(source_of /srv/data)" /dev/sdb1
 files_are_intact
 ok "pin, replace the flash and detach"

@@ -71,5 +71,5 @@ bool gpt_auto_can_follow(dev_t disk)
 	char directory[PATH_MAX];
 	bool can = !mounted_at(disk, directory) || may_leave_its_partition(directory);
 
-	return (!blockdev_rests_on(device_under("/"), disk) || fstab_has_all_mounts()) && can;
+	return (!holds_directory(disk, "/") || fstab_has_all_mounts()) && can;
 }
