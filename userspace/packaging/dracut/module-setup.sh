@@ -21,7 +21,7 @@ installkernel() {
 install() {
 	inst_binary @LIBEXECDIR@/hybridctl-boot @SBINDIR@/hybridctl
 	inst_simple @UDEVDIR@/63-pair-dm-hybrid.rules /etc/udev/rules.d/63-pair-dm-hybrid.rules
-	inst_multiple -o '/etc/dm-hybrid/*.conf' /etc/lvm/lvmlocal.conf
+	inst_multiple -o '/etc/dm-hybrid/*.conf' '/etc/dm-hybrid/*.abandoned' /etc/lvm/lvmlocal.conf
 	@LIBEXECDIR@/update-lvm --initramfs "$initdir"
 	inst_hook initqueue/finished 50 "$moddir/dm-hybrid.sh"
 	dracut_need_initqueue
