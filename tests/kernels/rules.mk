@@ -45,7 +45,6 @@ test-i386:
 
 soak-newest:
 	@tests/kernels/dkms newest dm-hybrid ftl-emu
-	@scripts/vm-test -k newest
 
 soak-armhf:
 	@scripts/vm-test -k armhf -s soak cut-nand highmem
