@@ -34,16 +34,16 @@ static int stop_read_only(const struct running *hybrid, const struct record *rec
 static int detach_at_next_boot(const struct running *hybrid, struct intent *intent,
 			       struct record *record)
 {
-	bool done = true;
-
 	if (record) {
 		record->detached = true;
-		done = record_write(record);
+		record_write(record);
 		intent->boot_is_current = false;
 	} else {
 		intent->settings = hybrid->settings;
 	}
-	if (!change_end(intent) || !done)
+	/* A write that reported a failure may have taken place, so the record is read again. */
+	if (!change_end(intent) ||
+	    (record && !(record_read(hybrid->name, record) && record->detached)))
 		return EXIT_FAILED;
 	printf("%s is complete, and %s passes everything to it until the next boot.\n",
 	       blockdev_path(hybrid->disk).text, hybrid->name);
