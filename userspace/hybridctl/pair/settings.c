@@ -15,6 +15,7 @@ static const struct {
 	{ "_mib", parse_size, 1ULL << 20 },
 	{ "_gib", parse_size, 1ULL << 30 },
 	{ "_days", parse_duration, 24ULL * 3600 * NSEC_PER_SEC },
+	{ "_s", parse_duration, NSEC_PER_SEC },
 	{ "_watermark" },
 };
 

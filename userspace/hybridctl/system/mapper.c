@@ -140,11 +140,26 @@ static bool load(const char *name, const struct mapping *mapping)
 	return finish(task, task && add_table(task, mapping) && run_task(task));
 }
 
+static bool has_node(const char *name)
+{
+	char node[PATH_MAX];
+
+	print_to(node, "%s/%s", dm_dir(), name);
+	return !access(node, F_OK);
+}
+
+/* Without udev, libdevmapper makes and removes the node itself, and ignores a failure. */
+static bool mend_node(const char *name, bool exists)
+{
+	if (has_node(name) != exists)
+		dm_mknodes(name);
+	return has_node(name) == exists;
+}
+
 void mapper_mend(const char *name, const char *uuid)
 {
 	struct dm_task *task = new_task(DM_DEVICE_INFO, name);
 	struct dm_info info = {};
-	char node[PATH_MAX];
 	bool ours;
 
 	ours = task && run_task(task) && dm_task_get_info(task, &info) && info.exists &&
@@ -156,18 +171,18 @@ void mapper_mend(const char *name, const char *uuid)
 		task = new_task(DM_DEVICE_CLEAR, name);
 		finish(task, task && run_task(task));
 	}
-	/* Without udev, the program that was killed would have made or removed the node. */
-	print_to(node, "%s/%s", dm_dir(), name);
-	if (!!info.exists != !access(node, F_OK))
-		dm_mknodes(name);
+	mend_node(name, info.exists);
 }
 
 bool mapper_create(const char *name, const char *uuid, const struct mapping *mapping)
 {
 	struct dm_task *task = new_task(DM_DEVICE_CREATE, name);
 
-	return finish(task, task && dm_task_set_uuid(task, uuid) && add_table(task, mapping) &&
-		      run_with_udev(task));
+	if (!finish(task, task && dm_task_set_uuid(task, uuid) && add_table(task, mapping) &&
+		    run_with_udev(task)))
+		return false;
+	reason = "its node in /dev/mapper cannot be made";
+	return mend_node(name, true);
 }
 
 bool mapper_create_inactive(const char *name, const char *uuid, const struct mapping *mapping)
