@@ -25,6 +25,8 @@ static void settings_take_units(void **state)
 		{ "size_threshold_kib", "auto", "auto" },
 		{ "flash_endurance_gib", "150TB", "139698" },
 		{ "flash_life_days", "2y", "730" },
+		{ "max_dirty_age_s", "2min", "120" },
+		{ "max_dirty_age_s", "auto", "auto" },
 		{ "high_watermark", "80%", "80" },
 		{ "ram_mib", "8.5" },
 		{ "ram_mib", "4K" },
