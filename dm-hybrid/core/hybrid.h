@@ -126,7 +126,7 @@ struct hyb_progress {
 	u32 started;			/* sectors */
 	/* Of a read. */
 	u32 flash_sectors, disk_sectors, before, after;
-	bool copy, bypass, again;
+	bool copy, bypass, again, retried;
 	/* Of a write. */
 	bool direct, paced, neighbours, holds, cancels, splits, starved;
 	u64 cutoff;

@@ -48,7 +48,8 @@ static void demand_writes_nothing_and_then_everything(void **state)
 	fill(0, 45);
 	wait_a_minute();
 	run(LOG_ALL "writeback=demand");
-	assert_int_equal(disk_commands(), 0);
+	/* The fingerprint reads its witnesses. */
+	assert_int_equal(disk_commands(), result.disk.commands.reads);
 
 	fill(45, 12);
 	wait_a_minute();
@@ -58,7 +59,8 @@ static void demand_writes_nothing_and_then_everything(void **state)
 
 static void watermark_goes_from_high_down_to_low(void **state)
 {
-	const char *tunables = LOG_ALL "writeback=watermark high_watermark=60 low_watermark=30";
+	const char *tunables = LOG_ALL "writeback=watermark high_watermark=60 low_watermark=30 "
+				       "max_dirty_age_s=0";
 
 	begin("ssd");
 	fill(0, 30);

@@ -41,7 +41,7 @@ static void fill_read(struct hyb_io *io, int error)
 	struct hyb_fetch *fetch, *next;
 
 	if (error)
-		hyb_disk_error(job->vol, error, false);
+		hyb_disk_error(job->vol, io, error, false);
 	job->loaded = true;
 	job->failed = error;
 	list_for_each_entry_safe(fetch, next, &job->readers, link) {

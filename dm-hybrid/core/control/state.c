@@ -64,6 +64,9 @@ static void take_flash_back(struct hyb *h)
 	hyb_flash_resume(log);
 	h->writeback->owes_mark = true;
 	h->vol->walks.revive_sector = 0;
+	/* It went during a stop or a start, and must not vouch for its copies any longer. */
+	if (log->copies_trusted)
+		h->vol->phase = HYB_STARTING;
 }
 
 void hyb_state_poll(struct hyb *h)

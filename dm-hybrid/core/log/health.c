@@ -96,11 +96,14 @@ bool hyb_flash_is_back(const struct hyb_log *log)
 
 void hyb_flash_resume(struct hyb_log *log)
 {
-	if (log->health == HYB_FLASH_LEFT && !log->read_only)
+	if (log->health == HYB_FLASH_LEFT)
 		hyb_log_disown(log);
 	log->health = HYB_FLASH_WORKS;
 	/* The disk may have been written with no note of it in the fingerprint. */
 	log->owes_context = true;
-	hyb_flash_is_well(log);
+	/* The fault may be in the ring, so until a commit succeeds, any error gives it up again. */
+	log->probe.write_failed = true;
+	if (log->read_only)
+		hyb_flash_is_well(log);
 	hyb_wake_all(log->base);
 }

@@ -120,8 +120,14 @@ void hyb_log_close_records(struct hyb_log *log);
 enum hyb_wear_throttle { HYB_WEAR_FREE, HYB_WEAR_NO_COPIES, HYB_WEAR_HOT_WRITES_ONLY };
 
 u64 hyb_age_ns(const struct hyb_log *log);
-enum hyb_wear_throttle hyb_wear_throttle(const struct hyb_log *log);
+enum hyb_wear_throttle hyb_budget_throttle(const struct hyb_log *log);
 u64 hyb_wear_days_left(const struct hyb_log *log);
+
+static inline enum hyb_wear_throttle hyb_wear_throttle(const struct hyb_log *log)
+{
+	return log->base->config.settings.flash_endurance_gib ? hyb_budget_throttle(log) :
+								HYB_WEAR_FREE;
+}
 
 static inline u64 hyb_segment_start(const struct hyb_log *log, u64 position)
 {

@@ -14,13 +14,11 @@ static u64 endurance_sectors(const struct hyb_log *log)
 	return (u64)log->base->config.settings.flash_endurance_gib << 21;
 }
 
-enum hyb_wear_throttle hyb_wear_throttle(const struct hyb_log *log)
+enum hyb_wear_throttle hyb_budget_throttle(const struct hyb_log *log)
 {
 	u64 life_seconds = (u64)log->base->config.settings.flash_life_days * DAY_SECONDS;
 	u64 seconds, allowed;
 
-	if (!endurance_sectors(log))
-		return HYB_WEAR_FREE;
 	/* A hundredth is granted in advance, or the first write would be over budget. */
 	seconds = div_u64(hyb_age_ns(log), NSEC_PER_SEC) + div_u64(life_seconds, 100);
 	allowed = mul_u64_u64_div_u64(endurance_sectors(log), min(seconds, life_seconds),

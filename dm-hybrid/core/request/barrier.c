@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Flushes and FUA writes. One that may depend on a direct write waits for the disk,
- * and then for every tombstone due so far: a write that needed none of its own may
- * owe that to another's. Last, it waits for the log to be durable.
+ * and then for all tombstones so far, not only its own: an earlier write may have taken
+ * the old record out of the map, and not yet cancelled it on the flash. Last, it waits
+ * for the log to be durable.
  */
 #include "request.h"
 

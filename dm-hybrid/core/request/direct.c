@@ -80,7 +80,7 @@ static void direct_done(struct hyb_io *io, int error)
 
 	progress->disk_ticket = io->fua && !error ? 0 : hyb_disk_take_ticket(disk);
 	if (error) {
-		hyb_disk_error(rq->vol, error, true);
+		hyb_disk_error(rq->vol, io, error, true);
 		resend_or_fail(rq, request, error);
 	} else if (!io->fua && progress->resets != disk->resets) {
 		resend_or_fail(rq, request, -EIO);

@@ -10,9 +10,10 @@ static bool comes_from_log(const struct hyb_volume *vol, const struct hyb_reques
 {
 	if (hyb_state_is_damaged(extent->state))
 		return vol->walks.forget_sector == HYB_NEVER && !vol->abandoned;
-	/* The disk may have lost it, and the map does not say so yet. */
-	if (hyb_is_redirtying(&vol->walks) && hyb_is_unsafe(vol, extent))
-		return true;
+	/* A reset may take it from the disk's cache, so the disk is the second choice. */
+	if (extent->state == HYB_WRITTEN && hyb_is_unsafe(vol, extent))
+		return hyb_is_redirtying(&vol->walks) ||
+		       (!request->progress.retried && !hyb_flash_is_unwell(vol->log));
 	return hyb_state_is_dirty(extent->state) ||
 	       (!request->progress.bypass && extent->state != HYB_STALE &&
 		hyb_flash_works(vol->log));
@@ -69,6 +70,7 @@ static void put_part(struct hyb_requests *rq, struct hyb_request *request, int e
 	}
 	/* What failed is now marked in the map, and the disk is asked only for what is needed. */
 	*progress = (struct hyb_progress){ .arrived_ns = progress->arrived_ns, .bypass = true };
+	progress->retried = true;
 	request->parts = 1;
 	queue_read(rq, request);
 }
@@ -113,7 +115,7 @@ static void disk_part_read(struct hyb_io *io, int error)
 	struct hyb_requests *rq = io->owner;
 
 	if (error)
-		hyb_disk_error(rq->vol, error, false);
+		hyb_disk_error(rq->vol, io, error, false);
 	if (io == &io->request->io)
 		put_part(rq, io->request, error);
 	else

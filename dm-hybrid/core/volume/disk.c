@@ -67,12 +67,22 @@ static void suspect_reset(struct hyb_volume *vol, bool tell)
 	hyb_wake_all(vol->base);
 }
 
-void hyb_disk_error(struct hyb_volume *vol, int error, bool tell)
+void hyb_disk_error(struct hyb_volume *vol, const struct hyb_io *io, int error, bool tell)
 {
+	struct hyb_disk *disk = &vol->disk;
+
 	if (hyb_is_bad_sector(error))
 		return;
-	suspect_reset(vol, tell);
-	vol->disk.probe_needed = true;
+	/*
+	 * Some disks report a bad sector as any other error. Were each read of one a reset,
+	 * a scrub would void every flush. So of a run of them, only the first counts.
+	 */
+	if (io->op != HYB_OP_READ || vol->base->now_ns >= disk->bad_run_end_ns)
+		suspect_reset(vol, tell);
+	if (io->op == HYB_OP_READ)
+		disk->bad_run_end_ns = vol->base->now_ns + HYB_PATIENCE_NS;
+	disk->probe_needed = true;
+	hyb_wake_task(vol->base, HYB_TASK_DISK);
 }
 
 static void note_outage(struct hyb_volume *vol, int error)
@@ -96,6 +106,9 @@ static void probed(struct hyb_io *io, int error)
 	disk->probing = false;
 	disk->probe_needed = error && !hyb_is_bad_sector(error);
 	disk->failed_probes = disk->probe_needed ? disk->failed_probes + 1 : 0;
+	disk->probe_at_end ^= disk->probe_needed;
+	if (disk->failed_probes == 1)
+		suspect_reset(vol, true);
 	/* One block may be bad, so it takes both ends of the disk. */
 	disk->unreachable = disk->failed_probes > 1;
 	note_outage(vol, disk->unreachable ? error : 0);
@@ -110,7 +123,7 @@ static void probe(struct hyb_volume *vol)
 	disk->probing = true;
 	disk->probe = (struct hyb_io){
 		.op = HYB_OP_READ,
-		.sector = disk->failed_probes % 2 ? last : 0,
+		.sector = disk->probe_at_end ? last : 0,
 		.sectors = block,
 		.background = true,
 		.pages = &disk->probe_page,

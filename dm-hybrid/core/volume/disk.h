@@ -42,7 +42,8 @@ struct hyb_disk {
 	struct hyb_outage outage;	/* lasts while either of these holds */
 	bool flush_fails, unreachable;
 	/* After an error, one block is read to see whether the disk is there. */
-	bool probe_needed, probing;
+	bool probe_needed, probing, probe_at_end;
+	u64 bad_run_end_ns;	/* see hyb_disk_error() */
 	u32 failed_probes;	/* in a row */
 	void *probe_page;
 	struct hyb_io probe;
@@ -50,8 +51,8 @@ struct hyb_disk {
 
 void hyb_disk_submit(struct hyb_volume *vol, struct hyb_io *io, void *owner,
 		     void (*done)(struct hyb_io *io, int error));
-/* For each I/O that fails. Unless @tell, as for a sector known to be bad, no flush will fail. */
-void hyb_disk_error(struct hyb_volume *vol, int error, bool tell);
+/* For each I/O that fails. Without @tell, a flush fails only if the probe fails too. */
+void hyb_disk_error(struct hyb_volume *vol, const struct hyb_io *io, int error, bool tell);
 void hyb_disk_want_flush(struct hyb_volume *vol, u64 ticket);
 /* For a request: whether the disk is durable up to @ticket. */
 bool hyb_await_disk_flush(struct hyb_volume *vol, u64 ticket);

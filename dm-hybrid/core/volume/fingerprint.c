@@ -5,6 +5,8 @@
 /* A refresh costs a flush and a seek, so it waits for a pause, but not for long. */
 #define QUIET_NS	(200 * NSEC_PER_MSEC)
 #define PATIENCE_NS	(30ULL * NSEC_PER_SEC)
+/* More than a few writes that have yet to reach the flash. */
+#define BURST_SECTORS	32U
 /* A disk that worked this recently is still spinning. */
 #define AWAKE_NS	(2ULL * NSEC_PER_SEC)
 
@@ -167,7 +169,7 @@ static void region_read(struct hyb_io *io, int error)
 		hyb_submit_work(job->vol->base, io, job, hash, hashed);
 		return;
 	}
-	hyb_disk_error(job->vol, error, false);
+	hyb_disk_error(job->vol, io, error, false);
 	hashed(io, error);
 }
 
@@ -212,16 +214,25 @@ bool hyb_fingerprint_is_busy(const struct hyb_volume *vol)
 
 static bool await_refresh_time(struct hyb_volume *vol)
 {
-	u64 idle_ns = vol->base->now_ns - vol->disk.queue.active_ns;
-	bool keep_off = vol->paused || (vol->plan.resting && idle_ns > AWAKE_NS);
+	u64 active_ns = vol->disk.queue.active_ns;
+	bool awake = active_ns && vol->base->now_ns - active_ns <= AWAKE_NS;
+	bool keep_off = vol->paused || (vol->plan.resting && !awake);
 
 	if (!can_refresh(vol) || (keep_off && vol->phase == HYB_RUNNING)) {
 		hyb_wait(vol->base, &vol->base->event_wq);
 		hyb_wait(vol->base, &vol->log->progress_wq);
 		return false;
 	}
-	return vol->phase == HYB_QUIESCING || hyb_await_idle(&vol->disk.queue, QUIET_NS) ||
-	       hyb_await_time(vol->base, vol->fingerprint.stale_ns + PATIENCE_NS);
+	if (vol->phase == HYB_QUIESCING ||
+	    hyb_await_time(vol->base, vol->fingerprint.stale_ns + PATIENCE_NS))
+		return true;
+	if (!hyb_await_idle(&vol->disk.queue, QUIET_NS))
+		return false;
+	/* A burst of writes needs the CPU, so it is let pass too. */
+	if (vol->log->head - vol->log->commit.written < BURST_SECTORS)
+		return true;
+	hyb_await_time(vol->base, vol->base->now_ns + QUIET_NS);
+	return false;
 }
 
 static void start_refresh(struct hyb_volume *vol)

@@ -107,7 +107,7 @@ static bool cut(struct hyb_volume *vol, struct hyb_cursor *cursor, u64 sector, u
 	if (!keeps_back)
 		return hyb_index_next(index, cursor);
 
-	/* A dead extent came with no reservation, and its rest is not missed. */
+	/* No nodes were reserved for splitting an extent behind the tail, so its back half goes. */
 	if (keeps_front && rest.position >= vol->log->ring.tail) {
 		trim_front(&rest, end);
 		hyb_index_insert(index, &rest);
@@ -201,7 +201,7 @@ void hyb_map_note_fetch(struct hyb_volume *vol, const struct hyb_extent *fetched
 		const struct hyb_extent *extent = &cursor.extent;
 		enum hyb_extent_state state = state_after(vol, extent, error);
 
-		/* A fetch of clean data gives up at once, which says too little of dirty data. */
+		/* If it was clean when the fetch began, it was not retried, so don't judge it. */
 		if (extent->position != fetched->position || state == extent->state ||
 		    (state == HYB_UNREADABLE && !hyb_state_is_dirty(fetched->state)))
 			continue;

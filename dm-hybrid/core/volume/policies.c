@@ -64,20 +64,9 @@ const struct hyb_view *hyb_refresh_view(struct hyb_volume *vol)
 	struct hyb_view *view = &vol->view;
 
 	view->now_ns = vol->base->now_ns;
-	view->costs = (struct hyb_costs){
-		.disk_seek_ns = disk->access_ns,
-		.disk_sector_ns = disk->sector_ns,
-		.flash_write_ns = log->flash.access_ns,
-		.flash_sector_ns = log->flash.sector_ns,
-		.flash_read_ns = log->flash.read_ns,
-		.flash_commit_ns = log->commit.average_ns,
-	};
-	view->disk_sectors = vol->base->config.disk.sectors;
 	view->disk_head = disk->head;
 	view->disk_requests = disk->foreground;
 	view->disk_request_ns = disk->foreground_ns;
-	view->log_sectors = log->ring.capacity;
-	view->segment_sectors = log->geometry.segment_sectors;
 	view->dirty_sectors = vol->map.dirty_sectors;
 	view->used_sectors = view->dirty_sectors ? log->head - vol->map.dirty_from : 0;
 	view->backlog_sectors = log->head - log->commit.written;
@@ -87,6 +76,20 @@ const struct hyb_view *hyb_refresh_view(struct hyb_volume *vol)
 void hyb_refresh_plan(struct hyb_volume *vol)
 {
 	const struct hyb_writeback *policy = hyb_writebacks[vol->base->config.settings.writeback];
+	const struct hyb_log *log = vol->log;
+
+	/* These change slowly, so requests are spared the cost of copying them. */
+	vol->view.costs = (struct hyb_costs){
+		.disk_seek_ns = vol->disk.queue.access_ns,
+		.disk_sector_ns = vol->disk.queue.sector_ns,
+		.flash_write_ns = log->flash.access_ns,
+		.flash_sector_ns = log->flash.sector_ns,
+		.flash_read_ns = log->flash.read_ns,
+		.flash_commit_ns = log->commit.average_ns,
+	};
+	vol->view.disk_sectors = vol->base->config.disk.sectors;
+	vol->view.log_sectors = log->ring.capacity;
+	vol->view.segment_sectors = log->geometry.segment_sectors;
 
 	vol->plan = (struct hyb_plan){};
 	policy->plan(vol->policies.writeback, hyb_refresh_view(vol), &vol->plan);

@@ -51,7 +51,7 @@ static void finish_pass(struct hyb_writeback_state *wb)
 		wb->oldest_ns = max(wb->oldest_ns, pass->began_ns);
 }
 
-/* Between passes, the age is bounded by noting where the log was, and when that is replaced. */
+/* Samples the head. Once the disk is complete up to a sample, no dirty data is older than that. */
 static void track_oldest(struct hyb_writeback_state *wb)
 {
 	const struct hyb_volume *vol = wb->vol;

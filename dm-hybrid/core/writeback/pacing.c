@@ -12,7 +12,7 @@
 #define MAX_RATIO		(UNIT * 16)
 /* Any later, and too little room is left to spread the wait over a whole sweep. */
 #define MAX_FULL_PERCENT	90U
-/* The sums take the square of this in steps, under the lock. */
+/* compute_ratio() compares every group with every other, under the lock. */
 #define GROUPS			32U
 
 static u64 room_when_advanced(const struct hyb_volume *vol)

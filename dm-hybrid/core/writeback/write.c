@@ -39,7 +39,7 @@ static void written(struct hyb_io *io, int error)
 		vol->base->stats.writeback_ios++;
 		vol->base->stats.writeback_bytes += hyb_bytes(job->sectors);
 	} else {
-		hyb_disk_error(vol, error, !retry);
+		hyb_disk_error(vol, io, error, !retry);
 		vol->disk.write_failures += !retry;
 		wb->retry.may_pass |= !hyb_is_bad_sector(error);
 	}

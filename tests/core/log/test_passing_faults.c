@@ -141,6 +141,71 @@ static void a_flash_that_only_reads_is_not_taken_back(void **state)
 	assert_in_range(host_stats(host).flash_errors, 1, 60);
 }
 
+static void a_bad_spot_at_the_head_holds_up_writes_only_once(void **state)
+{
+	u64 began_ns;
+
+	scene_start(scene_config());
+	scene.trouble = TROUBLE_ABSENT_FLASH;
+	host->flash.faults.unwritable = (struct hyb_range){ HYB_RING_SECTOR, RING };
+	assert_true(write_logged(HYB_FUA, AT, 8));
+	for (u32 i = 0; i < 200; i++) {
+		host_run(host, 500 * MS);
+		began_ns = host->now_ns;
+		assert_true(write_logged(HYB_FUA, AT, 8));
+		assert_in_range(host->now_ns - began_ns, 0, 200 * MS);
+	}
+}
+
+static void a_flash_that_went_in_a_suspend_stops_vouching_on_its_return(void **state)
+{
+	scene_start(scene_config());
+	tune("placement", "lru");
+	tune("keep_clean", "yes");
+	assert_true(reads_correctly(AT, 8));
+	trial_stop(&scene);
+	scene.trouble = TROUBLE_ABSENT_FLASH;
+	host->flash.faults.gone = true;
+	host_start(host, false);
+	fail_for(&host->flash, host->flash.faults, 10 * SECONDS);
+	expect_state(HYB_STATE_FLASH_LOST);
+	host_wait(host, hyb_state(host->core) == HYB_STATE_OK);
+	host->held = BIT(IO_FLASH_WRITE);
+	start_direct(0, AT, 8);
+	host_run(host, 100 * MS);
+	assert_int_equal(changes_made(&host->disk), 0);
+	assert_true(finish());
+}
+
+static void what_only_the_disks_cache_has_is_read_from_the_log(void **state)
+{
+	start_with_data_beyond_ram();
+	host->held = BIT(IO_DISK_FLUSH);
+	hyb_drain(host->core, true, host->now_ns);
+	host_run(host, SECONDS);
+	device_drop_cache(&host->disk);
+	start(HYB_OP_READ, 0, AT - 8, 24);
+	host_run(host, SECONDS);
+	assert_int_equal(host->request_count, 0);
+	assert_int_equal(host_stats(host).read_flash_bytes, 8 * SECTOR);
+}
+
+static void reads_of_a_bad_sector_hold_up_no_flush(void **state)
+{
+	struct request flush = { .core.op = HYB_OP_FLUSH };
+
+	start_with_data_beyond_ram();
+	host->disk.faults = (struct faults){ .unreadable = { 64, 1 }, .vague = true };
+	host->delay_ns[IO_DISK_READ] = MS / 10;
+	assert_true(write_direct(0, 96, 8));
+	host_submit(host, &flush);
+	for (u32 i = 0; !flush.done; i++) {
+		assert_in_range(i, 0, 2000);
+		assert_int_equal(host_do(host, HYB_OP_READ, 0, 64, 1, scene.image), -EIO);
+	}
+	assert_int_equal(flush.core.error, 0);
+}
+
 static void a_direct_write_waits_out_a_reset(void **state)
 {
 	start_with_data_beyond_ram();
@@ -208,6 +273,10 @@ SUITE(passing_faults,
 	scene_test(a_dirty_flash_that_was_given_up_comes_back),
 	scene_test(a_flash_that_the_disk_left_behind_comes_back_empty),
 	scene_test(a_flash_that_only_reads_is_not_taken_back),
+	scene_test(a_bad_spot_at_the_head_holds_up_writes_only_once),
+	scene_test(a_flash_that_went_in_a_suspend_stops_vouching_on_its_return),
+	scene_test(what_only_the_disks_cache_has_is_read_from_the_log),
+	scene_test(reads_of_a_bad_sector_hold_up_no_flush),
 	scene_test(a_direct_write_waits_out_a_reset),
 	scene_test(a_write_that_a_reset_may_have_taken_fails_the_next_flush),
 	scene_test(a_disk_that_vanishes_shows_at_once),

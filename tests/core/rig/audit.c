@@ -17,9 +17,10 @@ static bool may_find_work(const struct hyb *core, enum hyb_task task)
 	/* Each look at a backlog hurries whatever has been added since the last. */
 	if (task == HYB_TASK_WRITES)
 		return hyb_log_is_backlogged(core->log);
-	/* These act on a policy's advice, which may change unannounced. */
+	/* These act on a policy's advice or on the load, which may change unannounced. */
 	return task == HYB_TASK_WRITEBACK || task == HYB_TASK_CACHE ||
-	       (task == HYB_TASK_FINGERPRINT && core->vol->disk.rested);
+	       (task == HYB_TASK_FINGERPRINT && core->vol->fingerprint.stale &&
+		!core->vol->fingerprint.refreshing);
 }
 
 void audit_wakeups(struct hyb *core)
