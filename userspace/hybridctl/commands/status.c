@@ -75,6 +75,7 @@ static void add_running(struct libscols_table *table, const struct running *hybr
 		blockdev_path(hybrid->disk).text, path_or(hybrid->flash, "none").text,
 		format_size(hybrid->sectors << HYB_SECTOR_SHIFT).text,
 		format_size(stats->log_bytes).text, format_size(stats->dirty_bytes).text,
+		stats->dirty_bytes ? format_seconds(stats->dirty_age_s).text : "-",
 		format_share(stats->read_hits, stats->reads).text,
 		format_share(stats->writes_logged, stats->writes).text,
 		format_size(stats->flash_lifetime_bytes).text, flash_life(hybrid).text,
@@ -89,7 +90,7 @@ static void add_stopped(struct libscols_table *table, const char *name, enum sto
 {
 	colour_state(listing_add(table, (const char *[]){
 		name, stopped_state_names[state], path_or(disk, "missing").text,
-		path_or(flash, "missing").text, "-", "-", "-", "-", "-", "-", "-",
+		path_or(flash, "missing").text, "-", "-", "-", "-", "-", "-", "-", "-",
 	}), "red");
 }
 
@@ -130,8 +131,8 @@ static void advise_changing(const char *name)
 static void print_table(const struct overview *all)
 {
 	struct libscols_table *table = listing_new((const char *[]){
-		"NAME", "STATE", "DISK", "FLASH", ">SIZE", ">LOG", ">DIRTY", ">HITS", ">LOGGED",
-		">WORN", ">LIFE", NULL
+		"NAME", "STATE", "DISK", "FLASH", ">SIZE", ">LOG", ">DIRTY", ">AGE", ">HITS",
+		">LOGGED", ">WORN", ">LIFE", NULL
 	});
 
 	for (size_t i = 0; i < all->running.count; i++)
@@ -351,9 +352,10 @@ const struct command cmd_status = {
 	.help =
 	"Usage: hybridctl [status [NAME] [--json]]\n"
 	"\n"
-	"DIRTY is what the disk lacks. HITS is the share of reads that spared the disk, and LOGGED\n"
-	"the share of writes that went to the flash. WORN is what the flash has been written since\n"
-	"it was formatted. LIFE is what it has left, once flash_endurance_gib is set.\n"
+	"DIRTY is what the disk lacks, and none of that is older than AGE. HITS is the share of\n"
+	"reads that spared the disk, and LOGGED the share of writes that went to the flash. WORN is\n"
+	"what the flash has been written since it was formatted. LIFE is what it has left, once\n"
+	"flash_endurance_gib is set.\n"
 	"Exits with 3 if a device has a fault or is not running, or a command was interrupted.\n"
 	"The table may change; scripts should use --json, which has every setting and counter.\n"
 	"\n"
