@@ -32,9 +32,12 @@ static bool tell_target(const struct running *hybrid)
 static bool abandon(const char *name, const struct running *hybrid)
 {
 	struct intent intent;
-	bool done = change_prepare(&intent, name, CHANGE_ABANDON_FLASH, hybrid) &&
-		    change_begin(&intent, record_exists(name));
+	bool done = change_prepare(&intent, name, CHANGE_ABANDON_FLASH, hybrid);
 
+	/* In this state the target cannot be told, so the flash may yet come back. */
+	if (hybrid && hybrid->state == HYB_STATE_DISK_ONLY)
+		intent.old_flash = hybrid->flash;
+	done = done && change_begin(&intent, record_exists(name));
 	if (done) {
 		done = !hybrid || hybrid->state != HYB_STATE_FLASH_LOST || tell_target(hybrid);
 		done &= change_end(&intent);

@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include "command.h"
 #include "hybridctl/pair/change.h"
+#include "hybridctl/pair/drain.h"
 #include "lib/terminal.h"
 #include "lib/text.h"
 
@@ -11,10 +12,11 @@ static bool is_detached(const struct running *hybrid)
 {
 	struct record record;
 
-	if (hybrid->state != HYB_STATE_OK || !record_read(hybrid->name, &record) ||
-	    !record.detached || strcmp(record.log_id, hybrid->log_id) != 0)
+	if ((hybrid->state != HYB_STATE_OK && !is_in_bypass(&hybrid->settings)) ||
+	    !record_read(hybrid->name, &record) || !record.detached ||
+	    strcmp(record.log_id, hybrid->log_id) != 0)
 		return false;
-	warnx("%s is detached, and keeps its settings until the next boot; attach it again then",
+	warnx("%s is detached, and keeps its settings until the next boot; attach it again then, or run replace-flash",
 	      hybrid->name);
 	return true;
 }

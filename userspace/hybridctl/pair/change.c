@@ -33,6 +33,17 @@ static bool changes_the_record(enum change change)
 	return change != CHANGE_ASSEMBLE && change != CHANGE_COMPARE;
 }
 
+/* A detached pair is in bypass. With a new flash it returns to its saved settings. */
+static struct hyb_settings settings_to_return_to(const struct running *hybrid, enum change change)
+{
+	struct record record;
+
+	if (change == CHANGE_REPLACE_FLASH && is_in_bypass(&hybrid->settings) &&
+	    record_read(hybrid->name, &record) && record.detached)
+		return settings_after_bypass(&hybrid->settings, &record.settings.tunables);
+	return hybrid->settings;
+}
+
 bool change_prepare(struct intent *intent, const char *name, enum change change,
 		    const struct running *hybrid)
 {
@@ -43,7 +54,7 @@ bool change_prepare(struct intent *intent, const char *name, enum change change,
 		intent_init(intent, name, change);
 		intent->boot_is_current = true;
 		if (hybrid && hybrid->flash)
-			intent->settings = hybrid->settings;
+			intent->settings = settings_to_return_to(hybrid, change);
 		if (hybrid && change == CHANGE_REPLACE_FLASH &&
 		    !running_pins(hybrid, &intent->pins))
 			return false;
@@ -122,11 +133,11 @@ static enum progress settle_stopped(const struct situation *now)
 	return SETTLED;
 }
 
-/* Whether a detach --next-boot has got as far as the record, and the disk is still complete. */
+/* Whether the record ends the pair at the next boot, and the disk is kept complete for that. */
 static bool stays_in_bypass(const struct situation *now)
 {
-	return now->record && now->record->detached && running_has_log(now->hybrid) &&
-	       is_in_bypass(&now->hybrid->settings) && !now->hybrid->stats.dirty_bytes;
+	return now->record && now->record->detached && is_in_bypass(&now->hybrid->settings) &&
+	       !now->hybrid->stats.dirty_bytes;
 }
 
 /* A boot may have started another log than the record's, or one that was to be detached. */
@@ -146,10 +157,16 @@ static bool follow_running_log(const struct situation *now)
 	return record_write(record);
 }
 
+/* The target takes back a flash that it left by itself. The next boot would not read that log. */
 static bool leave_abandoned_flash(const struct situation *now)
 {
+	struct hyb_settings bypass = bypass_settings(&now->hybrid->settings);
+
 	if (!now->record || now->record->detached)
 		return true;
+	if (now->intent->old_flash && now->hybrid->flash &&
+	    !running_configure(now->hybrid, &bypass))
+		return false;
 	now->record->detached = true;
 	now->intent->boot_is_current = false;
 	return record_write(now->record);
