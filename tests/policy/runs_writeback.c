@@ -59,8 +59,8 @@ static void demand_writes_nothing_and_then_everything(void **state)
 
 static void watermark_goes_from_high_down_to_low(void **state)
 {
-	const char *tunables = LOG_ALL "writeback=watermark high_watermark=60 low_watermark=30 "
-				       "max_dirty_age_s=0";
+	const char *tunables = LOG_ALL
+		"writeback=watermark high_watermark=60 low_watermark=30 max_dirty_age_s=0";
 
 	begin("ssd");
 	fill(0, 30);

@@ -92,6 +92,11 @@ static inline int fls64(u64 n)
 	return n ? 64 - __builtin_clzll(n) : 0;
 }
 
+static inline unsigned long __ffs(unsigned long n)
+{
+	return __builtin_ctzl(n);
+}
+
 static inline int ilog2(u64 n)
 {
 	return fls64(n) - 1;

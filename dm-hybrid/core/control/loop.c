@@ -58,7 +58,7 @@ static noinline void run_tasks(struct hyb *h)
 	struct hyb_base *base = &h->base;
 
 	while (base->runnable) {
-		enum hyb_task task = ilog2(base->runnable & -base->runnable);
+		enum hyb_task task = __ffs(base->runnable);
 
 		base->running = 1U << task;
 		base->runnable &= ~base->running;

@@ -45,11 +45,6 @@ bool hyb_await_disk_flush(struct hyb_volume *vol, u64 ticket)
 	return false;
 }
 
-u64 hyb_disk_safe_end(const struct hyb_volume *vol)
-{
-	return max(vol->disk.safe, vol->log->replay);
-}
-
 static void suspect_reset(struct hyb_volume *vol, bool tell)
 {
 	struct hyb_disk *disk = &vol->disk;

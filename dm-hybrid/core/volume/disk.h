@@ -57,8 +57,6 @@ void hyb_disk_want_flush(struct hyb_volume *vol, u64 ticket);
 /* For a request: whether the disk is durable up to @ticket. */
 bool hyb_await_disk_flush(struct hyb_volume *vol, u64 ticket);
 void hyb_disk_poll(struct hyb_volume *vol);
-/* All of the log that is older is durable on the disk. */
-u64 hyb_disk_safe_end(const struct hyb_volume *vol);
 
 static inline u64 hyb_disk_take_ticket(struct hyb_disk *disk)
 {

@@ -90,6 +90,12 @@ static inline u32 hyb_disk_block_sectors(const struct hyb_volume *vol)
 	return max(vol->base->config.disk.block_bytes >> HYB_SECTOR_SHIFT, 1U);
 }
 
+/* All of the log that is older is durable on the disk. */
+static inline u64 hyb_disk_safe_end(const struct hyb_volume *vol)
+{
+	return max(vol->disk.safe, vol->log->replay);
+}
+
 /* Whether work that no request needs may go on. */
 static inline bool hyb_background_may_run(const struct hyb_volume *vol)
 {
