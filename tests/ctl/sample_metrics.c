@@ -5,7 +5,8 @@
 int main(void)
 {
 	static struct sample samples[] = {
-		{ .hybrid = { "data", .stats = { .reads = 7, .flash_write_us = 250 } },
+		{ .hybrid = { "data",
+			      .stats = { .reads = 7, .flash_write_us = 250, .dirty_age_s = 9 } },
 		  .latencies.write = { .buckets = { [3] = 2, [25] = 1 }, .total_ns = 1500 } },
 		{ .hybrid = { "a\"b\\c\n", .state = HYB_STATE_FLASH_LOST } },
 	};

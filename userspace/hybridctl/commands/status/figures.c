@@ -9,12 +9,13 @@
 
 const char *const latency_names[LATENCY_KINDS] = { "read", "write", "flush" };
 
-/* Prometheus wants base units, and keeps "_total" for counters. */
+/* Prometheus wants base units, and keeps "_total" for counters. The last match counts. */
 static const struct {
 	const char *ending, *replacement;
 	double scale;
 } base_units[] = {
 	{ "_us", "_seconds", 1e-6 },
+	{ "_s", "_seconds", 1 },
 	{ "_mib_s", "_bytes_per_second", 1 << 20 },
 	{ "_days_left", "_life_left_seconds", 86400 },
 };
