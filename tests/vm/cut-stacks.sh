@@ -2,28 +2,7 @@
 # suites: test soak
 # test-kernels: 6.12
 # LVM, dm-crypt and md, above the target and below both of its devices, through power cuts.
-#
-# Each layer has make_LAYER, start_LAYER and stop_LAYER, which take a name and a device, and
-# gives /dev/mapper/NAME-volume.
-
-run_lvm() {
-	lvm "$1" --quiet --quiet --devices "$2" --config 'activation { udev_sync = 0 udev_rules = 0 }
-		backup { backup = 0 archive = 0 }' "${@:3}"
-}
-
-make_lvm() {
-	run_lvm vgcreate "$2" "$1" "$2"
-	run_lvm lvcreate "$2" -n volume -l 100%FREE -an -Zn "$1"
-}
-
-start_lvm() {
-	run_lvm vgchange "$2" -ay "$1"
-}
-
-# The LVM tools would first read the device, which has no power.
-stop_lvm() {
-	dmsetup remove "$1-volume"
-}
+# lib/layers.sh says what a layer is.
 
 make_crypt() {
 	head -c 32 /dev/urandom >"$1.key"
@@ -119,8 +98,7 @@ below() {
 	start_afresh
 }
 
-export MDADM_NO_UDEV=1 LVM_SUPPRESS_FD_WARNINGS=1
-modprobe -a raid1 dm-crypt
+prepare_layers
 rounds=$(pick 1 4)
 for layer in md crypt lvm; do
 	above $layer

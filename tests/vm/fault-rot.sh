@@ -3,12 +3,6 @@
 # test-kernels: 6.1
 # Bits rot on the flash: in data, a header, a summary and a superblock.
 
-# write_marked BLOCK: as write_block, with content that can be found on the flash.
-write_marked() {
-	printf '%-4096s' "block $1 starts here" >"block.$1"
-	dd if="block.$1" of="$HYBRID" bs=4k seek="$1" oflag=direct conv=fsync status=none
-}
-
 # restart_with_rot BYTE: stops the device, flips one bit, and starts it with nothing in RAM.
 restart_with_rot() {
 	hybrid_remove

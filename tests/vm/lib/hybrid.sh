@@ -51,6 +51,11 @@ figure_is() {
 	[ "$value" = "$2" ]
 }
 
+# figure_is_past NAME NUMBER: for wait_until.
+figure_is_past() {
+	[ "$(figure "$1")" -gt "$2" ]
+}
+
 # expect_figure NAME VALUE
 expect_figure() {
 	figure_is "$@" || fail "$1 is '$(figure "$1")', expected '$2' (line ${BASH_LINENO[0]})"
@@ -65,6 +70,12 @@ hybrid_drain() {
 write_block() {
 	head -c 4096 /dev/urandom >"block.$1"
 	dd if="block.$1" of=$HYBRID bs=4k seek="$1" oflag=direct conv=fsync status=none "${@:2}"
+}
+
+# write_marked BLOCK: as write_block, with content that can be found on the flash.
+write_marked() {
+	printf '%-4096s' "block $1 starts here" >"block.$1"
+	dd if="block.$1" of="$HYBRID" bs=4k seek="$1" oflag=direct conv=fsync status=none
 }
 
 # has_block BLOCK [DEVICE]: whether it reads as write_block left it.
