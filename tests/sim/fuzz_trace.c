@@ -8,7 +8,13 @@
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t bytes)
 {
-	struct trace_options options = { .skip_bad_lines = bytes % 2 };
+	static const char *const columns[8] = {
+		"text,time=ms,device?,op=read1,offset=4k?,length=bytes,...",
+		"time=s@a|b,op=scsi@c,offset=bytes@d,length=1k@e,device@f?",
+	};
+	struct trace_options options = {
+		.skip_bad_lines = bytes % 2, .columns = columns[bytes / 2 % ARRAY_SIZE(columns)]
+	};
 	struct input *input = input_open_memory("fuzz", data, bytes);
 	struct trace *trace = input ? trace_open_input(input, &options) : NULL;
 	struct trace_record record;

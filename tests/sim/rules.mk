@@ -14,7 +14,7 @@ $(BUILD)/fit-drive: $(call objects,tests/sim/fit_drive.c) $(BUILD)/sim.a
 $(BUILD)/sim-scale: $(call objects,tests/sim/scale.c tests/sim/generator.c) $(BUILD)/sim.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(HYBRIDCTL_LIBS)
 
-SIM_TESTS := $(wildcard tests/sim/test_*.c) tests/sim/support.c tests/sim/generator.c
+SIM_TESTS := $(wildcard tests/sim/test_*.c) $(addprefix tests/sim/,support.c reading.c generator.c)
 $(BUILD)/test-sim: $(call san_objects,$(SIM_TESTS)) $(BUILD)/sim-san.a
 	$(CC) $(SANITIZE) $(LDFLAGS) -o $@ $^ -lcmocka $(HYBRIDCTL_LIBS)
 
@@ -26,7 +26,8 @@ TEST_PROGRAMS += $(BUILD)/test-sim tests/sim/commands
 SIM_FUZZ_SOURCES := $(wildcard userspace/sim/text/*.c) $(ENV_SOURCES) \
 	userspace/lib/printable.c userspace/lib/units.c
 FUZZ_TARGETS += trace model
-FUZZ_SOURCES_trace := tests/sim/fuzz_trace.c userspace/sim/heap.c $(SIM_FUZZ_SOURCES) \
+FUZZ_SOURCES_trace := tests/sim/fuzz_trace.c userspace/sim/heap.c userspace/sim/pool.c \
+	$(SIM_FUZZ_SOURCES) \
 	$(filter-out %/profile.c,$(wildcard userspace/sim/trace/*.c))
 FUZZ_SEEDS_trace := tests/sim/traces
 FUZZ_SOURCES_model := tests/sim/fuzz_model.c tests/sim/generator.c \

@@ -60,5 +60,6 @@ bool resave(const char *text, unsigned int way, struct text_file *file)
 
 int main(void)
 {
-	return test_numbers() + test_traces() + test_models() + test_runs() != 0;
+	return test_numbers() + test_traces() + test_trace_units() + test_models() +
+	       test_runs() != 0;
 }

@@ -11,6 +11,7 @@
 /* Each runs one file's tests, and returns how many failed. */
 int test_numbers(void);
 int test_traces(void);
+int test_trace_units(void);
 int test_models(void);
 int test_runs(void);
 

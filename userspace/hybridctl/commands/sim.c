@@ -98,7 +98,7 @@ const struct command cmd_sim = {
 	"       hybridctl sim --list-models | --show-model NAME\n"
 	"\n"
 	"Runs the driver's own code on modelled devices. It needs no root and no module.\n"
-	"'hybridctl trace-info --help' lists the formats of TRACE.\n"
+	"'hybridctl trace-info --list-formats' lists the formats of TRACE.\n"
 	"\n"
 	"  --disk MODEL          a built-in model, a model file, or none (desktop)\n"
 	"  --flash MODEL         likewise (ssd)\n"

@@ -9,9 +9,14 @@ bool trace_arguments_take(struct trace_arguments *arguments, int option)
 		arguments->options.format = optarg;
 		if (trace_format_known(optarg))
 			return true;
-		warnx("'%s' is not a trace format; 'hybridctl trace-info --help' lists them",
+		warnx("'%s' is not a trace format; 'hybridctl trace-info --list-formats' lists them",
 		      optarg);
 		return false;
+	case OPTION_COLUMNS:
+		arguments->options.columns = optarg;
+		return trace_columns_valid(optarg);
+	case OPTION_UNITS:
+		return units_parse(&arguments->options.units, optarg);
 	case OPTION_DEVICE:
 		arguments->options.device = optarg;
 		return true;
@@ -29,6 +34,10 @@ bool trace_arguments_take(struct trace_arguments *arguments, int option)
 
 bool trace_arguments_finish(struct trace_arguments *arguments, int argc, char **argv)
 {
+	if (arguments->options.format && arguments->options.columns) {
+		warnx("--columns takes the place of --format; give one of them");
+		return false;
+	}
 	arguments->paths = argv + optind;
 	arguments->path_count = argc - optind;
 	if (!arguments->path_count)

@@ -8,6 +8,8 @@
 
 enum trace_option {
 	OPTION_FORMAT = 256,
+	OPTION_COLUMNS,
+	OPTION_UNITS,
 	OPTION_DEVICE,
 	OPTION_SKIP_BAD_LINES,
 	OPTION_JSON,
@@ -16,6 +18,8 @@ enum trace_option {
 
 #define TRACE_OPTIONS							\
 	{ "format", required_argument, NULL, OPTION_FORMAT },		\
+	{ "columns", required_argument, NULL, OPTION_COLUMNS },		\
+	{ "units", required_argument, NULL, OPTION_UNITS },		\
 	{ "device", required_argument, NULL, OPTION_DEVICE },		\
 	{ "skip-bad-lines", no_argument, NULL, OPTION_SKIP_BAD_LINES },	\
 	{ "json", no_argument, NULL, OPTION_JSON }
@@ -23,6 +27,8 @@ enum trace_option {
 #define TRACE_OPTIONS_HELP								\
 	"  --device NAME         take only this device of the trace, such as 8,16\n"	\
 	"  --format NAME         the trace's format, if its content leaves a doubt\n"	\
+	"  --units LIST          its units, if not the format's: time=ns,length=bytes\n"	\
+	"  --columns LIST        its columns, if it has no known format\n"		\
 	"  --skip-bad-lines      count and pass over lines that cannot be read\n"	\
 	"  --json                print JSON\n"
 

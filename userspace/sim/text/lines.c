@@ -169,6 +169,11 @@ int lines_next(struct lines *lines, char **line)
 	return 1;
 }
 
+const char *lines_name(const struct lines *lines)
+{
+	return input_name(lines->input);
+}
+
 int lines_error(const struct lines *lines, const char *format, ...)
 {
 	char message[1024];

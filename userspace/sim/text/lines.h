@@ -25,6 +25,8 @@ int lines_next(struct lines *lines, char **line);
  */
 struct lines *lines_sample(struct lines *lines);
 
+/* Safe to print. */
+const char *lines_name(const struct lines *lines);
 /* Prints "NAME:LINE: message" for the last line read. Returns -1. */
 __printf(2, 3) int lines_error(const struct lines *lines, const char *format, ...);
 

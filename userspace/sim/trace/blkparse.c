@@ -3,28 +3,31 @@
  * blkparse's default output:
  *
  *	MAJOR,MINOR CPU SEQUENCE SECONDS PID EVENT RWBS [SECTOR + SECTORS] [PROCESS]
- *
- * Only Q events count. They are what a device-mapper target would be given.
  */
 #include <ctype.h>
-#include <strings.h>
 #include "format.h"
 
 enum { DEVICE, CPU, SEQUENCE, TIME, PID, EVENT, RWBS, SECTOR, PLUS, SECTORS };
 
-static bool is_summary(const struct fields *fields)
-{
-	static const char *const openings[] = {
-		"CPU", "Total", "Read", "Write", "PC", "IO", "Throughput", "Events", "Skips",
-		"Input", "Allocation", "Dispatch",
-	};
+/*
+ * blkparse counts from the first event that it meets, and another CPU may have an earlier one.
+ * That is printed as a little less than 2^64 ns, whose seconds may be cut to 32 bits.
+ */
+#define WRAPPED_ZERO_NS	1266874889709551616ULL
+#define MAX_EARLY_NS	(3600ULL * NSEC_PER_SEC)
 
-	for (size_t i = 0; i < ARRAY_SIZE(openings); i++)
-		if (!strncasecmp(fields->text[0], openings[i], strlen(openings[i])))
-			return true;
-	/* With -s, each process has a part that opens with "NAME (PID)". */
-	return fields->count >= 2 && fields->count <= 4 && !strchr(fields->text[0], ',') &&
-	       strchr(fields->text[fields->count - 1], ')');
+static bool is_before_zero(u64 time_ns)
+{
+	return WRAPPED_ZERO_NS - time_ns < MAX_EARLY_NS || U64_MAX - time_ns < MAX_EARLY_NS;
+}
+
+/* With -s, each process has a part that opens with "NAME (PID)", or "NAME (PID, ...)". */
+static bool names_process(const struct fields *fields)
+{
+	const char *last = fields->text[max(fields->count, 1) - 1];
+
+	return fields->count >= 2 && fields->count <= RWBS && *last &&
+	       last[strlen(last) - 1] == ')';
 }
 
 static bool is_device_number(const char *text)
@@ -34,78 +37,62 @@ static bool is_device_number(const char *text)
 	return major && text[major] == ',' && isdigit((unsigned char)text[major + 1]);
 }
 
-/* An F before the operation is a flush, and one after it is FUA. Returns false for no transfer. */
-static bool read_rwbs(struct fields *fields, struct trace_event *event)
+static enum request_stage stage_of(const struct fields *fields)
 {
-	bool has_op = false;
-
-	for (const char *letter = fields->text[RWBS]; *letter; letter++) {
-		switch (toupper((unsigned char)*letter)) {
-		case 'R':
-			event->op = TIMING_READ;
-			has_op = true;
-			break;
-		case 'W':
-			event->op = TIMING_WRITE;
-			has_op = true;
-			break;
-		case 'D':
-			event->op = TIMING_DISCARD;
-			has_op = true;
-			break;
-		case 'F':
-		case 'B':	/* a barrier, from kernels before 2.6.37 */
-			event->flags |= has_op ? REQUEST_FUA : REQUEST_PREFLUSH;
-			break;
-		case 'S':
-			event->flags |= REQUEST_SYNC;
-			break;
-		case 'M':
-			event->flags |= REQUEST_META;
-			break;
-		case 'A':
-			event->flags |= REQUEST_READ_AHEAD;
-			break;
-		case 'N':
-		case 'E':
-			break;
-		default:
-			field_fail(fields, RWBS, "letters such as R, WS or FWFS");
-		}
-	}
-	return has_op;
+	for (enum request_stage stage = STAGE_QUEUED; stage != STAGE_NONE; stage--)
+		if (field_is(fields, EVENT, stage_letter(stage)))
+			return stage;
+	return STAGE_NONE;
 }
 
-static enum line_kind parse_blkparse(struct fields *fields, struct format_state *state,
-				     struct trace_event *event)
+/* Returns false if the event is no request. */
+static bool read_request(const struct text_parser *parser, struct fields *fields,
+			 struct trace_event *event)
 {
+	if (!field_operation(fields, RWBS, OP_RWBS, event))
+		return false;
+	if (event->op == TIMING_FLUSH)
+		return true;
+	/* A flush has no length. A command that is passed through has its bytes, and no place. */
+	if (strspn(fields->text[SECTOR], "[(") || strspn(fields->text[PLUS], "[("))
+		return event->flags & REQUEST_PREFLUSH;
+	event->offset_bytes =
+		field_offset(fields, SECTOR, parser_unit(parser, QUANTITY_OFFSET)->value);
+	if (!field_is(fields, PLUS, "+"))
+		field_fail(fields, PLUS, "'+'");
+	event->bytes = field_length(fields, SECTORS, parser_unit(parser, QUANTITY_LENGTH)->value);
+	return true;
+}
+
+enum line_kind parse_blkparse(struct text_parser *parser, struct fields *fields,
+			      struct trace_event *event)
+{
+	enum request_stage stage = stage_of(fields);
+	bool is_request;
+
 	if (!is_device_number(fields->text[DEVICE])) {
-		if (!is_summary(fields))
+		if (!names_process(fields))
 			field_fail(fields, DEVICE, "a device such as 8,0");
 		return LINE_SUMMARY;
 	}
 	event->device = fields->text[DEVICE];
 	field_integer(fields, CPU, "a CPU number");
 	field_integer(fields, SEQUENCE, "a sequence number");
-	event->time_ns = field_time_ns(fields, TIME, SECONDS, "a time in seconds");
+	event->time_ns = field_time_ns(fields, TIME, (int)parser_unit(parser, QUANTITY_TIME)->value,
+				       "a time");
 	field_integer(fields, PID, "a process number");
 	if (!isalpha((unsigned char)*fields->text[EVENT]))
 		field_fail(fields, EVENT, "an event such as Q");
-	if (!field_is(fields, EVENT, "q"))
+	is_request = stage != STAGE_NONE && stage >= parser->stage &&
+		     read_request(parser, fields, event);
+	if (fields->expected) {
+		fields->passed = fields->failed;
 		return LINE_OTHER_EVENT;
-
-	if (fields->count <= RWBS)
-		field_fail(fields, RWBS, "letters such as R, WS or FWFS");
-	if (!read_rwbs(fields, event) || *fields->text[SECTOR] == '[')
-		return event->flags & REQUEST_PREFLUSH ? LINE_REQUEST : LINE_OTHER_EVENT;
-	event->offset_bytes = field_sector(fields, SECTOR);
-	/* A command that is passed through has a count of bytes, and no place. */
-	if (*fields->text[PLUS] == '[' || *fields->text[PLUS] == '(')
-		return event->flags & REQUEST_PREFLUSH ? LINE_REQUEST : LINE_OTHER_EVENT;
-	if (!field_is(fields, PLUS, "+"))
-		field_fail(fields, PLUS, "'+'");
-	event->bytes = field_sectors(fields, SECTORS);
+	}
+	if (is_before_zero(event->time_ns))
+		event->time_ns = parser->clock_ns;
+	if (!is_request || !stage_counts(&parser->stage, stage))
+		return LINE_OTHER_EVENT;
+	parser->clock_ns = event->time_ns;
 	return LINE_REQUEST;
 }
-
-const struct text_format format_blkparse = { "blkparse", "", parse_blkparse };

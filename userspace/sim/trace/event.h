@@ -17,9 +17,31 @@ struct trace_event {
 };
 
 /* Saturates, so that the limits still catch what would overflow. */
-static inline u64 sectors_to_bytes(u64 sectors)
+static inline u64 units_to_bytes(u64 count, u32 unit_bytes)
 {
-	return min(sectors, U64_MAX / SECTOR_BYTES) * SECTOR_BYTES;
+	u64 bytes;
+
+	return __builtin_mul_overflow(count, unit_bytes, &bytes) ? U64_MAX : bytes;
+}
+
+/*
+ * The block layer's tracers show a request up to three times. A trace is read by the last of
+ * these that it has, since queueing is what a device-mapper target would see.
+ */
+enum request_stage { STAGE_NONE, STAGE_COMPLETED, STAGE_DISPATCHED, STAGE_QUEUED };
+
+/* Whether an event counts. *@best is the best stage met so far. */
+static inline bool stage_counts(enum request_stage *best, enum request_stage stage)
+{
+	*best = max(*best, stage);
+	return stage != STAGE_NONE && stage == *best;
+}
+
+static inline const char *stage_letter(enum request_stage stage)
+{
+	static const char *const letters[] = { NULL, "C", "D", "Q" };
+
+	return letters[stage];
 }
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
+#include <errno.h>
 #include <strings.h>
 #include "fields.h"
 #include "sim/text/lines.h"
@@ -25,7 +26,7 @@ static char *cut_field(char **line, char separator)
 {
 	char *start = *line, *end, *quote = NULL;
 
-	while (*start == ' ' || *start == '\t')
+	while (*start == ' ' || (*start == '\t' && separator != '\t'))
 		start++;
 	for (end = start; is_plain(*end);)
 		end++;
@@ -48,8 +49,8 @@ static char *cut_field(char **line, char separator)
 void fields_split(struct fields *fields, char *line, char separator)
 {
 	fields->count = 0;
-	fields->expected = NULL;
-	for (unsigned int i = 0; i < MAX_FIELDS; i++)
+	fields_forget_faults(fields);
+	for (unsigned int i = 0; i <= MAX_FIELDS; i++)
 		fields->text[i] = "";
 	for (unsigned int i = 0; line && i < MAX_FIELDS; i++) {
 		fields->text[i] = cut_field(&line, separator);
@@ -60,11 +61,33 @@ void fields_split(struct fields *fields, char *line, char separator)
 
 u64 field_fail(struct fields *fields, unsigned int i, const char *expected)
 {
+	fields->faults++;
 	if (!fields->expected) {
 		fields->expected = expected;
 		fields->failed = i;
 	}
 	return 0;
+}
+
+u64 field_hex(struct fields *fields, unsigned int i, const char *expected)
+{
+	char *end;
+	u64 value;
+
+	errno = 0;
+	value = strtoull(fields->text[i], &end, 16);
+	if (!isxdigit((unsigned char)*fields->text[i]) || *end || errno)
+		return field_fail(fields, i, expected);
+	return value;
+}
+
+/* Whether "1.25E+02" has kept every digit. A spreadsheet keeps six unless it is told otherwise. */
+static bool is_exact_power(const char *text)
+{
+	size_t decimals = strspn(text + 2, "0123456789");
+	const char *exponent = text + 2 + decimals;
+
+	return (*exponent == 'e' || *exponent == 'E') && strtol(exponent + 1, NULL, 10) == decimals;
 }
 
 u64 field_integer(struct fields *fields, unsigned int i, const char *expected)
@@ -74,6 +97,10 @@ u64 field_integer(struct fields *fields, unsigned int i, const char *expected)
 
 	if (!is_digit(*text))
 		return field_fail(fields, i, expected);
+	if (text[1] == 'x' || text[1] == 'X')
+		return field_hex(fields, i, expected);
+	if (text[1] == '.' && is_exact_power(text))
+		return field_time_ns(fields, i, 0, expected);
 	for (; is_digit(*text); text++)
 		if (__builtin_mul_overflow(value, 10, &value) ||
 		    __builtin_add_overflow(value, *text - '0', &value))
@@ -84,24 +111,14 @@ u64 field_integer(struct fields *fields, unsigned int i, const char *expected)
 	return value;
 }
 
-u64 field_sector(struct fields *fields, unsigned int i)
+u64 field_offset(struct fields *fields, unsigned int i, u32 unit_bytes)
 {
-	return sectors_to_bytes(field_integer(fields, i, "a sector number"));
+	return units_to_bytes(field_integer(fields, i, "an offset, as a whole number"), unit_bytes);
 }
 
-u64 field_sectors(struct fields *fields, unsigned int i)
+u64 field_length(struct fields *fields, unsigned int i, u32 unit_bytes)
 {
-	return sectors_to_bytes(field_integer(fields, i, "a length in sectors"));
-}
-
-u64 field_hex(struct fields *fields, unsigned int i, const char *expected)
-{
-	char *end;
-	u64 value = strtoull(fields->text[i], &end, 16);
-
-	if (!isxdigit((unsigned char)*fields->text[i]) || *end || value > U32_MAX)
-		return field_fail(fields, i, expected);
-	return value;
+	return units_to_bytes(field_integer(fields, i, "a length, as a whole number"), unit_bytes);
 }
 
 /* Reads what may follow a number's digits, such as "E-05". Returns false if it is not that. */
@@ -148,7 +165,7 @@ u64 field_time_ns(struct fields *fields, unsigned int i, int exponent, const cha
 		value /= 10;
 	for (; exponent > 0; exponent--)
 		if (__builtin_mul_overflow(value, 10, &value))
-			return field_fail(fields, i, expected);
+			return field_fail(fields, i, TIME_IN_RANGE);
 	return value;
 }
 
@@ -156,15 +173,6 @@ bool field_is(const struct fields *fields, unsigned int i, const char *word)
 {
 	/* The bit tells an ASCII letter's case. Most words differ at once, with no call. */
 	return !((*fields->text[i] ^ *word) & ~0x20) && !strcasecmp(fields->text[i], word);
-}
-
-enum timing_op field_direction(struct fields *fields, unsigned int i)
-{
-	if (field_is(fields, i, "w") || field_is(fields, i, "write"))
-		return TIMING_WRITE;
-	if (!field_is(fields, i, "r") && !field_is(fields, i, "read"))
-		field_fail(fields, i, "R, W, Read or Write");
-	return TIMING_READ;
 }
 
 void field_last(struct fields *fields, unsigned int count)

@@ -14,8 +14,8 @@ static const struct {
 	{ "sync_file_range", TIMING_FLUSH },
 };
 
-static enum line_kind parse_fio(struct fields *fields, struct format_state *state,
-				struct trace_event *event)
+enum line_kind parse_fio(struct text_parser *parser, struct fields *fields,
+			 struct trace_event *event)
 {
 	unsigned int file = fields->count % 2, action = file + 1;
 
@@ -26,7 +26,7 @@ static enum line_kind parse_fio(struct fields *fields, struct format_state *stat
 		return LINE_SUMMARY;
 	}
 	event->time_ns = file ? field_time_ns(fields, 0, MICROSECONDS, "a time in microseconds") :
-				state->clock_ns;
+				parser->clock_ns;
 	event->device = fields->text[file];
 	if (field_is(fields, action, "add") || field_is(fields, action, "open") ||
 	    field_is(fields, action, "close")) {
@@ -35,8 +35,8 @@ static enum line_kind parse_fio(struct fields *fields, struct format_state *stat
 	}
 	field_last(fields, action + 3);
 	if (field_is(fields, action, "wait")) {
-		state->clock_ns += field_time_ns(fields, action + 1, MICROSECONDS,
-						 "a wait in microseconds");
+		parser->clock_ns += field_time_ns(fields, action + 1, MICROSECONDS,
+						  "a wait in microseconds");
 		return LINE_OTHER_EVENT;
 	}
 	/* Or "0 Read 8 8" of the simple format would pass for a file named 0. */
@@ -53,5 +53,3 @@ static enum line_kind parse_fio(struct fields *fields, struct format_state *stat
 	field_fail(fields, action, "an action such as read, write, sync or trim");
 	return LINE_REQUEST;
 }
-
-const struct text_format format_fio = { "fio", "", parse_fio };

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Reads the lines of a text trace, and decides which of them may be skipped. */
-#include <strings.h>
 #include "format.h"
 #include "lib/memory.h"
 #include "lib/printable.h"
@@ -9,56 +8,13 @@
 struct text_reader {
 	struct event_reader base;
 	struct lines *lines;
-	const struct text_format *format;
-	char separator;
-	struct format_state state;
+	struct text_format own_format;
+	struct text_parser parser;
 	bool skip_bad_lines;
 	bool seen_record;
 	struct printable header;	/* the first field of the line before the first record */
 	struct trace_notes *notes;
 };
-
-/* What a column of this name holds, in the letters of text_format.columns. */
-static char column_role(const char *name)
-{
-	static const struct {
-		char role;
-		const char *names[9];
-	} roles[] = {
-		{ 'T', { "time", "timestamp", "microseconds", "seconds" } },
-		{ 'P', { "sector", "lba", "offset", "block", "blkno", "address" } },
-		{ 'L', { "sectors", "size", "length", "len", "bytes", "blocks", "bcount" } },
-	};
-
-	for (size_t i = 0; i < ARRAY_SIZE(roles); i++)
-		for (const char *const *known = roles[i].names; *known; known++)
-			if (!strcasecmp(name, *known))
-				return roles[i].role;
-	return '-';
-}
-
-/* Columns are read by position, so a header that gives another order must not pass. */
-static int check_header(struct text_reader *reader, const struct fields *fields)
-{
-	static const char order[] = "TPL";
-	static const char *const meanings[] = { "time", "position", "length" };
-	const struct text_format *format = reader->format;
-	const char *columns = format->columns;
-
-	/* What is not as wide as a row is a title. */
-	if (fields->count + format->optional_columns < strlen(columns) ||
-	    fields->count > strlen(columns) + format->extra_columns)
-		return 0;
-	for (unsigned int i = 0; columns[i]; i++) {
-		char role = column_role(fields->text[i]);
-
-		if (role != '-' && columns[i] != '-' && role != columns[i])
-			return lines_error(reader->lines, "column %u is headed '%s', but the %s format has the %s there; put the columns in the format's order",
-					   i + 1, fields->text[i], format->name,
-					   meanings[strchr(order, columns[i]) - order]);
-	}
-	return 0;
-}
 
 /* A broken first record must not pass for a title. */
 static bool looks_like_record(const struct fields *fields)
@@ -74,24 +30,10 @@ static bool looks_like_record(const struct fields *fields)
 	return numbers >= 2 && 2 * numbers >= fields->count;
 }
 
-static bool is_comment(const struct fields *fields)
-{
-	static const char *const spreadsheet_errors[] = {
-		"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!",
-	};
-
-	if (*fields->text[0] != '#')
-		return !strncmp(fields->text[0], "//", 2);
-	for (size_t i = 0; i < ARRAY_SIZE(spreadsheet_errors); i++)
-		if (field_is(fields, 0, spreadsheet_errors[i]))
-			return false;
-	return true;
-}
-
 /* Deals with a line that the format could not read. Returns 0 to skip it, or -1. */
 static int skip_line(struct text_reader *reader, const struct fields *fields)
 {
-	const char *found = fields->text[fields->failed];
+	const char *found = fields->text[fields->failed], *format = reader->parser.format->name;
 
 	reader->notes->skipped_lines++;
 	if (!looks_like_record(fields)) {
@@ -99,19 +41,22 @@ static int skip_line(struct text_reader *reader, const struct fields *fields)
 
 		if (!reader->seen_record) {
 			reader->header = first;
-			return check_header(reader, fields);
+			return check_header(&reader->parser, fields, reader->lines);
 		}
 		/* Files that were joined repeat their header. */
 		if (*first.text && !strcmp(first.text, reader->header.text))
-			return check_header(reader, fields);
+			return check_header(&reader->parser, fields, reader->lines);
 	}
 	if (reader->skip_bad_lines) {
 		reader->notes->bad_lines++;
 		return 0;
 	}
+	if (fields->failed == NO_FIELD)
+		return lines_error(reader->lines, "no header so far has a column '%s', which the %s format needs",
+				   fields->expected, format);
 	return lines_error(reader->lines, "field %u is %s%s%s, where the %s format has %s; mend the line, or use --skip-bad-lines",
 			   fields->failed + 1, *found ? "'" : "missing", excerpt(found).text,
-			   *found ? "'" : "", reader->format->name, fields->expected);
+			   *found ? "'" : "", format, fields->expected);
 }
 
 static int text_next(struct event_reader *base, struct trace_event *event)
@@ -122,14 +67,12 @@ static int text_next(struct event_reader *base, struct trace_event *event)
 	int status;
 
 	while ((status = lines_next(reader->lines, &line)) > 0) {
-		enum line_kind kind = LINE_SUMMARY;
+		enum line_kind kind;
 
-		fields_split(&fields, line, reader->separator);
+		fields_split(&fields, line, reader->parser.separator);
 		if (!fields.count)
 			continue;
-		*event = (struct trace_event){};
-		if (!is_comment(&fields))
-			kind = reader->format->parse(&fields, &reader->state, event);
+		kind = parser_read(&reader->parser, &fields, event);
 		if (fields.expected) {
 			if (skip_line(reader, &fields))
 				return -1;
@@ -142,6 +85,8 @@ static int text_next(struct event_reader *base, struct trace_event *event)
 			reader->notes->other_events++;
 		}
 	}
+	reader->notes->units = parser_units(&reader->parser);
+	reader->notes->event = stage_letter(reader->parser.stage);
 	return status;
 }
 
@@ -167,12 +112,12 @@ struct event_reader *text_reader_open(struct input *input, const struct trace_op
 	reader->skip_bad_lines = options->skip_bad_lines;
 	reader->notes = notes;
 	reader->lines = lines_open(input);
-	if (reader->lines)
-		reader->format = detect_format(reader->lines, options->format, &reader->separator);
-	if (!reader->format) {
+	if (!reader->lines ||
+	    !detect_format(reader->lines, options, &reader->own_format, &reader->parser, notes)) {
 		text_close(&reader->base);
 		return NULL;
 	}
-	notes->format = reader->format->name;
+	reader->base.sort_window = reader->parser.format->sort_window;
+	notes->format = reader->parser.format->name;
 	return &reader->base;
 }

@@ -8,6 +8,8 @@
 #include "lib/printable.h"
 #include "lib/units.h"
 #include "reader.h"
+#include "sim/heap.h"
+#include "sim/pool.h"
 
 #define MAX_SPAN_NS		(TRACE_MAX_DAYS * 86400ULL * NSEC_PER_SEC)
 /* A longer step back in time is no jitter between CPUs: another capture was joined on. */
@@ -23,6 +25,9 @@ struct trace {
 	struct device_names names;
 	unsigned int picked_device;
 	u64 requests;
+	struct heap window;	/* of requests that are read, and wait for their turn */
+	struct pool waiting;
+	bool ended;
 	u64 latest_event_ns;	/* in the file's own time */
 	u64 now_ns;		/* the same instant, counted from the first request */
 };
@@ -50,6 +55,12 @@ static struct event_reader *open_reader(struct trace *trace)
 	/* A CPU that did no I/O leaves an empty file. */
 	binary = format ? !strcasecmp(format, "blktrace") :
 			  blktrace_magic_at(head, bytes) || (!bytes && trace->notes.files > 1);
+	if (binary && (trace->options.columns ||
+		       memcmp(&trace->options.units, &(struct trace_units){},
+			      sizeof(struct trace_units)) != 0)) {
+		warnx("%s: a binary blktrace has no columns or units to set", trace_name(trace));
+		return NULL;
+	}
 	if (binary)
 		return blktrace_reader_open(trace->inputs, trace->notes.files, &trace->notes);
 	if (trace->notes.files == 1)
@@ -65,6 +76,7 @@ static struct trace *new_trace(unsigned int files, const struct trace_options *o
 
 	trace->options = *options;
 	trace->notes.files = files;
+	trace->waiting.bytes = sizeof(struct trace_record);
 	trace->inputs = must_alloc(files, sizeof(struct input *));
 	return trace;
 }
@@ -115,6 +127,8 @@ void trace_close(struct trace *trace)
 	for (unsigned int i = 0; i < trace->notes.files; i++)
 		input_close(trace->inputs[i]);
 	device_names_free(&trace->names);
+	heap_free(&trace->window);
+	pool_free(&trace->waiting);
 	free(trace->inputs);
 	free(trace);
 }
@@ -122,9 +136,9 @@ void trace_close(struct trace *trace)
 static int past_limit(struct trace *trace, const char *what, struct unit_text found,
 		      struct unit_text limit)
 {
-	char cause[200];
+	char cause[240];
 
-	snprintf(cause, sizeof(cause), "%s %s, and the limit is %s; if that is not so, check --format",
+	snprintf(cause, sizeof(cause), "%s %s, and the limit is %s; if that is not so, check --format and --units",
 		 what, found.text, limit.text);
 	trace->reader->blame(trace->reader, cause);
 	return -1;
@@ -144,18 +158,18 @@ static int check_extent(struct trace *trace, const struct trace_event *event)
 	return 0;
 }
 
-static int advance_clock(struct trace *trace, u64 event_ns)
+/* Turns the request's time from the file's into the trace's. */
+static int advance_clock(struct trace *trace, struct sim_request *request)
 {
-	u64 step_ns = trace->requests ? event_ns - trace->latest_event_ns : 0;
+	u64 step_ns = trace->requests++ ? request->time_ns - trace->latest_event_ns : 0;
+	bool backward = (s64)step_ns < 0;
 
-	if ((s64)step_ns < 0) {
-		trace->notes.backward_times++;
-		if (-step_ns <= MAX_JITTER_NS)
-			return 0;
-		step_ns = 0;
-	}
-	trace->latest_event_ns = event_ns;
-	trace->now_ns += step_ns;
+	trace->notes.backward_times += backward;
+	if (!backward || -step_ns > MAX_JITTER_NS)
+		trace->latest_event_ns = request->time_ns;
+	if (!backward)
+		trace->now_ns += step_ns;
+	request->time_ns = trace->now_ns;
 	if (trace->now_ns > MAX_SPAN_NS)
 		return past_limit(trace, "by here the trace spans", format_duration(trace->now_ns),
 				  format_duration(MAX_SPAN_NS));
@@ -187,14 +201,13 @@ static int take_event(struct trace *trace, struct trace_event *event, struct tra
 		trace->picked_device = device;
 		device = 0;
 	}
-	if (check_extent(trace, event) || advance_clock(trace, event->time_ns))
+	if (check_extent(trace, event))
 		return -1;
 	trace->notes.devices = max_t(unsigned int, trace->notes.devices, device + 1);
-	trace->requests++;
 	record->bytes = event->bytes;
 	record->service_ns = event->service_ns;
 	record->request = (struct sim_request){
-		.time_ns = trace->now_ns,
+		.time_ns = event->time_ns,
 		.sector = event->offset_bytes / SECTOR_BYTES,
 		.sectors = DIV_ROUND_UP(event->offset_bytes % SECTOR_BYTES + event->bytes,
 					SECTOR_BYTES),
@@ -210,7 +223,7 @@ static int report_no_requests(const struct trace *trace)
 	if (!trace->names.count) {
 		warnx("%s: the %s trace holds no requests%s", trace_name(trace),
 		      trace->notes.format, strstr("blktrace blkparse", trace->notes.format) ?
-		      "; record the queue (Q) events too" : "");
+		      "; record the queue (Q) events, or else D or C" : "");
 		return -1;
 	}
 	warnx("%s: no device is named '%s'; the trace has:", trace_name(trace),
@@ -222,7 +235,7 @@ static int report_no_requests(const struct trace *trace)
 	return -1;
 }
 
-int trace_next(struct trace *trace, struct trace_record *record)
+static int next_in_file(struct trace *trace, struct trace_record *record)
 {
 	struct trace_event event;
 	int status;
@@ -230,8 +243,42 @@ int trace_next(struct trace *trace, struct trace_record *record)
 	while ((status = trace->reader->next(trace->reader, &event)) > 0) {
 		status = take_event(trace, &event, record);
 		if (status)
-			return status;
+			break;
 	}
+	return status;
+}
+
+static int next_in_time(struct trace *trace, struct trace_record *record)
+{
+	struct trace_record *waiting;
+
+	while (!trace->ended && trace->window.count < trace->reader->sort_window) {
+		int status = next_in_file(trace, record);
+
+		if (status < 0)
+			return -1;
+		trace->ended = !status;
+		if (trace->ended)
+			break;
+		waiting = pool_take(&trace->waiting);
+		*waiting = *record;
+		heap_push(&trace->window, record->request.time_ns, waiting);
+	}
+	if (!trace->window.count)
+		return 0;
+	waiting = heap_pop(&trace->window);
+	*record = *waiting;
+	pool_give(&trace->waiting, waiting);
+	return 1;
+}
+
+int trace_next(struct trace *trace, struct trace_record *record)
+{
+	int status = trace->reader->sort_window ? next_in_time(trace, record) :
+						  next_in_file(trace, record);
+
+	if (status > 0)
+		return advance_clock(trace, &record->request) ?: 1;
 	return status || trace->requests ? status : report_no_requests(trace);
 }
 

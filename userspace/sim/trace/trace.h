@@ -3,6 +3,7 @@
 #ifndef SIM_TRACE_H
 #define SIM_TRACE_H
 
+#include "quantity.h"
 #include "sim/request.h"
 #include "sim/text/input.h"
 
@@ -10,9 +11,12 @@
 #define TRACE_MAX_END_SECTOR		(1ULL << 39)	/* 256 TiB */
 #define TRACE_MAX_DAYS			366
 #define TRACE_MAX_DEVICES		4096
+#define TRACE_MAX_DOUBTS		4
 
 struct trace_options {
 	const char *format;	/* NULL: tell by the content */
+	const char *columns;	/* in place of a format, as layout.h describes them */
+	struct trace_units units;	/* those that overrule the format's */
 	const char *device;	/* NULL: all of them */
 	bool skip_bad_lines;
 };
@@ -23,9 +27,13 @@ struct trace_record {
 	u64 service_ns;		/* as measured, in the one format that gives it */
 };
 
-/* What the reader has met so far. */
+/* What the reader has met so far. The units and the event are known at the end. */
 struct trace_notes {
 	const char *format;
+	struct trace_units units;	/* none, if the format leaves no choice */
+	const char *event;	/* the letter of the events that count, in blktrace's formats */
+	char doubts[TRACE_MAX_DOUBTS][320];	/* about the units; they went to stderr too */
+	unsigned int doubt_count;
 	unsigned int files;
 	u64 skipped_lines;	/* titles, headers, comments, summaries and bad lines; not blanks */
 	u64 bad_lines;
@@ -38,6 +46,10 @@ struct trace;
 
 /* Whether @name will do for trace_options.format. */
 bool trace_format_known(const char *name);
+/* Whether @description will do for trace_options.columns. If not, it prints why. */
+bool trace_columns_valid(const char *description);
+/* Prints each format's name and columns. */
+void trace_list_formats(void);
 
 /*
  * Opens one file ("-" is standard input), or the files of a per-CPU blktrace
