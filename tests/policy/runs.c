@@ -15,6 +15,7 @@ static struct {
 void begin(const char *flash)
 {
 	assert_int_equal(model_load("desktop", &disk_model), 0);
+	disk_model.timing.disk.read_segments = 0;
 	assert_int_equal(model_load(flash, &flash_model), 0);
 	flash_model.timing.sectors = 64 * MIB_SECTORS;
 	config = (struct sim_config){

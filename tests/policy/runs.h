@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Policies at work in the real core, on the simulator's desktop disk and 64 MiB of flash. */
+/* Policies at work in the real core, on the benchmarks' disk and 64 MiB of flash. */
 #ifndef TESTS_POLICY_RUNS_H
 #define TESTS_POLICY_RUNS_H
 

@@ -35,6 +35,7 @@ static double run_us(struct workload workload)
 static void a_random_read_takes_a_mean_seek_and_half_a_turn(void **state)
 {
 	use("desktop", NULL);
+	disk.timing.disk.read_segments = 0;
 	/* The mean root of the distance between two random points is 8/15. */
 	assert_near(run_us((struct workload){ 5000, 8, 256 * GIB_SECTORS, 100 }),
 		    800 + 15200 * 8 / 15.0 + 8333 / 2.0 + 23 + 50, 0.02);
@@ -50,6 +51,37 @@ static void a_stream_runs_at_the_rate_of_the_platter_and_is_split(void **state)
 		    (4 << 20) / 180.0, 0.01);
 	assert_int_equal(result.disk.commands.reads, 400);
 	assert_int_equal(result.disk.commands.sequential, 399);
+}
+
+static void the_disk_reads_ahead_of_a_slow_stream(void **state)
+{
+	struct workload slow = { 2000, 64, GIB_SECTORS, 100, true, .gap_ns = 3 * NSEC_PER_MSEC };
+	struct workload queued = { 2000, 8, GIB_SECTORS, 100, true };
+
+	use("desktop", NULL);
+	config.replay.max_pause_ns = U64_MAX;
+	/* Only the bus and the command count, far past the first MiB. */
+	assert_near(run_us(slow), 32768 / 550.0 + 50, 0.05);
+	/* Reads that waited while the arm passed their sectors cost no turn. */
+	disk.max_transfer_sectors = 8;
+	config.replay.depth = 8;
+	run_us(queued);
+	assert_near(result.replay.elapsed_ns, 2000 * 4096 / 0.18, 0.2);
+	disk.timing.disk.read_segments = 0;
+	config.replay.depth = 1;
+	disk.max_transfer_sectors = 64;
+	assert_near(run_us(slow), 32768 / 180.0 + 50, 0.05);
+}
+
+static void the_least_read_ahead_holds_up_other_work(void **state)
+{
+	struct workload reads = { 2000, 8, 256 * GIB_SECTORS, 100 };
+	double brief_us;
+
+	use("desktop", NULL);
+	brief_us = run_us(reads);
+	disk.timing.disk.least_ahead_sectors = MIB_SECTORS;
+	assert_near(run_us(reads) - brief_us, (1024 - 64) * 1024 / 180.0, 0.05);
 }
 
 static void a_queue_shortens_the_seeks(void **state)
@@ -165,6 +197,8 @@ int test_runs(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_random_read_takes_a_mean_seek_and_half_a_turn),
 		cmocka_unit_test(a_stream_runs_at_the_rate_of_the_platter_and_is_split),
+		cmocka_unit_test(the_disk_reads_ahead_of_a_slow_stream),
+		cmocka_unit_test(the_least_read_ahead_holds_up_other_work),
 		cmocka_unit_test(a_queue_shortens_the_seeks),
 		cmocka_unit_test(a_durable_write_costs_a_flush_which_writers_share),
 		cmocka_unit_test(a_stick_is_slow_out_of_order_and_merges_what_waits),

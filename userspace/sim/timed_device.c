@@ -80,6 +80,8 @@ static const char *complete_disk(struct device_model *model)
 		return "the seek curve needs either seek_min and seek_max, or seek lines";
 	if (disk->seek_min_ns > disk->seek_max_ns)
 		return "seek_min is longer than seek_max";
+	if (disk->least_ahead_sectors > disk->read_ahead_sectors)
+		return "least_ahead is larger than read_ahead";
 	if (model->timing.write_cache && !(disk->cache_writes && disk->cache_sectors))
 		return "write_cache = yes needs cache_writes and cache_size";
 	return NULL;
@@ -123,6 +125,7 @@ static const struct model_key disk_keys[] = {
 	DISK_KEY("cache_size", MODEL_SECTORS, cache_sectors, 0, MAX_RUN_SECTORS),
 	DISK_KEY("read_segments", MODEL_COUNT, read_segments, 0, TIMING_MAX_CACHE_SEGMENTS),
 	DISK_KEY("read_ahead", MODEL_SECTORS, read_ahead_sectors, 0, MAX_RUN_SECTORS),
+	DISK_KEY("least_ahead", MODEL_SECTORS, least_ahead_sectors, 0, MAX_RUN_SECTORS),
 	DISK_KEY("spin_down_after", MODEL_NS, spin_down_after_ns, 0, 86400ULL * NSEC_PER_SEC),
 	DISK_KEY("spin_up_time", MODEL_NS, spin_up_ns, 0, 60ULL * NSEC_PER_SEC),
 	MODEL_KEY("seek_power", MODEL_MICROWATTS, power.seek_uw, 0, MODEL_MAX_MICROWATTS),

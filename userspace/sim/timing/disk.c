@@ -104,11 +104,18 @@ static bool accept_waiting(struct timing_device *device, u64 now_ns)
 	return any_held;
 }
 
-/* A read from where the head is, or a write that was queued when the one before it ended. */
+/*
+ * A read from where the head is or has just read ahead, or a write that was queued when the
+ * one before it ended.
+ */
 static bool continues_stream(const struct disk_state *disk, const struct disk_job *job)
 {
-	return job->sector == disk->head_sector &&
-	       (!job->write || job->queued_ns <= disk->arm_free_ns);
+	const struct disk_segment *latest = &disk->segments[0];
+
+	if (job->sector == disk->head_sector)
+		return !job->write || job->queued_ns <= disk->arm_free_ns;
+	return job->sector - latest->start < latest->end - latest->start && !job->write &&
+	       latest->end == disk->head_sector;
 }
 
 /* How long until the job's first sector passes the head, if the arm need not move. */
@@ -177,16 +184,21 @@ static void start_job(struct timing_device *device, bool draining, u64 now_ns)
 	u64 start_ns, busy_ns;
 	u32 phase_ns;
 
+	now_ns = max(now_ns, disk->arm_free_ns);
 	read_cache_stop(device, now_ns);
 	start_ns = spin_up(device, now_ns);
 	div_u64_rem(start_ns, disk->turn_ns, &phase_ns);
 	job = nearest_job(device, draining, phase_ns, now_ns);
 
-	busy_ns = div_u64((u64)job->sectors * disk->turn_ns, job->track_sectors);
-	if (!continues_stream(disk, job)) {
+	end.sector = job->sector + job->sectors;
+	if (continues_stream(disk, job)) {
+		end.sector = max(end.sector, disk->head_sector);
+		busy_ns = passing_ns(disk, job, end.sector - disk->head_sector);
+	} else {
 		u32 seek_ns = platter_seek_ns(device, job);
 
-		busy_ns += position_ns(disk, rotation_ns(disk, job, phase_ns), seek_ns);
+		busy_ns = position_ns(disk, rotation_ns(disk, job, phase_ns), seek_ns) +
+			  passing_ns(disk, job, job->sectors);
 		device->counters.seeks += seek_ns != 0;
 		device->counters.seek_ns += seek_ns;
 	}
@@ -194,7 +206,6 @@ static void start_job(struct timing_device *device, bool draining, u64 now_ns)
 	if (job->write)
 		device->counters.programmed_sectors += job->sectors;
 
-	end.sector = job->sector + job->sectors;
 	platter_locate(device, &end);
 	disk->head_sector = end.sector;
 	disk->head_track = end.track;
@@ -219,18 +230,19 @@ void disk_timing_step(struct timing_device *device)
 	const struct timing_model *model = device->model;
 	struct disk_state *disk = &device->disk;
 	const struct disk_job *job = &disk->active;
+	u64 now_ns = disk->arm_free_ns;
 
 	disk->arm_busy = false;
 	if (job->request) {
 		device->finish(device, job->request,
-			       disk->arm_free_ns + (job->write ? model->write_ns : model->read_ns));
+			       now_ns + (job->write ? model->write_ns : model->read_ns));
 	} else {
 		disk->cached_writes--;
 		disk->cached_sectors -= job->sectors;
 	}
 	if (!job->write)
 		read_cache_fill(device, job);
-	run(device, disk->arm_free_ns);
+	run(device, now_ns);
 }
 
 void disk_timing_submit(struct timing_device *device, struct timing_request *request, u64 now_ns)

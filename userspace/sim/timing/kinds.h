@@ -17,6 +17,12 @@ static inline u64 take_bus(u64 *free_ns, u64 now_ns, u64 ns)
 	return *free_ns;
 }
 
+/* How long @sectors of the job's track take to pass the head. */
+static inline u64 passing_ns(const struct disk_state *disk, const struct disk_job *job, u64 sectors)
+{
+	return div_u64(sectors * disk->turn_ns, job->track_sectors);
+}
+
 /* platter.c: where sectors lie, and how long the arm takes between them. */
 void platter_init(struct disk_state *disk, const struct timing_model *model);
 /* Fills in the job's track, track_sectors and angle_ns from its sector. */

@@ -41,6 +41,7 @@ struct disk_model {
 	/* Without segments, only a read that exactly follows the last is spared a turn. */
 	u64 read_segments;
 	u64 read_ahead_sectors;
+	u64 least_ahead_sectors;	/* of those, what is read even if other work waits */
 	u64 spin_down_after_ns;
 	u64 spin_up_ns;
 };

@@ -76,11 +76,13 @@ struct disk_state {
 	struct disk_job active;
 	bool arm_busy;
 	u64 head_sector, head_track;
-	u64 arm_free_ns, bus_free_ns;
+	u64 arm_free_ns;		/* of an idle arm too, if it has promised to read on */
+	u64 bus_free_ns;
 	u64 cached_writes, cached_sectors;
 
 	struct disk_segment segments[TIMING_MAX_CACHE_SEGMENTS];	/* latest first */
-	bool reading_ahead;		/* into segments[0], since arm_free_ns */
+	bool reading_ahead;		/* into segments[0], from head_sector */
+	u64 ahead_since_ns;
 };
 
 struct ssd_state {

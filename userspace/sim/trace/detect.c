@@ -106,14 +106,17 @@ static int compare(const struct candidate *a, const struct candidate *b)
 static void enter(struct contest *contest, const struct text_format *format,
 		  const struct trace_units *given)
 {
+	struct text_parser parser;
+
+	parser_init(&parser, format, given);
 	contest->candidates = must_have(reallocarray(contest->candidates,
 						     contest->count + sizeof(separators),
 						     sizeof(struct candidate)));
 	for (size_t i = 0; i < sizeof(separators); i++) {
 		struct candidate *candidate = &contest->candidates[contest->count++];
 
-		*candidate = (struct candidate){};
-		parser_init(&candidate->parser, format, separators[i], given);
+		*candidate = (struct candidate){ parser };
+		candidate->parser.separator = separators[i];
 	}
 }
 

@@ -53,7 +53,7 @@ struct text_parser {
 extern const struct text_format text_formats[];
 
 /* parser.c */
-void parser_init(struct text_parser *parser, const struct text_format *format, char separator,
+void parser_init(struct text_parser *parser, const struct text_format *format,
 		 const struct trace_units *given);
 void parser_rewind(struct text_parser *parser);
 enum line_kind parser_read(struct text_parser *parser, struct fields *fields,

@@ -3,12 +3,12 @@
 #include <strings.h>
 #include "format.h"
 
-void parser_init(struct text_parser *parser, const struct text_format *format, char separator,
+void parser_init(struct text_parser *parser, const struct text_format *format,
 		 const struct trace_units *given)
 {
 	bool valid;
 
-	*parser = (struct text_parser){ format, separator, *given };
+	*parser = (struct text_parser){ format, .given = *given };
 	valid = (!format->columns || layout_parse(&parser->layout, format->columns)) &&
 		(!format->other_columns ||
 		 layout_parse(&parser->other_layout, format->other_columns)) &&
