@@ -65,8 +65,8 @@ static void play(const struct device_model *model, size_t count)
 
 	for (size_t i = 0; i < count; i++) {
 		const struct sim_request *request = &records[i].request;
-		struct block_io io = { request->op,	 0,	false, request->sector,
-				       request->sectors, end_io };
+		struct block_io io = { request->op, .sector = request->sector,
+				       .sectors = request->sectors, .end = end_io };
 		u64 start_ns = loop.now_ns;
 
 		queue->target.submit(&queue->target, &io);

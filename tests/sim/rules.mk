@@ -31,7 +31,7 @@ FUZZ_SOURCES_trace := tests/sim/fuzz_trace.c userspace/sim/heap.c userspace/sim/
 	$(filter-out %/profile.c,$(wildcard userspace/sim/trace/*.c))
 FUZZ_SEEDS_trace := tests/sim/traces
 FUZZ_SOURCES_model := tests/sim/fuzz_model.c tests/sim/generator.c \
-	$(filter-out userspace/sim/probe/% %/gnuplot.c %/plots.c,$(SIM_SOURCES))
+	$(filter-out userspace/sim/probe/% %/gnuplot.c %/plots.c %/advice_report.c,$(SIM_SOURCES))
 FUZZ_SEEDS_model := userspace/sim/models
 FUZZ_FLAGS_trace := -close_fd_mask=2
 FUZZ_FLAGS_model := -close_fd_mask=2

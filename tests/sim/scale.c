@@ -9,51 +9,13 @@
 #include "generator.h"
 #include "lib/memory.h"
 #include "lib/units.h"
-#include "sim/host.h"
+#include "sim/flash_store.h"
 #include "sim/model_file.h"
 #include "sim/replay.h"
 
-#define CHUNK_SECTORS	64
-#define DEPTH		32
+#define DEPTH 32
 
-/* The payload is zeros, so only the flash's other sectors are kept: the log's own. */
-struct chunk {
-	u64 present;
-	char *sectors;
-};
-
-static struct chunk *chunks;
-
-static void move_sector(enum hyb_op op, struct chunk *chunk, unsigned int number, char *buffer)
-{
-	size_t at = hweight64(chunk->present & (BIT_ULL(number) - 1)) * SECTOR_BYTES;
-
-	if (!(chunk->present & BIT_ULL(number))) {
-		size_t bytes = hweight64(chunk->present) * SECTOR_BYTES;
-
-		if (op == HYB_OP_READ)
-			memset(buffer, 0, SECTOR_BYTES);
-		if (op == HYB_OP_READ || !memchr_inv(buffer, 0, SECTOR_BYTES))
-			return;
-		chunk->sectors = must_have(realloc(chunk->sectors, bytes + SECTOR_BYTES));
-		memmove(chunk->sectors + at + SECTOR_BYTES, chunk->sectors + at, bytes - at);
-		chunk->present |= BIT_ULL(number);
-	}
-	if (op == HYB_OP_READ)
-		memcpy(buffer, chunk->sectors + at, SECTOR_BYTES);
-	else
-		memcpy(chunk->sectors + at, buffer, SECTOR_BYTES);
-}
-
-static void move(struct host_contents *contents, enum hyb_device device, enum hyb_op op, u64 sector,
-		 u32 sectors, void *buffer)
-{
-	if (device == HYB_DISK && op == HYB_OP_READ)
-		memset(buffer, 0, (size_t)sectors * SECTOR_BYTES);
-	for (u32 i = 0; device == HYB_FLASH && i < sectors; i++)
-		move_sector(op, &chunks[(sector + i) / CHUNK_SECTORS], (sector + i) % CHUNK_SECTORS,
-			    (char *)buffer + i * SECTOR_BYTES);
-}
+static struct host_contents *contents;
 
 static u64 sectors_of(const char *text)
 {
@@ -82,10 +44,9 @@ static void print_index(const char *when, struct sim_host *host)
 	       (double)stats.index_bytes * HYB_PAGE_BYTES / (double)stats.cached_bytes);
 }
 
-static struct sim_host *start(const char *when, struct sim_loop *loop, struct queue *disk,
+static struct sim_host *start(const char *when, struct sim_loop *loop, struct disk_set *disk,
 			      struct queue *flash)
 {
-	static struct host_contents contents = { move };
 	u64 start_ns = loop->now_ns, bytes = allocated_bytes();
 	clock_t start_clock = clock();
 	struct hyb_settings settings;
@@ -93,7 +54,7 @@ static struct sim_host *start(const char *when, struct sim_loop *loop, struct qu
 
 	hyb_settings_default(&settings);
 	settings.keep_clean = true;
-	host = host_start(loop, disk, flash, &settings, &(struct hyb_sizes){}, &contents);
+	host = host_start(loop, disk, flash, &settings, &(struct hyb_sizes){}, contents);
 	if (!host)
 		exit(EXIT_FAILED);
 	printf("  %-8s %s of the devices' time and %s of CPU; %s of RAM in all\n", when,
@@ -112,18 +73,16 @@ static void fill_and_stop(struct sim_host *host, struct workload workload)
 	if (replay(host->loop, &host->target, generate(&generator, workload), &config, &result))
 		exit(EXIT_FAILED);
 	print_index("filled", host);
-	hyb_stop(host->core, host->loop->now_ns);
-	host_serve(host);
-	while (!hyb_is_stopped(host->core))
-		if (!loop_step(host->loop))
-			errx(EXIT_FAILED, "the stop is stuck");
+	if (host_stop(host))
+		exit(EXIT_FAILED);
 	host_destroy(host);
 }
 
 int main(int argc, char **argv)
 {
 	static struct device_model disk_model, flash_model;
-	static struct queue *disk, *flash;
+	static struct disk_set *disk;
+	static struct queue *flash;
 	static struct sim_loop loop;
 	struct sim_host *host;
 	u64 write_sectors;
@@ -135,8 +94,8 @@ int main(int argc, char **argv)
 	flash_model.timing.sectors = sectors_of(argv[1]);
 	disk_model.timing.sectors = sectors_of(argv[2]);
 	write_sectors = sectors_of(argv[3]);
-	chunks = must_alloc(flash_model.timing.sectors / CHUNK_SECTORS + 1, sizeof(*chunks));
-	disk = queue_create(&loop, &disk_model);
+	contents = flash_store_create(flash_model.timing.sectors);
+	disk = disk_set_create(&loop, &disk_model, &(struct disk_ranges){});
 	flash = queue_create(&loop, &flash_model);
 
 	printf("%s of flash over %s, in writes of %s\n", argv[1], argv[2], argv[3]);

@@ -11,7 +11,7 @@
 
 static struct device_model disk, flash;
 static struct sim_config config;
-static struct sim_result result;
+static struct sim_result result, second;
 
 static void use(const char *disk_name, const char *flash_name)
 {
@@ -25,9 +25,12 @@ static void use(const char *disk_name, const char *flash_name)
 /* Returns the mean latency. */
 static double run_us(struct workload workload)
 {
+	static struct sim_result passes[2];
 	struct generator generator;
 
-	assert_int_equal(sim_run(&config, generate(&generator, workload), &result), 0);
+	assert_int_equal(sim_run(&config, generate(&generator, workload), passes), 0);
+	memcpy(&result, &passes[0], sizeof(result));
+	memcpy(&second, &passes[1], sizeof(second));
 	assert_int_equal(result.replay.all.count, workload.count);
 	return histogram_mean_ns(&result.replay.all) / NSEC_PER_USEC;
 }
@@ -192,6 +195,92 @@ static void a_run_far_past_the_size_of_the_flash_repeats_exactly(void **state)
 	assert_memory_equal(&result, &first, sizeof(first));
 }
 
+static void a_second_pass_is_warm_and_a_restart_keeps_what_it_may(void **state)
+{
+	struct workload reads = { 300, 8, 64 * GIB_SECTORS, 100 };
+	const struct hyb_tunable *keep_clean = hyb_tunable_find("keep_clean");
+
+	use("desktop", "ssd");
+	config.second_pass = PASS_AT_ONCE;
+	run_us(reads);
+	assert_int_equal(result.stats.read_hits, 0);
+	assert_int_equal(second.stats.reads, 300);
+	assert_int_equal(second.stats.read_hits, 300);
+	config.second_pass = PASS_AFTER_RESTART;
+	assert_int_equal(hyb_tunable_parse(keep_clean, "no", &config.settings), 0);
+	run_us(reads);
+	assert_int_equal(second.stats.read_hits, 0);
+	assert_int_equal(hyb_tunable_parse(keep_clean, "yes", &config.settings), 0);
+	run_us(reads);
+	assert_int_equal(second.stats.read_hits, 300);
+	assert_int_equal(second.stats.checksum_errors, 0);
+	assert_int_equal(second.flash.commands.read_sectors, 300 * 8);
+}
+
+static void dirty_data_and_the_counts_outlast_restarts(void **state)
+{
+	struct workload writes = { 1000, 8, 64 * GIB_SECTORS, .gap_ns = 10 * NSEC_PER_MSEC };
+
+	use("desktop", "ssd");
+	config.replay.max_pause_ns = U64_MAX;
+	config.restart_every_ns = 3ULL * NSEC_PER_SEC;
+	config.drain = true;
+	run_us(writes);
+	assert_int_equal(result.stats.writes_logged, 1000);
+	assert_true(result.disk.commands.written_sectors >= 1000 * 8);
+	/* Each start reads the disk's first MiB. */
+	assert_true(result.disk.commands.read_sectors >= 3 * MIB_SECTORS);
+}
+
+static void each_disk_of_a_set_has_its_own_arm(void **state)
+{
+	struct workload reads = { 4000, 8, 4 * GIB_SECTORS, 100 };
+	u64 one_arm_ns;
+
+	use("desktop", NULL);
+	disk.timing.sectors = 4 * GIB_SECTORS;
+	config.replay.depth = 4;
+	run_us(reads);
+	one_arm_ns = result.replay.elapsed_ns;
+	disk.timing.sectors = GIB_SECTORS;
+	config.disk_ranges = (struct disk_ranges){
+		4, { 0, GIB_SECTORS, 2 * GIB_SECTORS, 3 * GIB_SECTORS }
+	};
+	run_us(reads);
+	assert_in_range(result.replay.elapsed_ns, one_arm_ns / 4, one_arm_ns * 2 / 3);
+	assert_int_equal(result.disk.commands.reads, 4000);
+	assert_true(result.disk.energy_j > 4 * 4.5 * (double)result.replay.elapsed_ns / 1e9);
+
+	assert_int_equal(model_load("ssd", &flash), 0);
+	config.flash = &flash;
+	config.drain = true;
+	run_us((struct workload){ 500, 8, 4 * GIB_SECTORS });
+	assert_true(result.disk.commands.written_sectors >= 499 * 8);
+	assert_int_equal(result.disk.commands.flushes % 4, 0);
+}
+
+static void the_cache_in_place_rewrites_pages_and_empties_when_full(void **state)
+{
+	use("desktop", "ssd");
+	config.in_place = true;
+	config.settings.size_threshold_kib = 64;
+	run_us((struct workload){ 40000, 8, MIB_SECTORS, 20 });
+	assert_int_equal(result.stats.dirty_bytes, 1 << 20);
+	assert_int_equal(result.disk.commands.writes, 0);
+	assert_int_equal(result.disk.commands.reads, result.stats.reads - result.stats.read_hits);
+	assert_in_range(result.disk.commands.reads, 1, 256);
+
+	/* The request that finds it full waits for all 64 MiB. */
+	run_us((struct workload){ 1025, 128, GIB_SECTORS, 0, true });
+	assert_int_equal(result.disk.commands.written_sectors, 64 * MIB_SECTORS);
+	assert_int_equal(result.flash.commands.read_sectors, 64 * MIB_SECTORS);
+	assert_int_equal(result.stats.dirty_bytes, 64 << 10);
+	assert_true(result.replay.all.max_ns > 100 * NSEC_PER_MSEC);
+
+	run_us((struct workload){ 100, 136, GIB_SECTORS, 0, true });
+	assert_int_equal(result.flash.commands.writes, 0);
+}
+
 int test_runs(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -208,6 +297,10 @@ int test_runs(void)
 		cmocka_unit_test(the_hybrid_takes_a_durable_write_at_the_speed_of_flash),
 		cmocka_unit_test(a_drain_brings_every_byte_to_the_disk),
 		cmocka_unit_test(a_run_far_past_the_size_of_the_flash_repeats_exactly),
+		cmocka_unit_test(a_second_pass_is_warm_and_a_restart_keeps_what_it_may),
+		cmocka_unit_test(dirty_data_and_the_counts_outlast_restarts),
+		cmocka_unit_test(each_disk_of_a_set_has_its_own_arm),
+		cmocka_unit_test(the_cache_in_place_rewrites_pages_and_empties_when_full),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
 #include "advice.h"
+#include "lib/compare.h"
 #include "lib/memory.h"
 #include "model_file.h"
 
@@ -14,35 +15,23 @@
 /* Flash is worth having if it saves both this share of the mean latency and this time. */
 #define WORTH_FLASH		0.1
 #define WORTH_FLASH_NS		(100 * NSEC_PER_USEC)
+/* Policies are tried on this many requests, and only the winners on all of a longer trace. */
+#define POLICY_REQUESTS		2000000
+#define MAX_POLICIES		16
+
+/* Dirty data is written back within two minutes. A trace should see that several times. */
+#define BRIEF_NS		(600ULL * NSEC_PER_SEC)
+#define BRIEF_REQUESTS		10000
+/* What was not read again within a day is taken not to recur. */
+#define WARM_ENOUGH_NS		(86400ULL * NSEC_PER_SEC)
+/* Two passes disagree if one takes under this share of the other's time. */
+#define DISAGREEMENT		0.75
 
 static const char *const searched_tunables[] = { "routing", "writeback", "placement" };
-
-struct search {
-	const struct scenario *scenario;
-	struct advice *advice;
-	struct sim_result trial;
-	unsigned int runs;
-};
 
 static double mean_ns(const struct sim_result *result)
 {
 	return histogram_mean_ns(&result->replay.all);
-}
-
-static int simulate(struct search *search, struct sim_config config, struct sim_result *result)
-{
-	char label[32];
-
-	snprintf(label, sizeof(label), "Trial %u", ++search->runs);
-	config.replay.label = label;
-	return sim_run(&config, &search->scenario->spool->source, result);
-}
-
-static int by_size(const void *a, const void *b)
-{
-	const struct size_trial *left = a, *right = b;
-
-	return (left->bytes > right->bytes) - (left->bytes < right->bytes);
 }
 
 /* The user's sizes, or else up to the first that holds twice all that the trace moves. */
@@ -58,7 +47,8 @@ static int list_sizes(const struct scenario *scenario, struct advice *advice)
 		advice->sizes[advice->size_count++].bytes =
 			advice->choice.flash.timing.sectors * SECTOR_BYTES;
 	}
-	qsort(advice->sizes, advice->size_count, sizeof(advice->sizes[0]), by_size);
+	/* The size is each one's first member. */
+	qsort(advice->sizes, advice->size_count, sizeof(advice->sizes[0]), compare_u64);
 	if (sweep_has(&scenario->sweep, FLASH_SIZE_KEY))
 		return 0;
 	advice->sizes[0].bytes = bytes;
@@ -69,31 +59,58 @@ static int list_sizes(const struct scenario *scenario, struct advice *advice)
 	return 0;
 }
 
-static int try_size(struct search *search, u64 bytes, struct sim_result *result)
+static int set_size(struct advice *advice, u64 bytes)
 {
-	struct variant *choice = &search->advice->choice;
+	advice->choice.flash.timing.sectors = bytes / SECTOR_BYTES;
+	return model_complete(&advice->choice.flash);
+}
 
-	choice->flash.timing.sectors = bytes / SECTOR_BYTES;
-	return model_complete(&choice->flash) ?: simulate(search, choice->config, result);
+static const struct sim_result *add_two_passes(struct advice *advice, enum second_pass second)
+{
+	struct sim_config config = advice->choice.config;
+
+	config.second_pass = second;
+	return batch_add(advice->batch, &config);
+}
+
+static int try_sizes(struct advice *advice)
+{
+	struct sim_config bare = advice->choice.config;
+
+	for (struct size_trial *size = advice->sizes; size < advice->sizes + advice->size_count;
+	     size++) {
+		if (set_size(advice, size->bytes))
+			return -1;
+		size->first = add_two_passes(advice, PASS_AT_ONCE);
+		size->warm = size->first + 1;
+	}
+	bare.flash = NULL;
+	advice->bare = batch_add(advice->batch, &bare);
+	return batch_run(advice->batch);
+}
+
+static double worse_pass_ns(const struct size_trial *size)
+{
+	return fmax(mean_ns(size->first), mean_ns(size->warm));
+}
+
+static double warm_pass_ns(const struct size_trial *size)
+{
+	return mean_ns(size->warm);
 }
 
 /* The smallest that is nearly as good as the best. */
-static int choose_size(struct search *search)
+static const struct size_trial *best_size(const struct advice *advice,
+					  double (*cost_ns)(const struct size_trial *size))
 {
-	struct advice *advice = search->advice;
-	struct size_trial *size;
+	const struct size_trial *size = advice->sizes;
 	double best_ns = INFINITY;
 
-	for (size = advice->sizes; size < advice->sizes + advice->size_count; size++) {
-		if (try_size(search, size->bytes, &search->trial))
-			return -1;
-		size->mean_ns = mean_ns(&search->trial);
-		best_ns = fmin(best_ns, size->mean_ns);
-	}
-	size = advice->sizes;
-	while (size->mean_ns * (1 - WORTH_A_CHANGE) > best_ns)
+	for (unsigned int i = 0; i < advice->size_count; i++)
+		best_ns = fmin(best_ns, cost_ns(&advice->sizes[i]));
+	while (cost_ns(size) * (1 - WORTH_A_CHANGE) > best_ns)
 		size++;
-	return try_size(search, size->bytes, &advice->hybrid);
+	return size;
 }
 
 static bool is_better(const struct sim_result *trial, const struct sim_result *best)
@@ -103,64 +120,116 @@ static bool is_better(const struct sim_result *trial, const struct sim_result *b
 		 (1 + TAIL_TOLERANCE) * histogram_percentile_ns(&best->replay.reads, 99));
 }
 
-static int choose_policy(struct search *search, const struct hyb_tunable *tunable)
+/* Changes @config, and *@best, its result, if another value of the tunable does better. */
+static int choose_policy(struct batch *batch, const struct hyb_tunable *tunable,
+			 struct sim_config *config, const struct sim_result **best)
 {
-	struct advice *advice = search->advice;
+	const struct sim_result *trials[MAX_POLICIES] = {};
 
 	for (u32 i = 0; tunable->choice(i); i++) {
-		struct sim_config config = advice->choice.config;
+		struct sim_config trial = *config;
 
-		if (i == tunable->initial ||
-		    hyb_tunable_parse(tunable, tunable->choice(i), &config.settings))
-			continue;
-		if (simulate(search, config, &search->trial))
-			return -1;
-		if (is_better(&search->trial, &advice->hybrid)) {
-			advice->choice.config = config;
-			advice->hybrid = search->trial;
+		assert(i < MAX_POLICIES);
+		if (i != tunable->initial &&
+		    !hyb_tunable_parse(tunable, tunable->choice(i), &trial.settings))
+			trials[i] = batch_add(batch, &trial);
+	}
+	if (batch_run(batch))
+		return -1;
+	for (u32 i = 0; i < MAX_POLICIES; i++) {
+		if (trials[i] && is_better(trials[i], *best)) {
+			hyb_tunable_parse(tunable, tunable->choice(i), &config->settings);
+			*best = trials[i];
 		}
 	}
 	return 0;
 }
 
-static int search_all(struct search *search)
+static int choose_policies(const struct scenario *scenario, struct advice *advice)
 {
-	struct advice *advice = search->advice;
-	struct sim_config bare;
+	const struct sim_result *defaults = advice->hybrid, *best;
+	struct sim_config config = advice->choice.config;
 
-	if (list_sizes(search->scenario, advice))
-		return -1;
-	bare = advice->choice.config;
-	bare.flash = NULL;
-	if (simulate(search, bare, &advice->bare) || choose_size(search))
-		return -1;
+	if (scenario->spool->source.count > POLICY_REQUESTS && !config.warm_up_ns) {
+		config.most_requests = POLICY_REQUESTS;
+		defaults = batch_add(advice->batch, &config);
+	}
+	best = defaults;
 	for (size_t i = 0; i < ARRAY_SIZE(searched_tunables); i++)
-		if (!sweep_has(&search->scenario->sweep, searched_tunables[i]) &&
-		    choose_policy(search, hyb_tunable_find(searched_tunables[i])))
+		if (!sweep_has(&scenario->sweep, searched_tunables[i]) &&
+		    choose_policy(advice->batch, hyb_tunable_find(searched_tunables[i]), &config,
+				  &best))
 			return -1;
-	advice->helps = advice_gain(advice) >= WORTH_FLASH &&
-			mean_ns(&advice->bare) - mean_ns(&advice->hybrid) >= WORTH_FLASH_NS;
+	if (best == defaults)
+		return 0;
+	config.most_requests = 0;
+	config.second_pass = PASS_AT_ONCE;
+	best = batch_add(advice->batch, &config);
+	if (batch_run(advice->batch))
+		return -1;
+	/* A policy that only puts work off wins the first pass, and pays in the second. */
+	if (is_better(best, advice->hybrid) &&
+	    mean_ns(best + 1) < fmax(mean_ns(advice->hybrid), mean_ns(advice->warm))) {
+		advice->choice.config.settings = config.settings;
+		advice->hybrid = best;
+		advice->warm = best + 1;
+	}
 	return 0;
+}
+
+static bool is_much_faster(const struct sim_result *a, const struct sim_result *b)
+{
+	return mean_ns(a) < DISAGREEMENT * mean_ns(b) && mean_ns(b) - mean_ns(a) >= WORTH_FLASH_NS;
+}
+
+static void judge(const struct spool *spool, struct advice *advice)
+{
+	advice->helps = advice_gain(advice) >= WORTH_FLASH &&
+			mean_ns(advice->bare) - mean_ns(advice->hybrid) >= WORTH_FLASH_NS;
+	advice->too_brief = spool->source.count < BRIEF_REQUESTS ||
+			    (spool->span_ns && spool->span_ns < BRIEF_NS);
+	advice->still_filling = is_much_faster(advice->hybrid, advice->warm);
+	advice->too_cold = spool->span_ns < WARM_ENOUGH_NS &&
+			   is_much_faster(advice->warm_size->warm, advice->hybrid);
+}
+
+static int search(const struct scenario *scenario, struct advice *advice)
+{
+	const struct size_trial *size;
+
+	if (list_sizes(scenario, advice) || try_sizes(advice))
+		return -1;
+	size = best_size(advice, worse_pass_ns);
+	advice->warm_size = best_size(advice, warm_pass_ns);
+	advice->hybrid = size->first;
+	advice->warm = size->warm;
+	if (set_size(advice, size->bytes) || choose_policies(scenario, advice))
+		return -1;
+	advice->restarted = add_two_passes(advice, PASS_AFTER_RESTART) + 1;
+	judge(scenario->spool, advice);
+	return batch_run(advice->batch);
 }
 
 struct advice *advise(const struct scenario *scenario)
 {
-	struct search *search = must_alloc(1, sizeof(*search));
 	struct advice *advice = must_alloc(1, sizeof(*advice));
 
-	search->scenario = scenario;
-	search->advice = advice;
-	if (search_all(search)) {
-		free(advice);
-		advice = NULL;
-	}
-	free(search);
-	return advice;
+	advice->batch = batch_create(&scenario->spool->source, scenario->jobs);
+	if (!search(scenario, advice))
+		return advice;
+	advice_free(advice);
+	return NULL;
+}
+
+void advice_free(struct advice *advice)
+{
+	batch_destroy(advice->batch);
+	free(advice);
 }
 
 double advice_gain(const struct advice *advice)
 {
-	double bare_ns = mean_ns(&advice->bare);
+	double bare_ns = mean_ns(advice->bare);
 
-	return bare_ns > 0 ? 1 - mean_ns(&advice->hybrid) / bare_ns : 0;
+	return bare_ns > 0 ? 1 - mean_ns(advice->hybrid) / bare_ns : 0;
 }

@@ -11,18 +11,7 @@ static bool same_disk(const struct sweep *sweep, unsigned int run, unsigned int 
 	return true;
 }
 
-static int simulate(const struct comparison *comparison, unsigned int number, const char *what,
-		    struct sim_config config, struct sim_result **result)
-{
-	char label[64];
-
-	snprintf(label, sizeof(label), "Run %u of %u, %s", number + 1, comparison->count, what);
-	config.replay.label = label;
-	*result = must_alloc(1, sizeof(**result));
-	return sim_run(&config, &comparison->scenario->spool->source, *result);
-}
-
-static int compare(struct comparison *comparison, unsigned int number)
+static int add_run(struct comparison *comparison, unsigned int number)
 {
 	const struct scenario *scenario = comparison->scenario;
 	struct compared_run *run = &comparison->runs[number];
@@ -30,17 +19,19 @@ static int compare(struct comparison *comparison, unsigned int number)
 
 	if (scenario_variant(scenario, number, &run->variant))
 		return -1;
-	if (!config->disk || !config->flash)
-		return simulate(comparison, number, "bare", *config, &run->bare);
+	if (!config->disk || !config->flash) {
+		run->bare = batch_add(comparison->batch, config);
+		return 0;
+	}
 	for (unsigned int i = 0; i < number && !run->bare; i++)
 		if (same_disk(&scenario->sweep, number, i))
 			run->bare = comparison->runs[i].bare;
 	run->shares_bare = run->bare;
 	bare = *config;
 	bare.flash = NULL;
-	if (!run->bare && simulate(comparison, number, "bare", bare, &run->bare))
-		return -1;
-	return simulate(comparison, number, "hybrid", *config, &run->hybrid);
+	run->bare = run->bare ?: batch_add(comparison->batch, &bare);
+	run->hybrid = batch_add(comparison->batch, config);
+	return 0;
 }
 
 struct comparison *compare_all(const struct scenario *scenario)
@@ -48,24 +39,21 @@ struct comparison *compare_all(const struct scenario *scenario)
 	unsigned int count = sweep_runs(&scenario->sweep);
 	struct comparison *comparison =
 		must_alloc(1, sizeof(*comparison) + count * sizeof(comparison->runs[0]));
+	int status = 0;
 
 	comparison->scenario = scenario;
 	comparison->count = count;
-	for (unsigned int i = 0; i < count; i++) {
-		if (compare(comparison, i)) {
-			comparison_free(comparison);
-			return NULL;
-		}
-	}
-	return comparison;
+	comparison->batch = batch_create(&scenario->spool->source, scenario->jobs);
+	for (unsigned int i = 0; i < count && !status; i++)
+		status = add_run(comparison, i);
+	if (!status && !batch_run(comparison->batch))
+		return comparison;
+	comparison_free(comparison);
+	return NULL;
 }
 
 void comparison_free(struct comparison *comparison)
 {
-	for (unsigned int i = 0; i < comparison->count; i++) {
-		if (!comparison->runs[i].shares_bare)
-			free(comparison->runs[i].bare);
-		free(comparison->runs[i].hybrid);
-	}
+	batch_destroy(comparison->batch);
 	free(comparison);
 }

@@ -3,17 +3,19 @@
 #ifndef SIM_COMPARISON_H
 #define SIM_COMPARISON_H
 
+#include "batch.h"
 #include "options/scenario.h"
 
 struct compared_run {
 	struct variant variant;
-	struct sim_result *bare;	/* the disk alone or, if there is none, the flash */
-	struct sim_result *hybrid;	/* NULL unless there are both */
-	bool shares_bare;		/* with an earlier run */
+	const struct sim_result *bare;	/* the disk alone or, if there is none, the flash */
+	const struct sim_result *hybrid;	/* NULL unless there are both */
+	bool shares_bare;			/* with an earlier run */
 };
 
 struct comparison {
 	const struct scenario *scenario;
+	struct batch *batch;	/* holds the results */
 	unsigned int count;
 	struct compared_run runs[];
 };

@@ -2,7 +2,7 @@
 #include "host.h"
 #include "lib/memory.h"
 
-/* A drain that writes nothing back for this long is stuck. */
+/* A stop that takes this long is stuck, and so is a drain that writes nothing back meanwhile. */
 #define DRAIN_CHECK_NS (600ULL * NSEC_PER_SEC)
 
 struct host_request {
@@ -80,8 +80,12 @@ static void start_io(struct sim_host *host, struct hyb_io *from_core)
 	carried->io.unmerged = from_core->background && from_core->op == HYB_OP_READ;
 	carried->io.sector = from_core->op == HYB_OP_FLUSH ? 0 : from_core->sector;
 	carried->io.sectors = from_core->op == HYB_OP_FLUSH ? 0 : from_core->sectors;
+	carried->io.flushed_device = ALL_DEVICES;
 	carried->io.end = end_io;
-	queue_add(host->queues[from_core->device], &carried->io);
+	if (from_core->device == HYB_DISK)
+		disk_set_add(host->disks, &carried->io);
+	else
+		queue_add(host->flash, &carried->io);
 }
 
 static void end_request(struct sim_host *host, struct hyb_request *from_core)
@@ -118,8 +122,8 @@ void host_serve(struct sim_host *host)
 		list_for_each_entry_safe(request, next_request, &requests, link)
 			end_request(host, request);
 	}
-	queue_kick(host->queues[HYB_FLASH]);
-	queue_kick(host->queues[HYB_DISK]);
+	queue_kick(host->flash);
+	disk_set_kick(host->disks);
 	host->serving = false;
 }
 
@@ -183,7 +187,8 @@ static void submit_and_wait(struct sim_loop *loop, struct block_target *target, 
 			    u64 sector, u32 sectors)
 {
 	struct awaited_io awaited = {
-		.io = { .op = op, .sector = sector, .sectors = sectors, .end = end_wait },
+		.io = { op, .flushed_device = ALL_DEVICES, .sector = sector, .sectors = sectors,
+			.end = end_wait },
 	};
 
 	target->submit(target, &awaited.io);
@@ -201,7 +206,9 @@ static int transfer(void *context, enum hyb_device device, enum hyb_op op, u64 s
 		host->contents->move(host->contents, device, op, sector, sectors, buffer);
 	else if (op == HYB_OP_READ)
 		memset(buffer, 0, (size_t)sectors * SECTOR_BYTES);
-	submit_and_wait(host->loop, &host->queues[device]->target, device_ops[op], sector, sectors);
+	submit_and_wait(host->loop,
+			device == HYB_DISK ? &host->disks->target : &host->flash->target,
+			device_ops[op], sector, sectors);
 	return 0;
 }
 
@@ -212,12 +219,10 @@ static const struct hyb_host_ops host_ops = {
 	.transfer = transfer,
 };
 
-static struct hyb_device_info describe(const struct queue *queue)
+static struct hyb_device_info describe(const struct device_model *model, u64 sectors)
 {
-	const struct device_model *model = queue->device->model;
-
 	return (struct hyb_device_info){
-		.sectors = model->timing.sectors,
+		.sectors = sectors,
 		.block_bytes = model->block_sectors * SECTOR_BYTES,
 		.can_discard = model->timing.discard,
 	};
@@ -243,21 +248,23 @@ static int start_core(struct sim_host *host)
 	return 0;
 }
 
-struct sim_host *host_start(struct sim_loop *loop, struct queue *disk, struct queue *flash,
+struct sim_host *host_start(struct sim_loop *loop, struct disk_set *disks, struct queue *flash,
 			    const struct hyb_settings *settings, const struct hyb_sizes *sizes,
 			    struct host_contents *contents)
 {
 	struct sim_host *host = must_alloc(1, sizeof(*host));
 	/* The identities follow from the clock, so that runs repeat. */
 	struct hyb_config config = {
-		&host_ops, host, describe(disk), describe(flash), *settings, *sizes, { 1 },
-		loop->now_ns + 1
+		&host_ops, host, describe(disks->model, disks->sectors),
+		describe(flash->device->model, flash->device->model->timing.sectors), *settings,
+		*sizes, { 1 }, loop->now_ns + 1
 	};
 
 	*host = (struct sim_host){
-		.target = { submit, disk->target.block_sectors },
+		.target = { submit, disks->target.block_sectors },
 		.loop = loop,
-		.queues = { [HYB_DISK] = disk, [HYB_FLASH] = flash },
+		.disks = disks,
+		.flash = flash,
 		.contents = contents,
 		.tick = { tick },
 		.tick_ns = HYB_NEVER,
@@ -272,6 +279,21 @@ struct sim_host *host_start(struct sim_loop *loop, struct queue *disk, struct qu
 		return host;
 	host_destroy(host);
 	return NULL;
+}
+
+int host_stop(struct sim_host *host)
+{
+	u64 since_ns = host->loop->now_ns;
+
+	hyb_stop(host->core, since_ns);
+	host_serve(host);
+	while (!hyb_is_stopped(host->core)) {
+		if (!loop_step(host->loop) || host->loop->now_ns - since_ns > DRAIN_CHECK_NS) {
+			warnx("the stop is stuck; please report this");
+			return -1;
+		}
+	}
+	return 0;
 }
 
 int host_drain(struct sim_host *host)

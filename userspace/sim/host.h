@@ -3,6 +3,7 @@
 #ifndef SIM_HOST_H
 #define SIM_HOST_H
 
+#include "disk_set.h"
 #include "dm-hybrid/core/hybrid.h"
 #include "pool.h"
 #include "queue.h"
@@ -17,7 +18,8 @@ struct sim_host {
 	struct block_target target;
 	struct hyb *core;
 	struct sim_loop *loop;
-	struct queue *queues[2];	/* by enum hyb_device */
+	struct disk_set *disks;
+	struct queue *flash;
 	struct host_contents *contents;
 
 	struct sim_event tick;
@@ -30,10 +32,12 @@ struct sim_host {
  * Loads or formats the log and starts the core, stepping @loop. Without @contents
  * the devices read as zeros. Returns NULL after printing why.
  */
-struct sim_host *host_start(struct sim_loop *loop, struct queue *disk, struct queue *flash,
+struct sim_host *host_start(struct sim_loop *loop, struct disk_set *disks, struct queue *flash,
 			    const struct hyb_settings *settings, const struct hyb_sizes *sizes,
 			    struct host_contents *contents);
 void host_destroy(struct sim_host *host);
+/* Steps the loop until the core has stopped in order. Returns 0, or -1 after printing why. */
+int host_stop(struct sim_host *host);
 
 /* Call it after calling the core directly. */
 void host_serve(struct sim_host *host);

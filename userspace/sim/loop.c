@@ -28,6 +28,25 @@ bool loop_step(struct sim_loop *loop)
 	return true;
 }
 
+struct timer {
+	struct sim_event event;
+	bool expired;
+};
+
+static void expire(struct sim_event *event)
+{
+	container_of(event, struct timer, event)->expired = true;
+}
+
+void loop_wait(struct sim_loop *loop, u64 ns)
+{
+	struct timer timer = { { expire } };
+
+	loop_at(loop, &timer.event, loop->now_ns + ns);
+	while (!timer.expired)
+		loop_step(loop);
+}
+
 void loop_free(struct sim_loop *loop)
 {
 	heap_free(&loop->events);

@@ -5,8 +5,9 @@
 
 #include "heap.h"
 
-/* The two devices, the core and the workload. */
-#define LOOP_MAX_ALARMS 4
+#define LOOP_MAX_DISKS	32
+/* The disks, the flash, the core and the workload. */
+#define LOOP_MAX_ALARMS	(LOOP_MAX_DISKS + 3)
 
 struct sim_event {
 	void (*fire)(struct sim_event *event);
@@ -39,6 +40,8 @@ static inline void loop_unwatch_last(struct sim_loop *loop)
 
 /* Moves the clock to the next event, and fires it. Returns false if none will ever come. */
 bool loop_step(struct sim_loop *loop);
+/* Lets @ns pass, and fires what falls due meanwhile. */
+void loop_wait(struct sim_loop *loop, u64 ns);
 
 void loop_free(struct sim_loop *loop);
 

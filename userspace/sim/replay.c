@@ -98,6 +98,7 @@ static void take_step(struct block_io *io)
 	} else {
 		io->op = TIMING_FLUSH;
 		io->flags = 0;
+		io->flushed_device = request->device;
 		io->sector = 0;
 		io->sectors = 0;
 	}

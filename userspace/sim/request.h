@@ -19,7 +19,7 @@ struct sim_request {
 	u64 time_ns;	/* from the first request; never goes back */
 	u64 sector;
 	u32 sectors;	/* 0 for a flush, and only then */
-	u16 device;	/* which of a trace's devices; the simulator ignores it */
+	u16 device;	/* which of a trace's devices */
 	u8 op;		/* enum timing_op */
 	u8 flags;
 };

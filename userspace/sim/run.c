@@ -1,148 +1,124 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
 #include <math.h>
-#include "host.h"
 #include "lib/units.h"
-#include "run.h"
+#include "machine.h"
 
-struct machine {
-	struct sim_loop loop;
-	struct queue *disk, *flash;
-	struct sim_host *host;
+/* A pass over the workload, given out in legs that end at a restart or with the warm-up. */
+struct pass {
+	struct request_source leg;
+	struct request_source *whole;
+	struct sim_request next;
+	int status;		/* of reading that */
+	u64 requests_left;
+	u64 origin_ns;		/* the workload's time at which the figures begin */
+	u64 leg_end_ns;
 };
 
-static double joules(u64 microwatts, u64 ns)
+static int next_in_leg(struct request_source *leg, struct sim_request *request)
 {
-	return (double)microwatts / 1e6 * (double)ns / NSEC_PER_SEC;
+	struct pass *pass = container_of(leg, struct pass, leg);
+
+	if (pass->status <= 0 || pass->next.time_ns >= pass->leg_end_ns)
+		return min(pass->status, 0);
+	*request = pass->next;
+	request->time_ns -= pass->origin_ns;
+	pass->status = --pass->requests_left ? pass->whole->next(pass->whole, &pass->next) : 0;
+	return 1;
 }
 
-static double energy_j(const struct device_model *model, const struct timing_counters *counters,
-		       u64 elapsed_ns)
+static void stay(struct request_source *leg)
 {
-	const struct power_model *power = &model->power;
-	u64 spin_up_ns = counters->spin_ups * model->timing.disk.spin_up_ns;
-	u64 counted_ns = counters->busy_ns + counters->standby_ns + spin_up_ns;
-
-	return joules(power->seek_uw ?: power->active_uw, counters->seek_ns) +
-	       joules(power->active_uw, counters->busy_ns - counters->seek_ns) +
-	       joules(power->standby_uw, counters->standby_ns) +
-	       joules(power->spin_up_uw, spin_up_ns) +
-	       joules(power->idle_uw, elapsed_ns - min(counted_ns, elapsed_ns));
 }
 
-static void read_usage(struct queue *queue, struct device_usage *usage)
+static int play_legs(struct machine *machine, struct pass *pass, struct replay_result *result)
 {
-	queue->device->model->kind->usage(queue->device, queue->loop->now_ns, usage);
-}
+	const struct sim_config *config = machine->config;
+	u64 every_ns = config->restart_every_ns, restart_ns = every_ns ?: U64_MAX;
+	u64 warm_ns = config->warm_up_ns ?: U64_MAX;
 
-/* Notes the usage so far, for end_counting() to take off. */
-static void begin_counting(struct queue *queue, struct sim_device_result *result)
-{
-	if (!queue)
-		return;
-	queue->counters = (struct queue_counters){};
-	read_usage(queue, &result->usage);
-}
-
-static void end_counting(struct queue *queue, u64 elapsed_ns, struct sim_device_result *result)
-{
-	struct timing_counters *counters = &result->usage.counters;
-	struct device_usage before = result->usage;
-
-	if (!queue)
-		return;
-	result->present = true;
-	result->commands = queue->counters;
-	read_usage(queue, &result->usage);
-	counters->busy_ns -= before.counters.busy_ns;
-	counters->seeks -= before.counters.seeks;
-	counters->seek_ns -= before.counters.seek_ns;
-	counters->spin_ups -= before.counters.spin_ups;
-	counters->standby_ns -= before.counters.standby_ns;
-	counters->programmed_sectors -= before.counters.programmed_sectors;
-	result->usage.worn -= before.worn;
-	result->energy_j = energy_j(queue->device->model, counters, elapsed_ns);
-}
-
-static int pin_ranges(struct machine *machine, const struct sim_config *config)
-{
-	for (unsigned int i = 0; i < config->pin_count; i++) {
-		int err = hyb_pin(machine->host->core, config->pins[i], machine->loop.now_ns);
-
-		if (err) {
-			warnx("cannot pin %llu sectors at %llu: %s", config->pins[i].sectors,
-			      config->pins[i].sector, strerror(-err));
+	for (;;) {
+		pass->leg_end_ns = min(restart_ns, warm_ns);
+		if (replay(&machine->loop, machine->target, &pass->leg, &config->replay, result))
 			return -1;
+		if (!pass->status)
+			return 0;
+		loop_wait(&machine->loop, min(pass->leg_end_ns - pass->origin_ns - result->span_ns,
+					      config->replay.max_pause_ns));
+		result->span_ns = pass->leg_end_ns - pass->origin_ns;
+		if (every_ns && pass->leg_end_ns == restart_ns) {
+			if (machine_restart(machine))
+				return -1;
+			restart_ns = (pass->next.time_ns / every_ns + 1) * every_ns;
 		}
-		host_serve(machine->host);
+		if (pass->leg_end_ns == warm_ns) {
+			memset(result, 0, sizeof(*result));
+			machine_begin_tally(machine);
+			pass->origin_ns = warm_ns;
+			warm_ns = U64_MAX;
+		}
 	}
+}
+
+static int measure_pass(struct machine *machine, struct request_source *source, bool drain,
+			struct sim_result *result)
+{
+	u64 most = machine->config->most_requests ?: U64_MAX;
+	struct pass pass = {
+		{ next_in_leg, stay, source->end_sector, min(source->count, most) }, source,
+		.requests_left = most
+	};
+
+	memset(result, 0, sizeof(*result));
+	source->rewind(source);
+	pass.status = source->next(source, &pass.next);
+	machine_begin_tally(machine);
+	if (play_legs(machine, &pass, &result->replay))
+		return -1;
+	result->replay.elapsed_ns = machine->loop.now_ns - machine->since_ns;
+	if (drain && machine_drain(machine))
+		return -1;
+	result->drain_ns = machine->loop.now_ns - machine->since_ns - result->replay.elapsed_ns;
+	machine_read_tally(machine, result);
 	return 0;
 }
 
-/* Returns what the workload is played to, or NULL. */
-static struct block_target *assemble(struct machine *machine, const struct sim_config *config)
+static int measure(struct machine *machine, struct request_source *source,
+		   struct sim_result *results)
 {
-	if (config->disk) {
-		machine->disk = queue_create(&machine->loop, config->disk);
-		if (!machine->disk || !config->flash)
-			return machine->disk ? &machine->disk->target : NULL;
-	}
-	machine->flash = queue_create(&machine->loop, config->flash);
-	if (!machine->flash || !config->disk)
-		return machine->flash ? &machine->flash->target : NULL;
-	machine->host = host_start(&machine->loop, machine->disk, machine->flash, &config->settings,
-				   &config->sizes, NULL);
-	return machine->host && !pin_ranges(machine, config) ? &machine->host->target : NULL;
+	const struct sim_config *config = machine->config;
+
+	if (config->second_pass == PASS_NONE)
+		return measure_pass(machine, source, config->drain, results);
+	if (measure_pass(machine, source, false, results) ||
+	    (config->second_pass == PASS_AFTER_RESTART && machine_restart(machine)))
+		return -1;
+	return measure_pass(machine, source, config->drain, results + 1);
 }
 
-static int measure(struct machine *machine, struct block_target *target,
-		   const struct sim_config *config, struct request_source *source,
-		   struct sim_result *result)
+/* Each disk must hold its range, and the last one the rest. */
+static bool holds_workload(const struct sim_config *config, const struct request_source *source)
 {
-	struct sim_loop *loop = &machine->loop;
-	u64 elapsed_ns;
+	const struct device_model *holder = config->disk ?: config->flash;
+	u64 sectors = disk_ranges_longest(&config->disk_ranges, source->end_sector);
 
-	result->startup_ns = loop->now_ns;
-	begin_counting(machine->disk, &result->disk);
-	begin_counting(machine->flash, &result->flash);
-	if (replay(loop, target, source, &config->replay, &result->replay))
-		return -1;
-	if (machine->host && config->drain && host_drain(machine->host))
-		return -1;
-	elapsed_ns = loop->now_ns - result->startup_ns;
-	result->drain_ns = elapsed_ns - result->replay.elapsed_ns;
-	end_counting(machine->disk, elapsed_ns, &result->disk);
-	end_counting(machine->flash, elapsed_ns, &result->flash);
-	if (machine->host) {
-		hyb_read_stats(machine->host->core, &result->stats);
-		/* The host sent one itself, to see the start through. */
-		result->stats.flushes--;
-	}
-	return 0;
+	if (sectors > holder->timing.sectors)
+		warnx("the trace reaches %s, but %s holds only %s",
+		      format_size(sectors * SECTOR_BYTES).text, holder->name,
+		      format_size(holder->timing.sectors * SECTOR_BYTES).text);
+	return sectors <= holder->timing.sectors;
 }
 
 int sim_run(const struct sim_config *config, struct request_source *source,
-	    struct sim_result *result)
+	    struct sim_result *results)
 {
-	const struct device_model *holder = config->disk ?: config->flash;
-	struct machine machine = {};
-	struct block_target *target;
-	int status = -1;
+	struct machine machine;
+	int status;
 
-	memset(result, 0, sizeof(*result));
-	if (source->end_sector > holder->timing.sectors) {
-		warnx("the trace reaches %s, but %s holds only %s",
-		      format_size(source->end_sector * SECTOR_BYTES).text, holder->name,
-		      format_size(holder->timing.sectors * SECTOR_BYTES).text);
+	if (!holds_workload(config, source))
 		return -1;
-	}
-	target = assemble(&machine, config);
-	if (target)
-		status = measure(&machine, target, config, source, result);
-	host_destroy(machine.host);
-	queue_destroy(machine.flash);
-	queue_destroy(machine.disk);
-	loop_free(&machine.loop);
+	status = machine_start(&machine, config) ?: measure(&machine, source, results);
+	machine_free(&machine);
 	return status;
 }
 

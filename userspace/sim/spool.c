@@ -2,6 +2,7 @@
 #include <unistd.h>
 #include "lib/memory.h"
 #include "report/progress.h"
+#include "scratch.h"
 #include "spool.h"
 
 #define BATCH_REQUESTS		16384
@@ -10,6 +11,7 @@
 struct spool_state {
 	struct spool spool;
 	FILE *file;		/* NULL while one batch holds it all */
+	off_t offset;		/* of the next batch */
 	size_t filled, taken;
 	struct sim_request batch[BATCH_REQUESTS];
 	/* Where each device ends while the trace is read, and then where it starts. */
@@ -21,30 +23,17 @@ static struct spool_state *to_state(struct request_source *source)
 	return container_of(source, struct spool_state, spool.source);
 }
 
-static const char *scratch_directory(void)
-{
-	const char *directory = getenv("TMPDIR");
-
-	return directory && *directory ? directory : "/var/tmp";
-}
-
-static FILE *open_nameless(void)
-{
-	char *path = must_format("%s/hybridctl-XXXXXX", scratch_directory());
-	int fd = mkstemp(path);
-
-	if (fd >= 0)
-		unlink(path);
-	free(path);
-	return fd < 0 ? NULL : fdopen(fd, "w+");
-}
-
 static int write_batch(struct spool_state *state)
 {
-	if (!state->file)
-		state->file = open_nameless();
-	if (!state->file ||
-	    fwrite(state->batch, sizeof(*state->batch), state->filled, state->file) <
+	int fd;
+
+	if (!state->file) {
+		fd = scratch_open();
+		if (fd < 0)
+			return -1;
+		state->file = must_have(fdopen(fd, "w"));
+	}
+	if (fwrite(state->batch, sizeof(*state->batch), state->filled, state->file) <
 		    state->filled ||
 	    fflush(state->file)) {
 		warn("cannot keep the trace in %s, which TMPDIR can change", scratch_directory());
@@ -89,6 +78,7 @@ static void lay_out_devices(struct spool_state *state, unsigned int devices)
 		state->device_sectors[i] = start;
 	}
 	state->spool.source.end_sector = end_sector;
+	state->spool.device_starts = state->device_sectors;
 }
 
 static int spool_next(struct request_source *source, struct sim_request *request)
@@ -96,12 +86,17 @@ static int spool_next(struct request_source *source, struct sim_request *request
 	struct spool_state *state = to_state(source);
 
 	if (state->taken == state->filled && state->file) {
-		state->filled = fread(state->batch, sizeof(*request), BATCH_REQUESTS, state->file);
-		state->taken = 0;
-		if (ferror(state->file)) {
+		/* Other processes read the same file, so its own position is of no use. */
+		ssize_t bytes = pread(fileno(state->file), state->batch, sizeof(state->batch),
+				      state->offset);
+
+		if (bytes < 0) {
 			warn("cannot read the trace back from %s", scratch_directory());
 			return -1;
 		}
+		state->filled = bytes / sizeof(*request);
+		state->taken = 0;
+		state->offset += (off_t)(state->filled * sizeof(*request));
 	}
 	if (state->taken == state->filled)
 		return 0;
@@ -117,7 +112,7 @@ static void spool_rewind(struct request_source *source)
 	state->taken = 0;
 	if (state->file) {
 		state->filled = 0;
-		rewind(state->file);
+		state->offset = 0;
 	}
 }
 

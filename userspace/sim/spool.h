@@ -2,7 +2,7 @@
 /*
  * A trace that has been read once, even from a pipe, and can be replayed many
  * times. Long ones are kept in a nameless file in $TMPDIR or /var/tmp, at 24
- * bytes a request. Several devices are laid end to end, as on one disk.
+ * bytes a request. Several devices are laid end to end.
  */
 #ifndef SIM_SPOOL_H
 #define SIM_SPOOL_H
@@ -14,6 +14,7 @@ struct spool {
 	u64 reads, writes, read_sectors, written_sectors;
 	u64 barriers;		/* flushes and FUA writes */
 	u64 span_ns;
+	const u64 *device_starts;
 };
 
 /* Reads all of @trace. Returns NULL after printing why. */

@@ -6,7 +6,12 @@
 #include "sim/model_file.h"
 #include "sim/report/comparison_report.h"
 
-enum { OPTION_PLOT = SCENARIO_OPTIONS_END, OPTION_DRAIN, OPTION_LIST_MODELS, OPTION_SHOW_MODEL };
+enum {
+	OPTION_DRAIN = SCENARIO_OPTIONS_END,
+	OPTION_IN_PLACE,
+	OPTION_LIST_MODELS,
+	OPTION_SHOW_MODEL,
+};
 
 static int list_models(void)
 {
@@ -34,7 +39,7 @@ static int show_model(const char *name)
 	return EXIT_OK;
 }
 
-static int simulate(const struct scenario *scenario, const char *plot_directory)
+static int simulate(const struct scenario *scenario)
 {
 	struct comparison *comparison = compare_all(scenario);
 	int status = EXIT_OK;
@@ -45,7 +50,7 @@ static int simulate(const struct scenario *scenario, const char *plot_directory)
 		comparison_print_json(comparison);
 	else
 		comparison_print(comparison);
-	if (plot_directory && comparison_plot(comparison, plot_directory))
+	if (scenario->plot_directory && comparison_plot(comparison, scenario->plot_directory))
 		status = EXIT_FAILED;
 	comparison_free(comparison);
 	return status;
@@ -55,13 +60,12 @@ static int parse_and_simulate(struct scenario *scenario, int argc, char **argv)
 {
 	static const struct option options[] = {
 		SCENARIO_OPTIONS,
-		{ "plot", required_argument, NULL, OPTION_PLOT },
+		{ "in-place", no_argument, NULL, OPTION_IN_PLACE },
 		{ "drain", no_argument, NULL, OPTION_DRAIN },
 		{ "list-models", no_argument, NULL, OPTION_LIST_MODELS },
 		{ "show-model", required_argument, NULL, OPTION_SHOW_MODEL },
 		{}
 	};
-	const char *plot_directory = NULL;
 	int option;
 
 	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
@@ -69,14 +73,14 @@ static int parse_and_simulate(struct scenario *scenario, int argc, char **argv)
 			return list_models();
 		if (option == OPTION_SHOW_MODEL)
 			return show_model(optarg);
-		if (option == OPTION_PLOT)
-			plot_directory = optarg;
+		if (option == OPTION_IN_PLACE)
+			scenario->in_place = true;
 		else if (option == OPTION_DRAIN)
 			scenario->drain = true;
 		else if (!scenario_take(scenario, option))
 			return EXIT_USAGE;
 	}
-	return scenario_open(scenario, argc, argv) ?: simulate(scenario, plot_directory);
+	return scenario_open(scenario, argc, argv) ?: simulate(scenario);
 }
 
 static int run_sim(int argc, char **argv)
@@ -105,7 +109,8 @@ const struct command cmd_sim = {
 	"  --flash-size SIZE     in place of the model's, such as 512M\n"
 	"  --set KEY=VALUE       a tunable, or disk.KEY or flash.KEY of a model\n"
 	"  --drain               write everything back at the end, and count that too\n"
-	"  --plot DIR            draw SVG files there, with gnuplot\n"
+	"  --disks one|each      one disk for all the trace's devices, or one for each (one)\n"
+	"  --in-place            run Konanki's cache, which writes in place, for the driver\n"
 	REPLAY_OPTIONS_HELP
 	"\n"
 	"A list with commas, for SIZE or VALUE, gives a run for each.\n"

@@ -3,8 +3,10 @@
 #include "lib/memory.h"
 #include "lib/units.h"
 #include "scenario.h"
+#include "sim/batch.h"
 #include "sim/model_file.h"
 
+#define MAX_JOBS	1024
 #define TIMED_DEPTH	32
 #define GIB_SECTORS	BIT_ULL(21)
 
@@ -14,6 +16,7 @@ void scenario_init(struct scenario *scenario)
 		.disk_name = "desktop",
 		.flash_name = "ssd",
 		.replay.max_pause_ns = U64_MAX,
+		.jobs = batch_usual_jobs(),
 	};
 }
 
@@ -35,7 +38,7 @@ static bool take_flash_size(struct scenario *scenario)
 bool scenario_take(struct scenario *scenario, int option)
 {
 	struct replay_config *replay = &scenario->replay;
-	u64 depth;
+	u64 count;
 
 	switch (option) {
 	case OPTION_DISK:
@@ -53,15 +56,34 @@ bool scenario_take(struct scenario *scenario, int option)
 		replay->durable = !strcasecmp(optarg, "yes");
 		return replay->durable || !strcasecmp(optarg, "no") || refuse("durable", "yes or no");
 	case OPTION_DEPTH:
-		if (kstrtou64(optarg, 10, &depth) || !depth || depth > REPLAY_MAX_DEPTH)
+		if (kstrtou64(optarg, 10, &count) || !count || count > REPLAY_MAX_DEPTH)
 			return refuse("depth", "a number from 1 to 4096");
-		replay->depth = depth;
+		replay->depth = count;
 		return true;
 	case OPTION_MAX_PAUSE:
 		return !parse_duration(optarg, &replay->max_pause_ns) ||
 		       refuse("max-pause", "a time such as 2s");
 	case OPTION_BACK_TO_BACK:
 		replay->max_pause_ns = 0;
+		return true;
+	case OPTION_RESTART_EVERY:
+		return (!parse_duration(optarg, &scenario->restart_every_ns) &&
+			scenario->restart_every_ns >= NSEC_PER_SEC) ||
+		       refuse("restart-every", "a time of a second or more, such as 8h");
+	case OPTION_WARM_UP:
+		return !parse_duration(optarg, &scenario->warm_up_ns) ||
+		       refuse("warm-up", "a time such as 10min");
+	case OPTION_DISKS:
+		scenario->disks = strcasecmp(optarg, "one") ? DISKS_EACH : DISKS_ONE;
+		return scenario->disks == DISKS_ONE || !strcasecmp(optarg, "each") ||
+		       refuse("disks", "one or each");
+	case OPTION_JOBS:
+		if (kstrtou64(optarg, 10, &count) || !count || count > MAX_JOBS)
+			return refuse("jobs", "a number from 1 to 1024");
+		scenario->jobs = count;
+		return true;
+	case OPTION_PLOT:
+		scenario->plot_directory = optarg;
 		return true;
 	default:
 		return trace_arguments_take(&scenario->arguments, option);
@@ -111,11 +133,11 @@ static int set_key(struct variant *variant, const char *key, const char *value)
 static void fit_disk(const struct scenario *scenario, struct variant *variant)
 {
 	u64 sectors = variant->disk.timing.sectors;
+	u64 needed = disk_ranges_longest(&scenario->disk_ranges,
+					 scenario->spool ? scenario->spool->source.end_sector : 0);
 
-	if (scenario->spool && scenario->spool->source.end_sector > sectors &&
-	    !sweep_has(&scenario->sweep, "disk.size")) {
-		sectors = min(round_up(scenario->spool->source.end_sector, GIB_SECTORS),
-			      MODEL_MAX_SECTORS);
+	if (needed > sectors && !sweep_has(&scenario->sweep, "disk.size")) {
+		sectors = min(round_up(needed, GIB_SECTORS), MODEL_MAX_SECTORS);
 		variant->disk_enlarged = true;
 	}
 	variant->disk.timing.sectors = scenario->disk.timing.sectors;
@@ -133,6 +155,10 @@ int scenario_variant(const struct scenario *scenario, unsigned int run, struct v
 	config->flash = scenario->flash_name ? &variant->flash : NULL;
 	config->replay = scenario->replay;
 	config->drain = scenario->drain;
+	config->in_place = scenario->in_place;
+	config->disk_ranges = scenario->disk_ranges;
+	config->restart_every_ns = scenario->restart_every_ns;
+	config->warm_up_ns = scenario->warm_up_ns;
 	hyb_settings_default(&config->settings);
 	for (unsigned int i = 0; i < sweep->axis_count; i++)
 		if (set_key(variant, sweep->axes[i].key, sweep_value(sweep, i, run)))
@@ -173,12 +199,8 @@ static int check_variants(const struct scenario *scenario)
 	return 0;
 }
 
-int scenario_open(struct scenario *scenario, int argc, char **argv)
+int scenario_check(struct scenario *scenario)
 {
-	struct trace_arguments *arguments = &scenario->arguments;
-
-	if (!trace_arguments_finish(arguments, argc, argv))
-		return EXIT_USAGE;
 	if (!scenario->disk_name && !scenario->flash_name) {
 		warnx("with neither a disk nor flash there is nothing to simulate");
 		return EXIT_USAGE;
@@ -186,18 +208,54 @@ int scenario_open(struct scenario *scenario, int argc, char **argv)
 	if (load_model(scenario->disk_name, false, &scenario->disk) ||
 	    load_model(scenario->flash_name, true, &scenario->flash))
 		return EXIT_FAILED;
-	if (check_variants(scenario))
-		return EXIT_USAGE;
-	scenario->trace = trace_open(arguments->paths, arguments->path_count, &arguments->options);
-	scenario->spool = scenario->trace ? spool_trace(scenario->trace) : NULL;
-	if (!scenario->spool || check_variants(scenario))
+	return check_variants(scenario) ? EXIT_USAGE : EXIT_OK;
+}
+
+static int assign_disks(struct scenario *scenario)
+{
+	unsigned int devices = trace_notes(scenario->trace)->devices;
+
+	if (scenario->disks == DISKS_EACH && devices > LOOP_MAX_DISKS) {
+		warnx("the trace has %u devices, and at most %d can each have a disk; pick one with --device",
+		      devices, LOOP_MAX_DISKS);
+		return -1;
+	}
+	if (scenario->disks != DISKS_ONE && scenario->disk_name && devices <= LOOP_MAX_DISKS) {
+		scenario->disk_ranges.count = devices;
+		memcpy(scenario->disk_ranges.starts, scenario->spool->device_starts,
+		       devices * sizeof(u64));
+	}
+	return 0;
+}
+
+int scenario_read(struct scenario *scenario, struct trace *trace)
+{
+	scenario->trace = trace;
+	scenario->spool = trace ? spool_trace(trace) : NULL;
+	if (!scenario->spool || assign_disks(scenario) || check_variants(scenario))
 		return EXIT_FAILED;
+	if (scenario->warm_up_ns > scenario->spool->span_ns) {
+		warnx("the warm-up leaves nothing to count: the trace spans only %s",
+		      format_duration(scenario->spool->span_ns).text);
+		return EXIT_FAILED;
+	}
 	if (!scenario->durable_given)
 		scenario->replay.durable = !scenario->spool->barriers;
 	if (!scenario->replay.depth)
 		scenario->replay.depth =
 			scenario->replay.max_pause_ns && scenario->spool->span_ns ? TIMED_DEPTH : 1;
 	return EXIT_OK;
+}
+
+int scenario_open(struct scenario *scenario, int argc, char **argv)
+{
+	struct trace_arguments *arguments = &scenario->arguments;
+
+	if (!trace_arguments_finish(arguments, argc, argv))
+		return EXIT_USAGE;
+	return scenario_check(scenario) ?:
+	       scenario_read(scenario, trace_open(arguments->paths, arguments->path_count,
+						  &arguments->options));
 }
 
 void scenario_close(struct scenario *scenario)

@@ -129,6 +129,8 @@ static void add_hybrid(struct figures *figures, const struct sim_result *result)
 	add(figures, "logged_percent", "Writes logged", FIGURE_PERCENT,
 	    percent(stats->writes_logged, stats->writes));
 	add(figures, "dirty_bytes", "Dirty at the end", FIGURE_BYTES, stats->dirty_bytes);
+	add(figures, "ram_bytes", "RAM at the end", FIGURE_BYTES,
+	    result->has_core ? (double)(stats->ram_bytes + stats->index_bytes) : NAN);
 	add(figures, "drain_s", "Drain", FIGURE_SECONDS,
 	    result->drain_ns ? seconds(result->drain_ns) : NAN);
 	add(figures, "startup_s", "", FIGURE_SECONDS, seconds(result->startup_ns));
@@ -195,23 +197,25 @@ static void put_percentiles(struct json_object *object, const struct histogram *
 				histogram_percentile_ns(histogram, percent) / NSEC_PER_USEC);
 }
 
+void figure_put(struct json_object *object, const char *key, struct figure figure)
+{
+	if (figure.unit <= FIGURE_BYTES && !isnan(figure.value))
+		json_put_count(object, key, (u64)figure.value);
+	else
+		json_put_number(object, key, figure.value);
+}
+
 void figures_put(struct json_object *object, const struct sim_result *result)
 {
 	struct hyb_stats stats = result->stats;
 	struct figures figures;
 
 	figures_collect(result, &figures);
-	for (unsigned int i = 0; i < figures.count; i++) {
-		const struct figure *figure = &figures.items[i];
-
-		if (figure->unit <= FIGURE_BYTES && !isnan(figure->value))
-			json_put_count(object, figure->key, (u64)figure->value);
-		else
-			json_put_number(object, figure->key, figure->value);
-	}
+	for (unsigned int i = 0; i < figures.count; i++)
+		figure_put(object, figures.items[i].key, figures.items[i]);
 	put_percentiles(object, &result->replay.all);
 	nand_wear_put(object, result->flash.usage.nand);
-	if (!is_hybrid(result))
+	if (!result->has_core)
 		return;
 	object = json_put_object(object, "core");
 	for (size_t i = 0; i < HYB_STAT_COUNT; i++)

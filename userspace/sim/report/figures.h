@@ -30,6 +30,7 @@ struct figure {
 /* @key must exist. */
 struct figure figure_of(const struct sim_result *result, const char *key);
 struct unit_text figure_format(struct figure figure);
+void figure_put(struct json_object *object, const char *key, struct figure figure);
 
 /* Adds all figures to @object, and for a hybrid the core's own under "core". */
 void figures_put(struct json_object *object, const struct sim_result *result);

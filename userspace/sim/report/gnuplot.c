@@ -42,6 +42,31 @@ void gnuplot_quote(FILE *script, const char *text)
 	fputc('"', script);
 }
 
+void gnuplot_title(FILE *script, const char *path, const char *what)
+{
+	char *title = must_format("%s: %s (simulated)", basename(path), what);
+
+	fputs("set title ", script);
+	gnuplot_quote(script, title);
+	fputc('\n', script);
+	free(title);
+}
+
+void gnuplot_steps(FILE *script, const char *x_label, unsigned int count, const char *y_label)
+{
+	fprintf(script, "set ylabel '%s'\nset yrange [0:1e-6<*]\nset xrange [-0.25:%u-0.75]\n"
+		"set offsets 0, 0, graph 0.05, 0\nset xlabel ", y_label, count);
+	gnuplot_quote(script, x_label);
+	fputc('\n', script);
+}
+
+void gnuplot_name_step(FILE *script, unsigned int step, const char *name)
+{
+	fprintf(script, "set xtics %s(", step ? "add " : "");
+	gnuplot_quote(script, name);
+	fprintf(script, " %u)\n", step);
+}
+
 static int run_gnuplot(int script_fd, int picture_fd)
 {
 	/* -d shuts out the user's start-up file. */

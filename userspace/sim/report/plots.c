@@ -6,19 +6,7 @@
 #include "gnuplot.h"
 #include "lib/memory.h"
 
-#define BARE_STYLE		"lc rgb '#505050' dt 2 lw 2"
 #define PERCENTILE_STEPS	500
-
-static void set_title(FILE *script, const struct comparison *comparison, const char *what)
-{
-	char *title = must_format("%s: %s (simulated)",
-				  basename(trace_name(comparison->scenario->trace)), what);
-
-	fputs("set title ", script);
-	gnuplot_quote(script, title);
-	fputc('\n', script);
-	free(title);
-}
 
 /* Adds a line to the plot command. It is named by the swept values from @first_axis on. */
 static void name_line(FILE *script, const struct comparison *comparison, const char *style,
@@ -69,7 +57,8 @@ static int plot_distribution(const struct comparison *comparison, const char *di
 
 	if (!script)
 		return -1;
-	set_title(script, comparison, writes ? "write latency" : "read latency");
+	gnuplot_title(script, trace_name(comparison->scenario->trace),
+		      writes ? "write latency" : "read latency");
 	fputs("set logscale x\nset format x '%g'\nset xlabel 'Latency (ms)'\nset yrange [0:100]\n"
 	      "set ylabel 'Requests that took no longer (%)'\nset xrange [*<0.1:1<*]\nplot ",
 	      script);
@@ -108,19 +97,6 @@ static void write_series(FILE *script, const struct sweep_plot *plot,
 	fputs("e\n", script);
 }
 
-static void set_sweep_axes(FILE *script, const struct sweep_axis *axis,
-			   const struct sweep_plot *plot)
-{
-	fprintf(script, "set ylabel '%s'\nset yrange [0:1e-6<*]\nset xrange [-0.25:%u-0.75]\n"
-		"set offsets 0, 0, graph 0.05, 0\nset xlabel ", plot->axis, axis->count);
-	gnuplot_quote(script, axis->key);
-	fputs("\nset xtics (", script);
-	for (unsigned int i = 0; i < axis->count; i++) {
-		gnuplot_quote(script, axis->values[i]);
-		fprintf(script, " %u%s", i, i + 1 < axis->count ? ", " : ")\n");
-	}
-}
-
 /* The first list runs along the bottom, and each pick from the others is a line. */
 static int plot_sweep(const struct comparison *comparison, const char *directory,
 		      const struct sweep_plot *plot)
@@ -136,8 +112,10 @@ static int plot_sweep(const struct comparison *comparison, const char *directory
 	while (sweep->axes[axis].count == 1)
 		axis++;
 	points = sweep->axes[axis].count;
-	set_title(script, comparison, plot->title);
-	set_sweep_axes(script, &sweep->axes[axis], plot);
+	gnuplot_title(script, trace_name(comparison->scenario->trace), plot->title);
+	gnuplot_steps(script, sweep->axes[axis].key, points, plot->axis);
+	for (unsigned int i = 0; i < points; i++)
+		gnuplot_name_step(script, i, sweep->axes[axis].values[i]);
 	fputs("plot ", script);
 	for (unsigned int i = 0; i < comparison->count; i += points) {
 		if (with_bare && has_own_bare(&runs[i]))

@@ -15,7 +15,9 @@ static void print_requests(const struct scenario *scenario)
 	print_counted(spool->writes, "write");
 	printf(" in %s\n", format_duration(spool->span_ns).text);
 	if (devices > 1)
-		printf("%-12s%u, laid end to end; --device picks one\n", "Devices", devices);
+		printf("%-12s%u, %s; --device picks one\n", "Devices", devices,
+		       scenario->disk_ranges.count ? "each on a disk of its own" :
+						     "laid end to end on one disk");
 }
 
 static void print_replay(const struct scenario *scenario)
@@ -31,6 +33,14 @@ static void print_replay(const struct scenario *scenario)
 	       replay->durable ? "each durable before it ends (--durable yes)" :
 	       scenario->spool->barriers ? "durable where the trace flushes (--durable no)" :
 	       "never flushed, so not durable (--durable no)");
+	if (scenario->restart_every_ns)
+		printf("%-12severy %s\n", "Restarts",
+		       format_duration(scenario->restart_every_ns).text);
+	if (scenario->warm_up_ns)
+		printf("%-12sthe first %s, which is not counted\n", "Warm-up",
+		       format_duration(scenario->warm_up_ns).text);
+	if (scenario->in_place)
+		printf("%-12sKonanki's, which writes in place; not the driver's\n", "Cache");
 }
 
 static bool is_swept(const struct sweep *sweep, const char *key)
@@ -81,6 +91,11 @@ void scenario_put(struct json_object *root, const struct scenario *scenario)
 	json_put_number(trace, "span_s", (double)scenario->spool->span_ns / NSEC_PER_SEC);
 	json_put_flag(replay, "durable", scenario->replay.durable);
 	json_put_count(replay, "depth", scenario->replay.depth);
+	json_put_count(replay, "disks", max(scenario->disk_ranges.count, 1));
+	json_put_number(replay, "restart_every_s",
+			(double)scenario->restart_every_ns / NSEC_PER_SEC ?: NAN);
+	json_put_number(replay, "warm_up_s", (double)scenario->warm_up_ns / NSEC_PER_SEC);
+	json_put_text(replay, "cache", scenario->in_place ? "in-place" : "log");
 	json_put_number(replay, "max_pause_s",
 			max_pause_ns == U64_MAX ? INFINITY : (double)max_pause_ns / NSEC_PER_SEC);
 }

@@ -74,21 +74,29 @@ static struct input *start_reading(struct input *input, int status)
 	return NULL;
 }
 
+struct input *input_open_fd(const char *name, int fd)
+{
+	struct input *input = new_input(name);
+
+	input->fd = fd;
+	return start_reading(input, archive_read_open_fd(input->archive, fd, READ_BYTES));
+}
+
 struct input *input_open(const char *path)
 {
 	bool is_stdin = !strcmp(path, "-");
-	struct input *input = new_input(is_stdin ? "standard input" : path);
+	const char *name = is_stdin ? "standard input" : path;
+	int fd = is_stdin ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
 	struct stat status;
 
-	input->fd = is_stdin ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
-	if (input->fd >= 0 && !fstat(input->fd, &status)) {
+	if (fd >= 0 && !fstat(fd, &status)) {
 		if (!S_ISDIR(status.st_mode))
-			return start_reading(input, archive_read_open_fd(input->archive, input->fd,
-									 READ_BYTES));
+			return input_open_fd(name, fd);
 		errno = EISDIR;
 	}
-	warn("%s", input->name.text);
-	input_close(input);
+	warn("%s", printable(name).text);
+	if (fd >= 0)
+		close(fd);
 	return NULL;
 }
 

@@ -11,6 +11,8 @@ struct input;
 
 /* "-" is standard input. Every failure here is reported on stderr. */
 struct input *input_open(const char *path);
+/* Takes over @fd. */
+struct input *input_open_fd(const char *name, int fd);
 /* @data must outlive the input. */
 struct input *input_open_memory(const char *name, const void *data, size_t bytes);
 void input_close(struct input *input);

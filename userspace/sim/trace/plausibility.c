@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdarg.h>
+#include "lib/compare.h"
 #include "lib/units.h"
 #include "plausibility.h"
 
@@ -33,16 +34,9 @@ struct judge {
 	bool plausible;
 };
 
-static int ascending(const void *a, const void *b)
-{
-	const u64 *left = a, *right = b;
-
-	return (*left > *right) - (*left < *right);
-}
-
 static u64 median(u64 *values, unsigned int count)
 {
-	qsort(values, count, sizeof(*values), ascending);
+	qsort(values, count, sizeof(*values), compare_u64);
 	return count ? values[count / 2] : 0;
 }
 

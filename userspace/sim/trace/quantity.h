@@ -24,6 +24,11 @@ struct trace_units {
 	const struct trace_unit *of[QUANTITIES];
 };
 
+static inline bool units_any(const struct trace_units *units)
+{
+	return memchr_inv(units, 0, sizeof(*units));
+}
+
 extern const char *const quantity_names[QUANTITIES];
 
 /* QUANTITIES if there is none of that name. */

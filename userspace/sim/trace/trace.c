@@ -55,9 +55,7 @@ static struct event_reader *open_reader(struct trace *trace)
 	/* A CPU that did no I/O leaves an empty file. */
 	binary = format ? !strcasecmp(format, "blktrace") :
 			  blktrace_magic_at(head, bytes) || (!bytes && trace->notes.files > 1);
-	if (binary && (trace->options.columns ||
-		       memcmp(&trace->options.units, &(struct trace_units){},
-			      sizeof(struct trace_units)) != 0)) {
+	if (binary && (trace->options.columns || units_any(&trace->options.units))) {
 		warnx("%s: a binary blktrace has no columns or units to set", trace_name(trace));
 		return NULL;
 	}

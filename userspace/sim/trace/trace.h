@@ -21,6 +21,12 @@ struct trace_options {
 	bool skip_bad_lines;
 };
 
+/* Whether they say anything of the format. */
+static inline bool trace_options_describe(const struct trace_options *options)
+{
+	return options->format || options->columns || units_any(&options->units);
+}
+
 struct trace_record {
 	struct sim_request request;
 	u64 bytes;		/* as written, which need not be whole sectors */
