@@ -14,8 +14,9 @@ given=("${@:2}")
 mkdir -p "$out"
 
 # choose_traces WORKLOAD...: sets $traces to the user's, or else to these, made if need be.
+# A generated one may have settings in its name, as in "laptop burst=2".
 choose_traces() {
-	local name file
+	local name file words
 
 	traces=("${given[@]}")
 	[ ${#traces[@]} = 0 ] || return 0
@@ -26,7 +27,8 @@ choose_traces() {
 			file+=.xz
 			[ -e "$file" ] || "$TOP/scripts/workloads/record" "${file%/*}" >&2
 		else
-			"$TOP/scripts/workloads/generate" "$name" >"$file"
+			read -ra words <<<"$name"
+			"$TOP/scripts/workloads/generate" "${words[@]}" >"$file"
 		fi
 		traces+=("$file")
 	done
@@ -58,21 +60,20 @@ measure() {
 # show TABLE: rounds the figures, and lines up the columns.
 show() {
 	awk -F'\t' '{
-		printf "  %-26s", $1
+		printf "  %-32s", $1
 		for (i = 2; i <= NF; i++)
 			printf (NR > 1 && $i != "" ? " %13.1f" : " %13s"), $i
 		print ""
 	}' "$1"
 }
 
-# claim TEXT TABLE AWK-PROGRAM: the program sees the table's rows, and sets "ours" and "holds".
-# A claim for which it sets nothing is about a workload that was not run, and is left out.
+# claim TEXT TABLE CONDITION WHAT FIGURE [ROWS]: says whether a claim holds in every row of the
+# table, in some, or in none. CONDITION and FIGURE are awk's, and WHAT says what FIGURE is. Only
+# the rows whose names match ROWS count, and a claim with no such row is left out.
 claim() {
-	tail -n +2 "$2" | awk -F'\t' -v text="$1" "$3"'
-		END {
-			if (ours != "")
-				printf "  %-5s Paper: %s\n        Ours:  %s\n", holds ? "holds" : "MISS", text, ours
-		}'
+	tail -n +2 "$2" | awk -F'\t' -v text="$1" -v what="$4" -v rows="${6-}" \
+		-f "$TOP/scripts/papers/claim.awk" \
+		-f <(echo "\$1 ~ rows { count($3, $5) }")
 }
 
 # plot NAME TITLE: gnuplot's commands come from standard input, and run in the output directory.

@@ -128,6 +128,18 @@ static void a_stick_is_slow_out_of_order_and_merges_what_waits(void **state)
 	assert_int_equal(result.flash.commands.written_sectors, 2048 * 8);
 }
 
+static void nand_takes_only_its_cells_time_on_a_free_bus(void **state)
+{
+	struct workload reads = { 100, 4, MIB_SECTORS, 100 };
+
+	use(NULL, "nand");
+	flash.timing.sectors = 4 * MIB_SECTORS;
+	flash.nand.prewrite_percent = 100;
+	assert_near(run_us(reads), 25 + 2048 * 0.025, 0.02);
+	flash.nand.free_bus = true;
+	assert_near(run_us(reads), 25, 0.02);
+}
+
 static void pauses_are_kept_or_cut(void **state)
 {
 	struct workload reads = { 11, 8, MIB_SECTORS, 100, .gap_ns = 5ULL * NSEC_PER_SEC };
@@ -291,6 +303,7 @@ int test_runs(void)
 		cmocka_unit_test(a_queue_shortens_the_seeks),
 		cmocka_unit_test(a_durable_write_costs_a_flush_which_writers_share),
 		cmocka_unit_test(a_stick_is_slow_out_of_order_and_merges_what_waits),
+		cmocka_unit_test(nand_takes_only_its_cells_time_on_a_free_bus),
 		cmocka_unit_test(pauses_are_kept_or_cut),
 		cmocka_unit_test(a_resting_disk_spins_down_and_saves_energy),
 		cmocka_unit_test(flash_life_follows_from_its_cycles),

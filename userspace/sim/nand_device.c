@@ -56,8 +56,14 @@ static void describe_chips(struct nand_device *device, const struct device_model
 	device->config.algorithm = ftl_algorithm_name(nand->algorithm);
 	device->chip_count = ftl_algorithm_chips(device->config.algorithm);
 	for (u32 i = 0; i < device->chip_count; i++) {
-		nand_chip_init(&device->chips[i], &nand->chips[i], nand->onfi_mode,
-			       &device->busy_ns);
+		const struct nand_chip_model *chip = &nand->chips[i];
+
+		nand_chip_init(&device->chips[i], chip, nand->onfi_mode, &device->busy_ns);
+		if (nand->free_bus)
+			device->chips[i].times = (struct nand_times){
+				.read_ns = chip->read_ns, .program_ns = chip->program_ns,
+				.erase_ns = chip->erase_ns
+			};
 		device->config.chips[device->chip_count - 1 - i] = &device->chips[i].nand;
 	}
 	main->endurance = model->endurance_cycles;
@@ -268,6 +274,7 @@ static const char *const pair_distances[] = { "0", "3", "6", NULL };
 static const struct model_key keys[] = {
 	MODEL_KEY("algorithm", MODEL_CHOICE, nand.algorithm, .choices = algorithms),
 	MODEL_KEY("onfi_mode", MODEL_COUNT, nand.onfi_mode, 0, NAND_ONFI_MODES - 1, true),
+	MODEL_KEY("free_bus", MODEL_YES_NO, nand.free_bus),
 	MODEL_KEY("prewrite_percent", MODEL_COUNT, nand.prewrite_percent, 0, 100),
 	MODEL_KEY("pair_distance", MODEL_CHOICE, nand.pairing, .choices = pair_distances),
 	CHIP_KEYS("", NAND_MAIN, true),

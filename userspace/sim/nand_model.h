@@ -19,6 +19,7 @@ struct nand_chip_model {
 struct nand_model {
 	u64 algorithm;		/* for ftl_algorithm_name() */
 	u64 onfi_mode;
+	bool free_bus;		/* only the cells take time */
 	u64 prewrite_percent;
 	u64 pairing;		/* a third of the distance between paired pages; 0 for SLC */
 	struct nand_chip_model chips[NAND_MODEL_CHIPS];
