@@ -172,6 +172,9 @@ static void each_tool_is_read_with_any_of_its_options(void **state)
 		{ "10,2048,8,28,1\n1510,4096,16,2a,1\n4010,4112,1,2a,1\n", SAMPLE_REQUESTS },
 		{ ("DiskRead,TimeStamp,CPU,ByteOffset,IOSize,DiskNum\nDiskFlush,TimeStamp,DiskNum\n"
 		   "DiskWrite,1,0,0x1000,0x200,0\nDiskFlush,3,0\n"), "0 W 8 1;2 F 0 0;" },
+		{ ("IO Type, Start Time, End Time, IO Size, Byte Offset, Disk\n"
+		   "DiskWrite, 9, 10, 0x200, 0x1000, 0\nDiskRead, 7, 12, 0x400, 0x0, 0\n"),
+		  "0 R 0 2;2 W 8 1;" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {

@@ -70,6 +70,9 @@ const struct text_format text_formats[] = {
 	{ "xperf", "time=us@TimeStamp,op@DiskRead|DiskWrite,offset=bytes@ByteOffset,length=bytes@IOSize,device@DiskNum",
 	  .other_columns = "time=us@TimeStamp,op@DiskFlush,device@DiskNum", .parse = parse_xperf,
 	  .about = "a dump with its header: the rows DiskRead, DiskWrite and DiskFlush" },
+	/* The report of "xperf -a diskio -detail". */
+	{ "xperf", "time=us@Start Time,op@IO Type,offset=bytes@Byte Offset,length=bytes@IO Size,device@Disk?",
+	  .sort_window = USUAL_SORT_WINDOW },
 	{}
 };
 
