@@ -6,6 +6,8 @@
 make_flaky_devices() {
 	local medium
 
+	# A leap of the clock would make a short outage a long one.
+	copy_common_programs
 	make_devices "$@"
 	modprobe dm-flakey
 	for medium in hdd flash; do
