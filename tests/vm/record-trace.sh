@@ -24,3 +24,13 @@ totals() {
 expect_equal "$(totals recorded)" '"reads":30,"writes":20,"read_bytes":122880,"write_bytes":163840,"flushes":1'
 expect_equal "$(totals text)" "$(totals recorded)"
 expect_match "$(totals twice.blktrace.1)" '^"reads":60,"writes":40,'
+
+echo "advise records a device by itself, and leaves no trace running."
+hybridctl advise --record /dev/hdd --for 1h --save kept --json >advice &
+wait_until 600 grep -qsx 1 /sys/block/hdd/trace/enable
+sleep 10
+dd if=/dev/zero of=/dev/hdd bs=8k count=20 oflag=direct,sync status=none
+wait $!
+expect_equal "$(jq .trace.writes advice)" 20 "the count of writes"
+expect_match "$(totals kept)" '^"reads":0,"writes":20,'
+expect_equal "$(</sys/block/hdd/trace/enable)" 0 "the trace's switch"
