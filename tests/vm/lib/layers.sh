@@ -32,6 +32,8 @@ start_lvm() {
 # The LVM tools would first read the device.
 stop_lvm() {
 	dmsetup remove "$1-volume"
+	rm "/dev/$1/volume"
+	rmdir "/dev/$1"
 }
 
 make_luks() {
