@@ -11,6 +11,7 @@ example() {
 
 make_medium sdb hdd lossy=0 mib=16384
 make_nand small 7
+printf '%s\n' 0,db,write,10,4096 7,db,read,20,8192 >my.csv
 
 # An hour of the virtual clock.
 {
@@ -18,7 +19,9 @@ make_nand small 7
 	sleep 1
 	fio --name=load --filename=/dev/sdb --rw=randwrite --direct=1 --sync=1 --number_ios=300 >/dev/null
 } &
-example trace-info | grep -E 'writes.* 300'
+example trace-info >said
+grep -E '^Writes +300 ' said
+grep -E '^Reads +1 .8 KiB' said
 wait $!
 example probe
 example advise | grep 'hybridctl attach'
