@@ -123,6 +123,11 @@ sweep_has_intent() {
 	[ -e "${RECORD%.conf}.intent" ] || [ -e /run/dm-hybrid/data.intent ]
 }
 
+# As a finished "detach --next-boot" leaves it.
+sweep_is_leaving() {
+	[[ $(<"$RECORD") = *'detached = yes'* && $(sweep_settings) = 'disk through none '* ]]
+}
+
 sweep_expect_attached() {
 	local log_id file
 
@@ -158,7 +163,7 @@ sweep_go_on_using() {
 	[ -b "$HYBRID" ] || return 0
 	if [ -e "$SYSFS" ]; then
 		figure_is state flash-lost && return
-		[ "$(sweep_settings)" = "$settings" ] || sweep_has_intent ||
+		[ "$(sweep_settings)" = "$settings" ] || sweep_has_intent || sweep_is_leaving ||
 			fail "nothing says that the settings are amiss"
 		if [ "$1" = restart ] && [ -e "$RECORD" ] && [[ $(<"$RECORD") != *detached* ]]; then
 			sweep_tune
