@@ -53,3 +53,22 @@ hybrid_remove
 expect_match "$(hybridctl detach data)" '4 KiB was written back'
 has_block 3000 "$DISK"
 has_block 4000 "$DISK"
+
+echo "abandon-flash ends only once the disk has what RAM held."
+start_afresh
+DISK_MODEL="ssd flush_us=3000000" make_devices 64 32
+mkswap -q "$DISK"
+hybridctl attach "$DISK" "$FLASH" --name data routing=size writeback=demand
+find_sysfs
+write_block 2000
+media unplug flash
+expect_failure write_block 3000
+wait_until 30 figure_is state flash-lost
+# The clock must not leap over the disk's flush.
+copy_common_programs
+hybridctl abandon-flash data --yes
+expect_figure state disk-only
+media off
+hybrid_remove
+media on
+has_block 2000 "$DISK"

@@ -2,6 +2,7 @@
 #include <err.h>
 #include <getopt.h>
 #include "command.h"
+#include "hybridctl/offline/drain_watch.h"
 #include "hybridctl/offline/inspect.h"
 #include "hybridctl/pair/change.h"
 #include "hybridctl/pair/members.h"
@@ -10,6 +11,8 @@
 #include "lib/units.h"
 
 #define QUESTION "Give up the flash?"
+/* Long enough for a disk to spin up or reset. */
+#define RESCUE_PATIENCE_NS (60ULL * NSEC_PER_SEC)
 
 static const char consequences[] =
 	"Files written lately may be missing or hold older data, and the filesystem may be\n"
@@ -46,8 +49,32 @@ static bool abandon(const char *name, const struct running *hybrid)
 	return done;
 }
 
-static int abandon_running(const struct running *hybrid, bool yes)
+/* What RAM still holds is not counted as given up, so it must reach the disk. */
+static bool await_rescue(struct running *hybrid)
 {
+	u64 stalled_ns = 0, written_bytes = 0;
+
+	while (running_refresh(hybrid)) {
+		if (hybrid->state != HYB_STATE_RESCUING)
+			return true;
+		if (hybrid->stats.writeback_bytes != written_bytes)
+			stalled_ns = 0;
+		if (stalled_ns >= RESCUE_PATIENCE_NS) {
+			warnx("%s: the disk does not take the %s that only RAM holds; keep the power on, and check the disk and its cable",
+			      hybrid->name, format_size(hybrid->stats.dirty_bytes).text);
+			break;
+		}
+		written_bytes = hybrid->stats.writeback_bytes;
+		stalled_ns += DRAIN_POLL_NS;
+		pause_ns(DRAIN_POLL_NS);
+	}
+	return false;
+}
+
+static int abandon_running(struct running *hybrid, bool yes)
+{
+	if (!await_rescue(hybrid))
+		return EXIT_FAILED;
 	if (hybrid->state == HYB_STATE_FLASH_LOST) {
 		printf("The flash of %s went with up to %s that the disk lacks.\n%s",
 		       hybrid->name, format_size(hybrid->stats.dirty_bytes).text, consequences);
@@ -58,7 +85,7 @@ static int abandon_running(const struct running *hybrid, bool yes)
 		      hybrid->name, hyb_state_name(hybrid->state));
 		return EXIT_FAILED;
 	}
-	if (!abandon(hybrid->name, hybrid))
+	if (!abandon(hybrid->name, hybrid) || !await_rescue(hybrid))
 		return EXIT_FAILED;
 	printf("%s goes on from its disk. 'hybridctl replace-flash' gives it a new flash.\n",
 	       hybrid->name);
