@@ -23,6 +23,7 @@ subdir-ccflags-y += \
 	$(call probe,QUEUE_FEATURES,blkdev.h,\<BLK_FEAT_WRITE_CACHE\>) \
 	$(call probe,HRTIMER_SETUP,hrtimer.h,\<hrtimer_setup\>) \
 	$(call probe,ALLOC_PAGES_BULK,gfp.h,define alloc_pages_bulk\>) \
+	$(call probe,SHRINKER_ALLOC,shrinker.h,\<shrinker_alloc\>) \
 	$(call probe,SHOULD_MERGE,blk-mq.h,\<BLK_MQ_F_SHOULD_MERGE\>) \
 	$(call probe,CONST_BIN_ATTRIBUTE,sysfs.h,\*read\>.*const struct bin_attribute) \
 	$(call probe,CONST_BIN_ATTRS,sysfs.h,const struct bin_attribute.*\<bin_attrs;) \

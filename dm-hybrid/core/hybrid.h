@@ -30,7 +30,8 @@
 #define HYB_PAGE_BYTES		4096U
 #define HYB_PAGE_SECTORS	8U
 #define HYB_NODE_BYTES		512U
-#define HYB_MAX_IO_PAGES	128U
+#define HYB_MAX_IO_PAGES	256U
+#define HYB_MAX_IN_PLACE_SECTORS 64U
 #define HYB_MAX_EXPECTED_READS	32U
 #define HYB_MIN_FLASH_SECTORS	(32U << 11)
 #define HYB_MAX_DISK_SECTORS	BIT_ULL(41)
@@ -60,6 +61,15 @@ enum hyb_flag {
 	HYB_READAHEAD = 1 << 3,
 	HYB_IDLE_PRIORITY = 1 << 4,
 	HYB_TRACED = 1 << 5,		/* the host wants HYB_NOTICE_ROUTE for it */
+	HYB_IN_PLACE = 1 << 6,		/* the flash can read into its pages; see hyb_io */
+};
+
+/* How cached data has been read. The placement policy says what becomes of it at the tail. */
+enum hyb_heat {
+	HYB_UNREAD,
+	HYB_READ_ONCE,
+	HYB_HOT,	/* read again, but not since it was last appended */
+	HYB_HOT_AGAIN,
 };
 
 struct hyb_request;
@@ -75,6 +85,11 @@ struct hyb_request;
  * the disk has. A failed discard should be reported as a success. The host
  * should report a bad sector as -ENODATA, and a removed device as -ENODEV.
  * The core takes any other error for one that may pass.
+ *
+ * A read with @completes is all that a HYB_IN_PLACE request needs. If the payload then has
+ * @checksum, the host ends the request itself, without the lock; hyb_poll() never gives it
+ * back. It sets @took_ns, and may take some milliseconds to report the I/O. If the payload
+ * differs, it reports -EAGAIN, and the request is still the core's.
  */
 struct hyb_io {
 	enum hyb_op op;
@@ -84,9 +99,13 @@ struct hyb_io {
 	bool fua;
 	bool background;		/* no request waits for it; keep it unmerged if a read */
 	struct hyb_request *request;	/* NULL with @pages */
+	struct hyb_request *payer;	/* with @pages: the read that it is made for, or NULL */
 	u32 request_sectors;
 	u32 page_offset;
 	void **pages;
+	bool completes;
+	u32 checksum;
+	u64 took_ns;
 
 	/* The host's, from hyb_poll() until hyb_io_done(). */
 	struct list_head link;
@@ -126,9 +145,10 @@ struct hyb_progress {
 	u32 started;			/* sectors */
 	/* Of a read. */
 	u32 flash_sectors, disk_sectors, before, after;
-	bool copy, bypass, again, retried;
+	bool copy, bypass, again, retried, seen;
+	u8 heat;			/* of its copy */
 	/* Of a write. */
-	bool direct, paced, neighbours, holds, cancels, splits, starved;
+	bool direct, paced, neighbours, holds, cancels, announces, splits, starved;
 	u64 cutoff;
 	u32 resets, losses;		/* the disk's, when the request last looked */
 	/* What a flush or a FUA write waits for. */
@@ -244,6 +264,8 @@ struct hyb_sizes {
 	u32 tombstones;		/* that may wait for room in the log */
 	u32 index_nodes;	/* the cap on the index */
 	u32 ram_sectors;	/* in place of ram_mib */
+	u32 warm_sectors;	/* of summaries that a load reads for their clean copies */
+	u32 samples;		/* one more than the copies that a load compares with the disk */
 	bool no_witnesses;	/* the fingerprint has only its fixed regions */
 };
 
@@ -256,6 +278,7 @@ struct hyb_config {
 	u8 new_id[HYB_ID_BYTES];	/* random: the log's identity, if it gets formatted */
 	u64 start_id;			/* random, not zero, and new for each instance */
 	bool no_disk;			/* only to inspect a log: the disk is never touched */
+	u64 machine_bytes;		/* its RAM, for max_index_mib auto; 0 if unknown */
 };
 
 enum hyb_verdict {
@@ -311,6 +334,9 @@ struct hyb_report {
 	u32 lost_records;	/* stretches of the dirty log that could not */
 };
 
+/* The most that the index takes, for a log of this size. */
+u64 hyb_index_limit_bytes(const struct hyb_settings *settings, u64 log_sectors, u64 machine_bytes);
+
 /* Returns NULL for lack of memory. Touches no device. */
 struct hyb *hyb_create(const struct hyb_config *config);
 /* Never writes. I/Os and requests still out are abandoned, as in a power cut. */
@@ -318,6 +344,9 @@ void hyb_destroy(struct hyb *h);
 
 /* Probes both devices and recovers the log. Only reads. */
 enum hyb_verdict hyb_load(struct hyb *h, struct hyb_report *report);
+
+/* After hyb_load(), if the host knows that the disk has gone on without the log. */
+void hyb_forget_copies(struct hyb *h);
 
 /* In place of hyb_load(): writes an empty log over whatever the flash holds. */
 int hyb_format(struct hyb *h);
@@ -370,10 +399,14 @@ static inline void hyb_io_work(struct hyb_io *io)
 const struct hyb_settings *hyb_settings(const struct hyb *h);
 /* @settings must have passed hyb_settings_check(). They take effect at once. */
 void hyb_configure(struct hyb *h, const struct hyb_settings *settings, u64 now_ns);
+/* Memory is short: gives up the oldest quarter of the clean copies. */
+void hyb_shrink(struct hyb *h, u64 now_ns);
 /* The disk has grown. */
 void hyb_grow(struct hyb *h, u64 disk_sectors, u64 now_ns);
 
 enum hyb_state hyb_state(const struct hyb *h);
+/* Whether the disk was written without the flash, which may still vouch for its copies. */
+bool hyb_disk_went_on(const struct hyb *h);
 void hyb_read_stats(const struct hyb *h, struct hyb_stats *stats);
 const struct hyb_latencies *hyb_latencies(const struct hyb *h);
 const u8 *hyb_id(const struct hyb *h);
@@ -381,7 +414,8 @@ u64 hyb_start_id(const struct hyb *h);
 
 /*
  * Writes everything back, and sends new writes to the disk meanwhile. It ends
- * by itself when dirty_bytes is 0, or when called with @on false.
+ * by itself when dirty_bytes is 0, or when called with @on false. The bare disk
+ * may be used afterwards, so no later start trusts the clean copies so far.
  */
 void hyb_drain(struct hyb *h, bool on, u64 now_ns);
 /* In HYB_STATE_FLASH_LOST only (else -EINVAL): go on without what the flash held. */

@@ -63,7 +63,11 @@
 	X(flash_write_us, "Measured time of a small write to the flash")		\
 	X(flash_mib_s, "Measured rate of large writes to the flash")			\
 	X(flash_commit_us, "Measured time to make the log durable")			\
-	X(dirty_age_s, "No data that the disk lacks is older than this")
+	X(dirty_age_s, "No data that the disk lacks is older than this")		\
+	X(hot_bytes, "Cached bytes that were read again, and outlast writes and scans")	\
+	X(index_limit_bytes, "The most RAM that the index may hold")			\
+	X(warming_bytes, "Part of the log whose clean copies are still being loaded")	\
+	X(copies_outlast_cut, "1 if clean copies would be trusted after a power cut")
 
 #define HYB_STAT_FIELD(name, ...) u64 name;
 

@@ -11,6 +11,7 @@
 #define HYB_VALUE_BYTES		24
 
 enum hyb_keep_in_ram { HYB_KEEP_RECENT, HYB_KEEP_ALL };
+enum hyb_keep_clean { HYB_KEEP_CLEAN_NO, HYB_KEEP_CLEAN_YES, HYB_KEEP_CLEAN_AUTO };
 
 /* A choice is held as its number in the tunable's list. */
 struct hyb_settings {
@@ -28,6 +29,7 @@ struct hyb_settings {
 	u32 flash_endurance_gib;
 	u32 flash_life_days;
 	u32 max_dirty_age_s;
+	u32 max_index_mib;
 };
 
 #define HYB_TUNABLE_COUNT (sizeof(struct hyb_settings) / sizeof(u32))

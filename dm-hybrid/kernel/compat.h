@@ -5,6 +5,8 @@
 
 #include <linux/blkdev.h>
 #include <linux/hrtimer.h>
+#include <linux/shrinker.h>
+#include <linux/slab.h>
 #include <linux/workqueue.h>
 
 #ifndef HAVE_BLK_MODE
@@ -27,6 +29,35 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 
 #ifndef HAVE_WQ_PERCPU
 #define WQ_PERCPU 0
+#endif
+
+/* It frees @shrinker if it fails. */
+#ifdef HAVE_SHRINKER_ALLOC
+static inline int start_shrinker(struct shrinker *shrinker)
+{
+	shrinker_register(shrinker);
+	return 0;
+}
+#else
+static inline struct shrinker *shrinker_alloc(unsigned int flags, const char *name)
+{
+	return kzalloc(sizeof(struct shrinker), GFP_KERNEL);
+}
+
+static inline int start_shrinker(struct shrinker *shrinker)
+{
+	int err = register_shrinker(shrinker, "dm-hybrid");
+
+	if (err)
+		kfree(shrinker);
+	return err;
+}
+
+static inline void shrinker_free(struct shrinker *shrinker)
+{
+	unregister_shrinker(shrinker);
+	kfree(shrinker);
+}
 #endif
 
 /* Zeroes are written, never unmapped, so they are no faster than data. */

@@ -3,7 +3,8 @@
  * Whoever calls the core also serves it: copies, checksums and the ending of
  * requests happen on that thread, outside the lock. A small write thus needs no
  * switch of context, and submitters on many CPUs copy at the same time.
- * Completions come in interrupts, so they pass to a worker on the same CPU.
+ * Completions come in interrupts, so they pass to a worker on the same CPU. Only a
+ * read that one checked chunk completes is ended there, and reported later.
  */
 #include <linux/ioprio.h>
 
@@ -17,11 +18,15 @@
 /* User space is not yet frozen when the pause begins, so the core may never fall idle. */
 #define PAUSE_PATIENCE (2 * HZ)
 
+/* Each shrink takes a quarter of the cache. While a shortage lasts, they come ever more seldom. */
+#define MIN_SHRINK_GAP_NS NSEC_PER_SEC
+#define MAX_SHRINK_GAP_NS (3600ULL * NSEC_PER_SEC)
+
 /* What was taken from the core under the lock, to be dealt with outside it. */
 struct batch {
 	struct list_head works;	/* HYB_OP_WORK I/Os */
 	struct list_head ios;	/* the others */
-	struct list_head cleared;	/* writes whose own flush has succeeded */
+	struct list_head cleared;	/* writes that have waited: for a flush, or the throttle */
 	struct bio_list ended;
 };
 
@@ -45,7 +50,21 @@ static enum hyb_op op_of(struct bio *bio)
 	}
 }
 
-static unsigned int flags_of(struct bio *bio)
+/* Any flash can read into whole pages. */
+static bool has_few_whole_pages(struct bio *bio)
+{
+	struct bvec_iter iter;
+	struct bio_vec vec;
+
+	if (bio_sectors(bio) > HYB_MAX_IN_PLACE_SECTORS)
+		return false;
+	bio_for_each_bvec(vec, bio, iter)
+		if (!IS_ALIGNED(vec.bv_offset | vec.bv_len, HYB_PAGE_BYTES))
+			return false;
+	return true;
+}
+
+static __always_inline unsigned int flags_of(struct bio *bio)
 {
 	blk_opf_t opf = bio->bi_opf;
 
@@ -53,7 +72,8 @@ static unsigned int flags_of(struct bio *bio)
 	       (opf & (REQ_META | REQ_PRIO) ? HYB_META : 0) |
 	       (opf & REQ_RAHEAD ? HYB_READAHEAD : 0) |
 	       (IOPRIO_PRIO_CLASS(bio->bi_ioprio) == IOPRIO_CLASS_IDLE ? HYB_IDLE_PRIORITY : 0) |
-	       (trace_hybrid_route_enabled() ? HYB_TRACED : 0);
+	       (trace_hybrid_route_enabled() ? HYB_TRACED : 0) |
+	       (bio_op(bio) == REQ_OP_READ && has_few_whole_pages(bio) ? HYB_IN_PLACE : 0);
 }
 
 static void submit_flush(struct hybrid *hybrid, struct hybrid_request *request, u64 now_ns)
@@ -66,13 +86,63 @@ static void submit_flush(struct hybrid *hybrid, struct hybrid_request *request, 
 	hyb_submit(hybrid->core, &request->core, now_ns);
 }
 
-static void submit_range(struct hybrid *hybrid, struct hybrid_request *request, u64 now_ns)
+/* Returns the class that a write must wait for, or NULL once it is submitted. */
+static __always_inline struct hybrid_class *submit_range(struct hybrid *hybrid,
+							 struct hybrid_request *request, u64 now_ns)
 {
-	request->core.op = op_of(request->bio);
-	request->core.flags = flags_of(request->bio);
-	request->core.sector = request->bio->bi_iter.bi_sector;
-	request->core.sectors = bio_sectors(request->bio);
-	hyb_submit(hybrid->core, &request->core, now_ns);
+	struct hyb_request *core = &request->core;
+
+	core->op = op_of(request->bio);
+	core->flags = flags_of(request->bio);
+	core->sector = request->bio->bi_iter.bi_sector;
+	core->sectors = bio_sectors(request->bio);
+	if (core->op == HYB_OP_WRITE) {
+		struct hybrid_class *class = hybrid_class_of(&hybrid->throttle, core);
+
+		if (unlikely(!hybrid_class_has_room(class) || !list_empty(&class->waiting)))
+			return class;
+		hybrid_class_enter(class, core);
+	}
+	hyb_submit(hybrid->core, core, now_ns);
+	return NULL;
+}
+
+static void queue_write(struct hybrid_class *class, struct hybrid_request *request,
+			struct completion *admitted)
+{
+	request->admitted = admitted;
+	list_add_tail(&request->core.link, &class->waiting);
+}
+
+static noinline void submit_cleared(struct hybrid *hybrid, struct hybrid_request *request,
+				    u64 now_ns)
+{
+	struct hybrid_class *full = NULL;
+
+	if (request->core.op == HYB_OP_FLUSH)
+		full = submit_range(hybrid, request, now_ns);
+	else
+		hyb_submit(hybrid->core, &request->core, now_ns);
+	if (full)
+		queue_write(full, request, NULL);
+}
+
+/* Gives the place of a write that has ended to those who wait. */
+static void admit_after(struct hybrid *hybrid, const struct hyb_request *ended,
+			struct list_head *admitted)
+{
+	struct hybrid_class *class = hybrid_class_of(&hybrid->throttle, ended);
+
+	hybrid_class_leave(class, ended);
+	while (unlikely(!list_empty(&class->waiting)) && hybrid_class_has_room(class)) {
+		struct hyb_request *next =
+			list_first_entry(&class->waiting, struct hyb_request, link);
+
+		hybrid_class_enter(class, next);
+		list_move_tail(&next->link, admitted);
+		if (to_request(next)->admitted)
+			complete(to_request(next)->admitted);
+	}
 }
 
 /*
@@ -156,6 +226,8 @@ static void collect(struct hybrid *hybrid, struct batch *batch, unsigned int *bu
 			list_move_tail(&io->link, &batch->ios);
 	}
 	list_for_each_entry_safe(request, next_request, &done, link) {
+		if (request->op == HYB_OP_WRITE)
+			admit_after(hybrid, request, &batch->cleared);
 		if (request->op == HYB_OP_FLUSH && note_flush(hybrid, to_request(request)))
 			list_add_tail(&request->link, &batch->cleared);
 		else
@@ -196,7 +268,7 @@ static void serve(struct hybrid *hybrid, bool in_map)
 		list_for_each_entry_safe(io, next_io, &batch.works, link)
 			hyb_io_done(hybrid->core, io, 0, now_ns);
 		list_for_each_entry_safe(request, next_request, &batch.cleared, link)
-			submit_range(hybrid, to_request(request), now_ns);
+			submit_cleared(hybrid, to_request(request), now_ns);
 	}
 }
 
@@ -206,8 +278,58 @@ void hybrid_leave(struct hybrid *hybrid)
 	serve(hybrid, false);
 }
 
+static void report_hits(struct hybrid *hybrid, u64 now_ns)
+{
+	struct hybrid_io_state *state, *next;
+
+	llist_for_each_entry_safe(state, next, llist_del_all(&hybrid->hits), node)
+		hyb_io_done(hybrid->core, hybrid_io_of(state), 0, now_ns);
+}
+
+static void hits_are_due(struct work_struct *work)
+{
+	struct hybrid *hybrid = container_of(to_delayed_work(work), struct hybrid, hits_work);
+
+	if (llist_empty(&hybrid->hits))
+		return;
+	report_hits(hybrid, hybrid_enter(hybrid));
+	hybrid_leave(hybrid);
+}
+
+/* Once the bio has ended the instance may be freed, so that comes last. */
+void hybrid_hit_ended(struct hyb_io *io)
+{
+	struct hybrid_io_state *state = hybrid_io_state_of(io);
+	struct bio *bio = to_request(io->request)->bio;
+	struct hybrid *hybrid = state->hybrid;
+
+	io->took_ns = ktime_get_ns() - io->issued_ns;
+	llist_add(&state->node, &hybrid->hits);
+	if (!delayed_work_pending(&hybrid->hits_work))
+		queue_delayed_work(hybrid->workqueue, &hybrid->hits_work, 1);
+	bio_endio(bio);
+}
+
+/* Nothing that this thread holds is needed to make room, so a suspend need not wake it. */
+static noinline void hold_back(struct hybrid *hybrid, struct hybrid_request *request,
+			       struct hybrid_class *class)
+	__releases(&hybrid->lock)
+{
+	bool nowait = request->bio->bi_opf & REQ_NOWAIT, waits = hybrid_submitter_may_wait();
+	DECLARE_COMPLETION_ONSTACK(admitted);
+
+	if (!nowait)
+		queue_write(class, request, waits ? &admitted : NULL);
+	serve(hybrid, false);
+	if (nowait)
+		bio_wouldblock_error(request->bio);
+	else if (waits)
+		wait_for_completion_io(&admitted);
+}
+
 void hybrid_submit(struct hybrid *hybrid, struct hybrid_request *request, struct bio *bio)
 {
+	struct hybrid_class *full = NULL;
 	enum hyb_op op = op_of(bio);
 	u64 now_ns;
 
@@ -218,10 +340,16 @@ void hybrid_submit(struct hybrid *hybrid, struct hybrid_request *request, struct
 		bio_io_error(bio);
 		return;
 	}
+	if (!llist_empty(&hybrid->hits))
+		report_hits(hybrid, now_ns);
 	if (op == HYB_OP_FLUSH || (op == HYB_OP_WRITE && flush_is_owed(hybrid)))
 		submit_flush(hybrid, request, now_ns);
 	else
-		submit_range(hybrid, request, now_ns);
+		full = submit_range(hybrid, request, now_ns);
+	if (unlikely(full)) {
+		hold_back(hybrid, request, full);
+		return;
+	}
 	/* A bio submitted from here could make the caller wait for room in a device's queue. */
 	serve(hybrid, !(bio->bi_opf & REQ_NOWAIT));
 }
@@ -293,7 +421,27 @@ static void tick(struct work_struct *work)
 	}
 	hybrid->timer_ns = HYB_NEVER;
 	hyb_tick(hybrid->core, now_ns);
+	if (hybrid->shrink_wanted) {
+		hybrid->shrink_wanted = false;
+		hyb_shrink(hybrid->core, now_ns);
+	}
 	hybrid_leave(hybrid);
+}
+
+void hybrid_shrink_soon(struct hybrid *hybrid)
+{
+	u64 now_ns = hybrid_enter(hybrid), since_ns = now_ns - hybrid->shrunk_ns;
+
+	if (hybrid->running && since_ns >= hybrid->shrink_gap_ns) {
+		if (since_ns > 2 * hybrid->shrink_gap_ns)
+			hybrid->shrink_gap_ns = MIN_SHRINK_GAP_NS;
+		else
+			hybrid->shrink_gap_ns = min(4 * hybrid->shrink_gap_ns, MAX_SHRINK_GAP_NS);
+		hybrid->shrunk_ns = now_ns;
+		hybrid->shrink_wanted = true;
+		queue_work(hybrid->workqueue, &hybrid->tick);
+	}
+	spin_unlock(&hybrid->lock);
 }
 
 void hybrid_start(struct hybrid *hybrid, bool read_only)
@@ -345,6 +493,7 @@ void hybrid_stop(struct hybrid *hybrid)
 
 	wait_event(hybrid->progress, has_stopped(hybrid));
 	hrtimer_cancel(&hybrid->timer);
+	cancel_delayed_work_sync(&hybrid->hits_work);
 	flush_workqueue(hybrid->workqueue);
 }
 
@@ -385,6 +534,9 @@ void hybrid_engine_init(struct hybrid *hybrid)
 		INIT_WORK(&ended->work, report_ended_ios);
 	}
 	hybrid_lanes_init(hybrid);
+	hybrid_throttle_init(&hybrid->throttle);
+	init_llist_head(&hybrid->hits);
+	INIT_DELAYED_WORK(&hybrid->hits_work, hits_are_due);
 	hrtimer_setup(&hybrid->timer, timer_fired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	INIT_WORK(&hybrid->tick, tick);
 	init_waitqueue_head(&hybrid->progress);

@@ -10,6 +10,7 @@ struct hybrid_request {
 	struct hyb_request core;
 	struct bio *bio;		/* NULL for the target's own flush, */
 	struct completion *ended;	/* which has this instead */
+	struct completion *admitted;	/* of a submitter that the throttle holds, or NULL */
 	u32 failed_flushes;		/* the instance's count at submission */
 };
 
@@ -17,7 +18,7 @@ void hybrid_engine_init(struct hybrid *hybrid);
 /* The instance must be stopped. */
 void hybrid_engine_exit(struct hybrid *hybrid);
 
-/* Takes @bio over and ends it, perhaps before returning. Never blocks. */
+/* Takes @bio over and ends it, perhaps before returning. Only the throttle makes it sleep. */
 void hybrid_submit(struct hybrid *hybrid, struct hybrid_request *request, struct bio *bio);
 /* Sends a flush and waits for it. Needs @control, and the instance must be running. */
 int hybrid_flush(struct hybrid *hybrid);
@@ -34,6 +35,10 @@ void hybrid_leave(struct hybrid *hybrid) __releases(&hybrid->lock);
 
 /* From any context. */
 void hybrid_io_ended(struct hyb_io *io, int error);
+/* Likewise, for an I/O that has completed its request. This ends that too. */
+void hybrid_hit_ended(struct hyb_io *io);
+/* From reclaim. */
+void hybrid_shrink_soon(struct hybrid *hybrid);
 
 /* These two need @control. After a stop nothing runs, and neither device is touched. */
 void hybrid_start(struct hybrid *hybrid, bool read_only);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The birth and death of an instance. */
+#include <linux/mm.h>
 #include <linux/random.h>
 #include <linux/uuid.h>
 
@@ -92,6 +93,7 @@ void hybrid_load(struct hybrid *hybrid, const struct hyb_settings *settings,
 		.disk = describe(hybrid->devices[HYB_DISK]),
 		.flash = describe(hybrid->devices[HYB_FLASH]),
 		.settings = *settings,
+		.machine_bytes = (u64)totalram_pages() << PAGE_SHIFT,
 	};
 	ktime_t began;
 

@@ -17,7 +17,7 @@
 #include <linux/workqueue.h>
 
 #include "compat.h"
-#include "../core/hybrid.h"
+#include "throttle.h"
 
 #define DM_MSG_PREFIX "hybrid"
 
@@ -79,6 +79,9 @@ struct hybrid {
 	u32 redeemed_flushes;		/* how many of them a later flush made up for */
 	int untold_error;		/* of the target's own flush; the next caller's gets it */
 	u64 timer_ns;			/* when the timer fires; 0 holds it off while stopped */
+	bool shrink_wanted;		/* at the next tick */
+	u64 shrunk_ns, shrink_gap_ns;
+	struct hybrid_throttle throttle;
 	struct hybrid_spares spares;
 
 	/* Guards this group, and keeps others off the core while it is used without @lock. */
@@ -108,6 +111,8 @@ struct hybrid {
 	struct bio_set bios[2];		/* one each, lest a stalled device starve the other */
 	struct hybrid_lane lanes[HYBRID_LANES];
 	struct hybrid_queue __percpu *ended;
+	struct llist_head hits;		/* I/Os whose requests have ended, to report at leisure */
+	struct delayed_work hits_work;
 	struct hrtimer timer;
 	struct work_struct tick;
 	wait_queue_head_t progress;

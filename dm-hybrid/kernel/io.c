@@ -5,7 +5,9 @@
  * all that it has yet to do for the other device. Those I/Os take a lane.
  */
 #include <linux/blk-cgroup.h>
+#include <linux/highmem.h>
 
+#include "../core/base/checksum.h"
 #include "engine.h"
 #include "io.h"
 
@@ -52,6 +54,27 @@ static void join_lane(struct hybrid *hybrid, struct hyb_io *io)
 		queue_work(hybrid->workqueue, &lane->queue.work);
 }
 
+static struct bio *bio_of(struct hyb_request *request)
+{
+	return container_of(request, struct hybrid_request, core)->bio;
+}
+
+/* Over 32 KiB at most, which is short enough for an interrupt. */
+static u32 checksum_of(struct bio *bio)
+{
+	struct hyb_checksum sum = HYB_CHECKSUM_START;
+	struct bvec_iter iter;
+	struct bio_vec vec;
+
+	bio_for_each_segment(vec, bio, iter) {
+		void *data = bvec_kmap_local(&vec);
+
+		hyb_checksum_add(&sum, data, vec.bv_len >> SECTOR_SHIFT);
+		kunmap_local(data);
+	}
+	return hyb_checksum_value(&sum);
+}
+
 static void bio_ended(struct bio *bio)
 {
 	struct hyb_io *io = bio->bi_private;
@@ -61,9 +84,16 @@ static void bio_ended(struct bio *bio)
 
 	if (error && hybrid_device_is_gone(state->hybrid->devices[io->device]))
 		error = -ENODEV;
-	else if (error == -ENODEV)	/* only offline, which may pass */
+	else if (error == -ENODEV || error == -EAGAIN)	/* only offline or busy, which may pass */
 		error = -EIO;
 	bio_put(bio);
+	if (io->completes && !error) {
+		if (checksum_of(bio_of(io->request)) == io->checksum)
+			hybrid_hit_ended(io);
+		else
+			hybrid_io_ended(io, -EAGAIN);
+		return;
+	}
 	if (error && op == REQ_OP_WRITE_ZEROES) {
 		/* Many disks learn only now that they lack the command. Write pages instead. */
 		state->error = error;
@@ -82,7 +112,7 @@ static struct bio *alloc_bio(struct hybrid *hybrid, struct hyb_io *io, unsigned 
 					   &hybrid->bios[io->device]);
 
 	/* Everyone waits for the log, so it must not be throttled as one submitter's I/O. */
-	if (bio && current->bio_list)
+	if (bio && current->bio_list && !io->payer)
 		bio_associate_blkg_from_css(bio, blkcg_root_css);
 	return bio;
 }
@@ -96,12 +126,15 @@ static blk_opf_t transfer_flags(const struct hyb_io *io)
 
 static struct bio *clone_payload(struct hybrid *hybrid, struct hyb_io *io, gfp_t gfp)
 {
-	struct bio *whole = container_of(io->request, struct hybrid_request, core)->bio;
+	struct bio *whole = bio_of(io->request);
 	struct bio *bio = bio_alloc_clone(hybrid->devices[io->device], whole, gfp,
 					  &hybrid->bios[io->device]);
 
 	if (!bio)
 		return NULL;
+	/* A read of the flash holds its segment, and a slow one has the flash taken for stalled. */
+	if (io->device == HYB_FLASH && current->bio_list)
+		bio_associate_blkg_from_css(bio, blkcg_root_css);
 	bio_trim(bio, io->request_sectors, io->sectors);
 	bio->bi_opf = transfer_flags(io) | (whole->bi_opf & PASSED_HINTS);
 	return bio;
@@ -116,6 +149,8 @@ static struct bio *gather_pages(struct hybrid *hybrid, struct hyb_io *io, gfp_t 
 
 	if (!bio)
 		return NULL;
+	if (io->payer)
+		bio->bi_ioprio = bio_of(io->payer)->bi_ioprio;
 	for (i = 0; i < pages; i++, offset = 0) {
 		unsigned int part = min(bytes, HYB_PAGE_BYTES - offset);
 		void *data = io->pages[i] + offset;

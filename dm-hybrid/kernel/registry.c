@@ -8,6 +8,9 @@
 static DEFINE_MUTEX(registry_mutex);
 static LIST_HEAD(instances);
 static bool sleeping, hibernating;
+/* A flash that was pulled looks like one that lost power, so its copies would be trusted. */
+static u8 left_logs[16][HYB_ID_BYTES];
+static unsigned int next_left_log;
 
 static const char *find_conflict(const struct hybrid *new, const struct hybrid *other)
 {
@@ -57,11 +60,53 @@ const char *hybrid_claim_log(struct hybrid *hybrid, const u8 id[HYB_ID_BYTES])
 	return refusal;
 }
 
+static u8 *find_left_log(const u8 id[HYB_ID_BYTES])
+{
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(left_logs); i++)
+		if (!memcmp(left_logs[i], id, HYB_ID_BYTES))
+			return left_logs[i];
+	return NULL;
+}
+
 void hybrid_unregister(struct hybrid *hybrid)
 {
+	bool went_on = hybrid->core && hyb_disk_went_on(hybrid->core);
+	u8 *left;
+
 	mutex_lock(&registry_mutex);
 	list_del(&hybrid->link);
+	left = find_left_log(hybrid->log_id);
+	if (went_on && !left)
+		memcpy(left_logs[next_left_log++ % ARRAY_SIZE(left_logs)], hybrid->log_id,
+		       HYB_ID_BYTES);
+	else if (!went_on && !hybrid->left_flash && hybrid->prepared && left)
+		memset(left, 0, HYB_ID_BYTES);
 	mutex_unlock(&registry_mutex);
+}
+
+bool hybrid_log_was_left(const u8 id[HYB_ID_BYTES])
+{
+	bool left;
+
+	mutex_lock(&registry_mutex);
+	left = find_left_log(id);
+	mutex_unlock(&registry_mutex);
+	return left;
+}
+
+unsigned long hybrid_try_each(unsigned long (*visit)(struct hybrid *hybrid))
+{
+	struct hybrid *hybrid;
+	unsigned long sum = 0;
+
+	if (!mutex_trylock(&registry_mutex))
+		return 0;
+	list_for_each_entry(hybrid, &instances, link)
+		sum += visit(hybrid);
+	mutex_unlock(&registry_mutex);
+	return sum;
 }
 
 static struct hybrid *get_instance(struct mapped_device *md, bool live)

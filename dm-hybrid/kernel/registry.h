@@ -17,6 +17,10 @@ const char *hybrid_register(struct hybrid *hybrid);
 /* Claims its log, which catches one flash under two names. */
 const char *hybrid_claim_log(struct hybrid *hybrid, const u8 id[HYB_ID_BYTES]);
 void hybrid_unregister(struct hybrid *hybrid);
+/* Whether the last instance with this log went on without it, since the module was loaded. */
+bool hybrid_log_was_left(const u8 id[HYB_ID_BYTES]);
+/* Sums what @visit returns for each instance. For reclaim: if the list is busy, it gives 0. */
+unsigned long hybrid_try_each(unsigned long (*visit)(struct hybrid *hybrid));
 
 /* The instance in the live table of @md, for hybrid_put(); or NULL. */
 struct hybrid *hybrid_get_live(struct mapped_device *md);

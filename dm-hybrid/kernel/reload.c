@@ -124,6 +124,8 @@ static int load_log(struct hybrid_table *table, const char **refusal)
 		return verdict_to_errno(load.report.verdict);
 	}
 	hybrid_adopt(table->hybrid, &load);
+	if (hybrid_log_was_left(hyb_id(load.core)))
+		hyb_forget_copies(load.core);
 	*refusal = hybrid_claim_log(table->hybrid, hyb_id(load.core));
 	return *refusal ? -EBUSY : 0;
 }
@@ -244,6 +246,9 @@ static const char *succeed(struct dm_target *ti, struct hybrid *live)
 	hybrid->inherited = predecessor;
 	if ((hybrid->outdated || has_same_log(&predecessor, hybrid)) && load_log(table, &refusal))
 		return refusal;
+	/* Here, and not only in hyb_prepare(), since a read-only start leaves that out. */
+	if (hybrid->disk_was_used)
+		hyb_forget_copies(hybrid->core);
 	return vet(table, &predecessor);
 }
 

@@ -9,6 +9,8 @@
 void hybrid_read_figures(struct hybrid *hybrid, struct hybrid_figures *figures)
 {
 	lockdep_assert_held(&hybrid->control);
+	/* So that a read that has returned is counted. */
+	flush_delayed_work(&hybrid->hits_work);
 	spin_lock(&hybrid->lock);
 	figures->state = hybrid->refused ? HYB_STATE_FAILED : hyb_state(hybrid->core);
 	/* The core learns of a removed disk only from its next I/O. */

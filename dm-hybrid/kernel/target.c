@@ -9,6 +9,7 @@
 #include "engine.h"
 #include "registry.h"
 #include "reload.h"
+#include "shrinker.h"
 #include "target.h"
 
 /* Each bounds the part of the index that one request can walk under the lock. */
@@ -151,7 +152,7 @@ static int hybrid_ctr(struct dm_target *ti, unsigned int argc, char **argv)
 	return 0;
 }
 
-/* Never sleeps, which DM_TARGET_NOWAIT promises for a bio with REQ_NOWAIT. */
+/* Sleeps only to hold back a writer, and never for a bio with REQ_NOWAIT. */
 static int hybrid_map(struct dm_target *ti, struct bio *bio)
 {
 	struct hybrid_table *table = ti->private;
@@ -167,6 +168,9 @@ static int hybrid_map(struct dm_target *ti, struct bio *bio)
 			return DM_MAPIO_SUBMITTED;
 		}
 	}
+	/* A large one may go to the disk from a worker, and must still be charged to its owner. */
+	if (bio->bi_iter.bi_size >= SZ_64K)
+		bio_associate_blkg(bio);
 	hybrid_submit(table->hybrid, dm_per_bio_data(bio, sizeof(struct hybrid_request)), bio);
 	return DM_MAPIO_SUBMITTED;
 }
@@ -223,7 +227,7 @@ static int hybrid_preresume(struct dm_target *ti)
 	return 0;
 }
 
-/* The flash sees only the core's own pages, so its limits are no concern of the callers'. */
+/* The flash is given only whole pages, so its limits are no concern of the callers'. */
 static int hybrid_iterate_devices(struct dm_target *ti, iterate_devices_callout_fn callout,
 				  void *data)
 {
@@ -284,15 +288,22 @@ static int __init hybrid_init(void)
 
 	if (err)
 		return err;
-	err = dm_register_target(&hybrid_target);
+	err = hybrid_shrinker_init();
 	if (err)
-		hybrid_registry_exit();
+		goto exit_registry;
+	err = dm_register_target(&hybrid_target);
+	if (!err)
+		return 0;
+	hybrid_shrinker_exit();
+exit_registry:
+	hybrid_registry_exit();
 	return err;
 }
 
 static void __exit hybrid_exit(void)
 {
 	dm_unregister_target(&hybrid_target);
+	hybrid_shrinker_exit();
 	hybrid_registry_exit();
 }
 

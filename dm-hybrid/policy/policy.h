@@ -35,6 +35,8 @@ struct hyb_view {
 	u64 request_ns;		/* when the last request arrived */
 	u64 barriers;		/* flushes and FUA writes that have arrived */
 
+	u64 flash_sectors;	/* the whole log */
+	u64 hot_sectors;	/* for keep() only: those that were read again, or are pinned */
 	u64 log_sectors;	/* how much of the log may be in use */
 	u32 segment_sectors;	/* the log is freed, and spared, in these */
 	u64 used_sectors;	/* from the oldest dirty data to the head */
@@ -51,6 +53,7 @@ struct hyb_access {
 	u32 sectors;
 	unsigned int flags;	/* enum hyb_flag */
 	u64 next_sector;	/* of the next write in the queue, or else of the last request */
+	bool seen;		/* of a read: another began at this page lately */
 };
 
 struct hyb_policy {
@@ -94,6 +97,7 @@ struct hyb_writeback {
 /* It arrives zeroed. */
 struct hyb_copy_advice {
 	bool copy;		/* keep what the disk returns */
+	enum hyb_heat heat;	/* which starts with this */
 	u32 before, after;	/* and fetch this many sectors on either side */
 	bool bypass;		/* read clean data from the disk, even on a hit */
 };
@@ -106,10 +110,22 @@ struct hyb_placement {
 	/* Optional. Sees every write with the routing policy's answer, and may change it. */
 	enum hyb_route (*write)(void *state, const struct hyb_view *view,
 				const struct hyb_access *write, enum hyb_route route);
-	/* Optional. Whether to append a clean extent again before the tail takes it. */
+	/*
+	 * Optional. Whether to append a clean extent again before the tail takes it. *@heat is
+	 * what it has, and what it will start with. It may be asked more than once.
+	 */
 	bool (*keep)(void *state, const struct hyb_view *view, u64 sector, u32 sectors,
-		     bool was_read);
+		     enum hyb_heat *heat);
 };
+
+/* For a keep() that asks only about the last lap: whether it was read in that. */
+static inline bool hyb_take_heat(enum hyb_heat *heat)
+{
+	bool was_read = *heat != HYB_UNREAD;
+
+	*heat = HYB_UNREAD;
+	return was_read;
+}
 
 /* The tables, in policies.c. Each ends with NULL, and its first entry is the default. */
 extern const struct hyb_routing *const hyb_routings[];

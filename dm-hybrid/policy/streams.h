@@ -9,7 +9,7 @@
 
 struct hyb_stream {
 	u64 run_sectors;	/* before the access at hand; its user adds that */
-	u64 barriers;		/* its user's */
+	u64 barriers, committed_sectors;	/* its user's */
 	u32 lives;
 };
 

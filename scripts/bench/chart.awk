@@ -46,7 +46,7 @@ function draw_panel(flash, workload, column,    metric, s, number, most) {
 	}
 	print "END"
 	printf "set label 1 \"%s, %s%s\" at graph 0, 1 offset 0, 0.7 font \",11\"\n", name[workload],
-		unit[metric], metric ~ /_us$/ ? " (less is better)" : ""
+		unit[metric], metric ~ /_[um]s$/ ? " (less is better)" : ""
 	printf "plot [0:%f] [%f:0.5] $bars using ($2 / 2):1:($2 / 2):(0.38):3:ytic(4)", most * 1.35,
 		stack_count + 0.5
 	print " with boxxyerror lc rgb variable, $bars using 2:1:5 with labels left offset 0.5, 0"

@@ -16,6 +16,7 @@ BEGIN {
 
 	name["ssd"] = "Modelled SSD"
 	name["stick"] = "Modelled USB stick"
+	name["nvme"] = "Modelled NVMe SSD"
 	name["real"] = "Real devices"
 
 	name["sync1"] = "One writer with fsync"
@@ -26,7 +27,17 @@ BEGIN {
 	name["mixed"] = "Reading beside commits"
 	name["hotread"] = "Skewed random reads"
 	name["sqlite"] = "SQLite"
+	name["reboot"] = "Hot set after a restart"
+	name["crash"] = "Hot set after a cut"
+	name["scan"] = "Hot set after a backup"
+	name["flood"] = "Hot set after writes"
+	name["desktop"] = "Beside a large copy"
+	name["writeout"] = "Beside write-out"
+	name["hits"] = "Read hits at depth 32"
 
+	unit["commits"] = "commits"
+	unit["latency_ms"] = "ms"
+	unit["writeback_mib"] = "MiB under write-back"
 	unit["iops"] = "IOPS"
 	unit["mib_s"] = "MiB/s"
 	unit["commits_s"] = "commits/s"

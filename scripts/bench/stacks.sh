@@ -58,11 +58,14 @@ bcache_directory() {
 	echo "/sys/dev/block/$(stat -Lc %Hr:%Lr "$1")/bcache"
 }
 
+format_bcache() {
+	make-bcache --writeback -B "$DISK" -C "$FLASH" >/dev/null
+}
+
 start_bcache() {
 	local member
 
 	modprobe bcache
-	make-bcache --writeback -B "$DISK" -C "$FLASH" >/dev/null
 	for member in "$DISK" "$FLASH"; do
 		# udev, where there is one, may have been quicker.
 		echo "$member" 2>/dev/null >/sys/fs/bcache/register ||
@@ -74,8 +77,9 @@ start_bcache() {
 }
 
 stop_bcache() {
-	echo 1 >"$(bcache_directory "$DISK")/stop"
-	echo 1 >"$(bcache_directory "$FLASH")/set/stop"
+	# After a power cut, it may have stopped by itself.
+	echo 1 >"$(bcache_directory "$DISK")/stop" || true
+	echo 1 >"$(bcache_directory "$FLASH")/set/stop" || true
 	wait_until 600 test ! -e "$(bcache_directory "$DISK")"
 	wait_until 600 test ! -e "$(bcache_directory "$FLASH")"
 }

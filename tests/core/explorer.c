@@ -137,6 +137,8 @@ int main(int argc, char **argv)
 		check_coverage(&coverage);
 	printf("ok - %llu power cuts, %llu of them in a recovery or a start\n", coverage.cuts,
 	       coverage.recovery_cuts);
+	printf("# %llu starts were warm, %llu with copies that loaded in the background\n",
+	       coverage.warm_cuts, coverage.late_warm_cuts);
 	printf("# seeds %llu to %llu: %llu requests, %llu turns of the ring, %llu passing faults\n",
 	       options.seed, seed - 1, coverage.requests, coverage.ring_turns,
 	       coverage.passing_faults);

@@ -38,6 +38,7 @@ void switch_on(const struct hyb_policy *policy)
 			.flash_commit_ns = NSEC_PER_MSEC,
 		},
 		.disk_sectors = 256 * GIB_SECTORS,
+		.flash_sectors = LOG_SECTORS,
 		.log_sectors = LOG_SECTORS,
 		.segment_sectors = MIB_SECTORS,
 	};

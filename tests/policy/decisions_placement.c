@@ -35,7 +35,9 @@ static bool logs(u64 sector, u32 sectors)
 
 static bool keeps(u64 sector, bool was_read)
 {
-	return placement->keep(policy_state, &view, sector, 8, was_read);
+	enum hyb_heat heat = was_read ? HYB_READ_ONCE : HYB_UNREAD;
+
+	return placement->keep(policy_state, &view, sector, 8, &heat);
 }
 
 static unsigned int misses_until_copied(u64 sector)

@@ -101,6 +101,81 @@ static void auto_is_not_flushed_by_a_scan(void **state)
 	assert_int_equal(survivors(""), 100);
 }
 
+/* Three fifths of the flash, in pieces of 32 KiB. */
+#define LARGE_SET 1075
+
+static void read_set(unsigned int first, unsigned int count, unsigned int times)
+{
+	while (times--)
+		add_scattered(TIMING_READ, first, 64, count);
+}
+
+static u64 hits_of_a_pass(unsigned int first, unsigned int count)
+{
+	u64 hits = run("")->read_hits;
+
+	read_set(first, count, 1);
+	return run("")->read_hits - hits;
+}
+
+static void auto_keeps_a_hot_set_through_a_backup_that_it_mostly_leaves_out(void **state)
+{
+	begin("ssd");
+	read_set(0, LARGE_SET, 2);
+	add_scattered(TIMING_READ, 10000, 128, 4096);
+	assert_int_equal(hits_of_a_pass(0, LARGE_SET), LARGE_SET);
+	assert_in_range(result.stats.copied_bytes, 64 * MIB, 96 * MIB);
+}
+
+static void auto_keeps_a_hot_set_through_laps_of_writes(void **state)
+{
+	static const char *const flashes[] = { "ssd", "stick" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(flashes); i++) {
+		begin(flashes[i]);
+		read_set(0, LARGE_SET, 2);
+		add_scattered(TIMING_WRITE, 10000, 64, 4096);
+		assert_int_equal(hits_of_a_pass(0, LARGE_SET), LARGE_SET);
+		assert_true(result.stats.write_logged_bytes >= 112 * MIB);
+		assert_true(result.stats.reappended_bytes <= 3 * result.stats.write_logged_bytes);
+	}
+}
+
+static void auto_follows_a_set_that_moves(void **state)
+{
+	begin("ssd");
+	read_set(0, LARGE_SET, 8);
+	read_set(10000, LARGE_SET, 3);
+	assert_in_range(hits_of_a_pass(10000, LARGE_SET), LARGE_SET * 9 / 10, LARGE_SET);
+}
+
+static void auto_moves_nothing_while_nothing_new_comes(void **state)
+{
+	u64 moved;
+
+	begin("ssd");
+	read_set(0, 2 * LARGE_SET, 4);
+	pause_ms(10000);
+	read_set(2 * LARGE_SET - 1, 1, 1);
+	moved = run("")->reappended_bytes;
+	pause_ms(600000);
+	read_set(2 * LARGE_SET - 1, 1, 1);
+	assert_int_equal(run("")->reappended_bytes, moved);
+}
+
+static void hits_in_the_order_of_the_log_are_read_ahead(void **state)
+{
+	u64 reads;
+
+	begin("ssd");
+	read_set(0, 512, 1);
+	run("ram_mib=4");
+	reads = result.flash.commands.reads;
+	read_set(0, 256, 1);
+	run("ram_mib=4");
+	assert_in_range(result.flash.commands.reads - reads, 32, 64);
+}
+
 static void a_pin_holds_whatever_the_policy_thinks(void **state)
 {
 	struct hyb_range pin = { place(0), 8 };
@@ -139,6 +214,11 @@ int test_placement(void)
 		cmocka_unit_test(hot_holds_the_busy_ranges_and_nothing_else),
 		cmocka_unit_test(the_migrations_move_what_is_cheaper_on_flash),
 		cmocka_unit_test(auto_is_not_flushed_by_a_scan),
+		cmocka_unit_test(auto_keeps_a_hot_set_through_a_backup_that_it_mostly_leaves_out),
+		cmocka_unit_test(auto_keeps_a_hot_set_through_laps_of_writes),
+		cmocka_unit_test(auto_follows_a_set_that_moves),
+		cmocka_unit_test(auto_moves_nothing_while_nothing_new_comes),
+		cmocka_unit_test(hits_in_the_order_of_the_log_are_read_ahead),
 		cmocka_unit_test(a_pin_holds_whatever_the_policy_thinks),
 		cmocka_unit_test(the_wear_budget_turns_away_copies_and_then_cold_writes),
 	};

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * sim-scale FLASH_SIZE DISK_SIZE WRITE_SIZE: fills a simulated SSD's log with
- * random writes, stops the target, and starts it again. Prints its RAM and how
- * long the start took. With keep_clean, that start has all the log to index.
+ * random writes, lets them be written back, stops the target, and starts it again.
+ * Prints its RAM, how long the start took, and how long until all copies were there.
  */
 #include <malloc.h>
 #include <time.h>
@@ -33,11 +33,18 @@ static u64 allocated_bytes(void)
 	return info.uordblks + info.hblkhd;
 }
 
-static void print_index(const char *when, struct sim_host *host)
+static struct hyb_stats stats_of(const struct sim_host *host)
 {
 	struct hyb_stats stats;
 
 	hyb_read_stats(host->core, &stats);
+	return stats;
+}
+
+static void print_index(const char *when, struct sim_host *host)
+{
+	struct hyb_stats stats = stats_of(host);
+
 	printf("  %-8s %s cached, %s dirty; index %s, or %.1f bytes for each 4 KiB\n", when,
 	       format_size(stats.cached_bytes).text, format_size(stats.dirty_bytes).text,
 	       format_size(stats.index_bytes).text,
@@ -53,7 +60,6 @@ static struct sim_host *start(const char *when, struct sim_loop *loop, struct di
 	struct sim_host *host;
 
 	hyb_settings_default(&settings);
-	settings.keep_clean = true;
 	host = host_start(loop, disk, flash, &settings, &(struct hyb_sizes){}, contents);
 	if (!host)
 		exit(EXIT_FAILED);
@@ -73,9 +79,24 @@ static void fill_and_stop(struct sim_host *host, struct workload workload)
 	if (replay(host->loop, &host->target, generate(&generator, workload), &config, &result))
 		exit(EXIT_FAILED);
 	print_index("filled", host);
+	while (stats_of(host).dirty_bytes && loop_step(host->loop))
+		continue;
 	if (host_stop(host))
 		exit(EXIT_FAILED);
 	host_destroy(host);
+}
+
+static void warm_up(struct sim_host *host)
+{
+	u64 start_ns = host->loop->now_ns;
+	clock_t start_clock = clock();
+
+	while (stats_of(host).warming_bytes && loop_step(host->loop))
+		continue;
+	printf("  %-8s %s of the devices' time and %s of CPU, in the background\n", "the rest",
+	       format_duration(host->loop->now_ns - start_ns).text,
+	       format_seconds((double)(clock() - start_clock) / CLOCKS_PER_SEC).text);
+	print_index("warm", host);
 }
 
 int main(int argc, char **argv)
@@ -104,6 +125,7 @@ int main(int argc, char **argv)
 					 disk_model.timing.sectors });
 	host = start("restart", &loop, disk, flash);
 	print_index("loaded", host);
+	warm_up(host);
 	host_destroy(host);
 	return EXIT_OK;
 }

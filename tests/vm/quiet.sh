@@ -44,8 +44,8 @@ expect_number $(($(figure commits) - commits)) -ge 720 "the count of commits"
 [ "$CLOCK" = real ] || expect_number $((SECONDS - started)) -ge 3600 "the time in seconds"
 
 echo "A read wakes the disk, and then everything is written back."
-wakeups=$(figure wakeups_read)
+wakeups=$(figure wakeups_read) spin_ups=$(counter hdd spin_ups)
 read_block 60000
 wait_until 60 figure_is dirty_bytes 0
 expect_figure wakeups_read $((wakeups + 1))
-[ "$CLOCK" = real ] || expect_equal "$(counter hdd spin_ups)" 1 "the count of spin-ups"
+[ "$CLOCK" = real ] || expect_equal "$(counter hdd spin_ups)" $((spin_ups + 1)) "the spin-ups"

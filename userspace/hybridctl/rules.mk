@@ -22,7 +22,7 @@ $(BUILD)/hybridctl-san: $(call san_objects,$(HYBRIDCTL_SOURCES))
 
 # The jobs of `hybridctl compare`, as C strings. Reads go first, while the flash is cold.
 # fio would use a job's own file as well as the scratch file, so that line is left out.
-FIO_JOBS := $(patsubst %,scripts/fio/%.fio,reads commit writers mixed stream)
+FIO_JOBS := $(patsubst %,scripts/fio/%.fio,reads commit writers mixed buffered stream)
 FIO_OBJECTS := $(patsubst %,$(BUILD)/%/userspace/hybridctl/commands/compare/fio.o,obj san)
 
 $(FIO_OBJECTS): BASE_CFLAGS += -I$(BUILD)/generated

@@ -42,7 +42,7 @@ _hybridctl() {
 	fi
 	case $command:$cword:$prev in
 	*:--name | *:--force-replay | *:--size | *:--runtime | *:--wait) ;;
-	*:--job) COMPREPLY=($(compgen -W "reads commit writers mixed stream" -- "$cur")) ;;
+	*:--job) COMPREPLY=($(compgen -W "reads commit writers mixed buffered stream" -- "$cur")) ;;
 	attach:[23]:* | drain:*:--offline | drain:4:* | replace-flash:3:*) _filedir ;;
 	attach:*) if [[ $cur = /* ]]; then _filedir; else _hybridctl_settings "$1"; fi ;;
 	set:*)

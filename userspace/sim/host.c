@@ -68,6 +68,8 @@ static void start_io(struct sim_host *host, struct hyb_io *from_core)
 
 	if (host->contents)
 		carry_payload(host, from_core);
+	else if (from_core->op != HYB_OP_WORK && from_core->device == HYB_FLASH)
+		summaries_carry(&host->summaries, from_core);
 	if (from_core->op == HYB_OP_WORK) {
 		hyb_io_done(host->core, from_core, 0, host->loop->now_ns);
 		return;
@@ -237,6 +239,7 @@ static int start_core(struct sim_host *host)
 		warnx("the target refuses these devices: %s", hyb_verdict_text(report.verdict));
 		return -1;
 	}
+	summaries_init(&host->summaries, &report);
 	err = hyb_prepare(host->core, false);
 	if (err) {
 		warnx("the target cannot format the flash: %s", strerror(-err));
@@ -322,6 +325,7 @@ void host_destroy(struct sim_host *host)
 		return;
 	loop_unwatch_last(host->loop);
 	hyb_destroy(host->core);
+	summaries_exit(&host->summaries);
 	pool_free(&host->pages);
 	pool_free(&host->nodes);
 	pool_free(&host->requests);

@@ -7,6 +7,7 @@
 #include "dm-hybrid/core/hybrid.h"
 #include "pool.h"
 #include "queue.h"
+#include "summaries.h"
 
 /* Gives the devices content, for a log that is to be recovered. Every request writes zeros. */
 struct host_contents {
@@ -21,6 +22,7 @@ struct sim_host {
 	struct disk_set *disks;
 	struct queue *flash;
 	struct host_contents *contents;
+	struct summaries summaries;	/* without @contents */
 
 	struct sim_event tick;
 	u64 tick_ns;

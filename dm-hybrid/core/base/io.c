@@ -83,7 +83,8 @@ static void measure_disk(struct hyb_queue *disk, const struct hyb_io *io)
 	disk->done_sector = io->sector + io->sectors;
 	if (io->op != HYB_OP_READ || busy_ns > MAX_SEEK_NS + io->sectors * MAX_DISK_SECTOR_NS)
 		return;
-	if (!distance && io->sectors >= HYB_LARGE_SECTORS &&
+	/* What is read around a miss may have waited a turn behind the miss's own read-ahead. */
+	if (!distance && io->sectors >= HYB_LARGE_SECTORS && !io->background &&
 	    busy_ns >= (u64)io->sectors * MIN_DISK_SECTOR_NS)
 		hyb_average(&disk->sector_ns, div_u64(busy_ns, io->sectors));
 	else if (io->alone && distance >= FAR_SECTORS && seek_ns >= MIN_SEEK_NS &&
@@ -93,13 +94,13 @@ static void measure_disk(struct hyb_queue *disk, const struct hyb_io *io)
 
 static void measure_flash(struct hyb_queue *flash, const struct hyb_io *io)
 {
-	u64 busy_ns = flash->active_ns - io->issued_ns;
+	u64 busy_ns = io->completes ? io->took_ns : flash->active_ns - io->issued_ns;
 
 	if (!io->alone || io->fua)
 		return;
 	if (io->op == HYB_OP_READ)
 		hyb_average(&flash->read_ns, busy_ns);
-	else if (io->op == HYB_OP_WRITE && io->sectors >= HYB_LARGE_SECTORS)
+	else if (io->op == HYB_OP_WRITE && io->sectors >= HYB_LARGE_SECTORS / 2)
 		hyb_average(&flash->sector_ns,
 			    div_u64(busy_ns - min(flash->access_ns, busy_ns / 2), io->sectors));
 	else if (io->op == HYB_OP_WRITE)
@@ -116,12 +117,12 @@ void hyb_complete_io(struct hyb_base *base, struct hyb_io *io, int error)
 		if (error && io->device == HYB_DISK)
 			base->stats.disk_errors++;
 		else if (error)
-			base->stats.flash_errors++;
+			base->stats.flash_errors += !io->completes || error != -EAGAIN;
 		else if (io->device == HYB_DISK)
 			measure_disk(io->queue, io);
 		else
 			measure_flash(io->queue, io);
 	}
 	/* Within the core, -EAGAIN means that the caller is on a wait queue. */
-	io->done(io, error == -EAGAIN ? -EIO : error);
+	io->done(io, error == -EAGAIN && !io->completes ? -EIO : error);
 }

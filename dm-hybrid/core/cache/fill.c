@@ -2,7 +2,8 @@
 /* Fills: jobs that read the disk, feed the reads that wait for them, and append a copy. */
 #include "cache.h"
 
-bool hyb_admit_copy(struct hyb_volume *vol, u32 sectors)
+/* If only a backlog stands in the way, this also hurries the log. */
+static bool log_takes_copy(struct hyb_volume *vol, u32 sectors)
 {
 	struct hyb_log *log = vol->log;
 
@@ -51,18 +52,21 @@ static void fill_read(struct hyb_io *io, int error)
 		else
 			hyb_fetch_copy(job->vol->log, fetch);
 	}
-	if (hyb_job_append(job) || job->overtaken)
-		hyb_pins_disturbed(job->vol, job->sector, job->sectors);
+	hyb_job_append_soon(job);
 	hyb_job_put(job);
 }
 
 static struct hyb_job *start_fill(struct hyb_volume *vol, u64 sector, u32 sectors, bool background)
 {
+	struct hyb_job_pool *copies = &vol->jobs.copies;
 	struct hyb_job *job;
 
-	if (!hyb_admit_copy(vol, sectors) || hyb_directs_overlap(vol, sector, sectors))
+	/* A copy of what is only in the disk's cache could outlast it in a power cut. */
+	if (copies->count >= copies->limit - hyb_jobs_for_moves(copies) ||
+	    !log_takes_copy(vol, sectors) || hyb_directs_overlap(vol, sector, sectors) ||
+	    !hyb_disk_is_settled(vol, sector, sectors))
 		return NULL;
-	job = hyb_job_start(vol, &vol->jobs.copies, sector, sectors, HYB_NEED_NONE);
+	job = hyb_job_start(vol, copies, sector, sectors, HYB_NEED_NONE);
 	if (!job)
 		return NULL;
 	job->is_fill = true;
@@ -100,11 +104,15 @@ static u64 first_taken(const struct hyb_volume *vol, u64 sector, u64 end, u64 *a
 	return max(start, sector);
 }
 
-struct hyb_job *hyb_fill_for_read(struct hyb_volume *vol, u64 sector, u32 sectors, u32 before)
+struct hyb_job *hyb_fill_for_read(struct hyb_volume *vol, u64 sector, u32 sectors,
+				  const struct hyb_copy_advice *advice)
 {
 	u32 most = vol->base->sizes.job_sectors;
-	u64 after, end = first_taken(vol, sector, sector + min(sectors, most), &after);
-	u64 start = sector - min_t(u64, sector, min_t(u64, before, most - (end - sector)));
+	u64 limit = min(sector + min_t(u64, (u64)sectors + advice->after, most),
+			vol->base->config.disk.sectors);
+	u64 after, end = first_taken(vol, sector, round_down(limit, hyb_disk_block_sectors(vol)),
+				     &after);
+	u64 start = sector - min_t(u64, sector, min_t(u64, advice->before, most - (end - sector)));
 	struct hyb_job *job;
 
 	if (end == sector)
@@ -113,8 +121,11 @@ struct hyb_job *hyb_fill_for_read(struct hyb_volume *vol, u64 sector, u32 sector
 	while (start < sector && first_taken(vol, start, sector, &after) < sector)
 		start = min(after, sector);
 	job = start_fill(vol, start, end - start, false);
-	if (job)
-		vol->base->stats.read_around_bytes += hyb_bytes(sector - start);
+	if (!job)
+		return NULL;
+	job->heat = advice->heat;
+	job->heated = (struct hyb_range){ sector, min_t(u64, sectors, end - sector) };
+	vol->base->stats.read_around_bytes += hyb_bytes(job->sectors - job->heated.sectors);
 	return job;
 }
 

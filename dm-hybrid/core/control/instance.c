@@ -17,6 +17,10 @@ static void choose_sizes(struct hyb_sizes *sizes)
 	sizes->appends = sizes->appends ?: 32;
 	/* Enough for direct writes to go on while write-back frees a segment. */
 	sizes->tombstones = sizes->tombstones ?: 1024;
+	/* A million entries, which take under a second. The rest load in the background. */
+	sizes->warm_sectors = sizes->warm_sectors ?: 16U << 11;
+	/* A quarter of a second of seeks. */
+	sizes->samples = (sizes->samples ?: 33) - 1;
 }
 
 struct hyb *hyb_create(const struct hyb_config *config)
@@ -31,7 +35,7 @@ struct hyb *hyb_create(const struct hyb_config *config)
 	h->vol = h->log ? hyb_volume_create(h->log) : NULL;
 	h->cache = h->vol ? hyb_cache_create(h->vol) : NULL;
 	h->writeback = h->cache ? hyb_writeback_create(h->vol) : NULL;
-	h->requests = h->writeback ? hyb_requests_create(h->writeback) : NULL;
+	h->requests = h->writeback ? hyb_requests_create(h->writeback, h->cache) : NULL;
 	h->recovery = h->requests ? hyb_recovery_create(h->vol) : NULL;
 	if (h->recovery)
 		return h;
@@ -46,7 +50,7 @@ void hyb_destroy(struct hyb *h)
 	hyb_recovery_destroy(h->recovery);
 	hyb_requests_destroy(h->requests);
 	env_free(h->writeback);
-	env_free(h->cache);
+	hyb_cache_destroy(h->cache);
 	hyb_volume_destroy(h->vol);
 	hyb_log_destroy(h->log);
 	env_free(h);
@@ -56,8 +60,15 @@ enum hyb_verdict hyb_load(struct hyb *h, struct hyb_report *report)
 {
 	hyb_recovery_load(h->recovery);
 	*report = h->recovery->report;
+	if (hyb_verdict_can_be_forced(report->verdict) && hyb_cache_set_up(h->cache))
+		report->verdict = HYB_LOG_NO_MEMORY;
 	h->told_state = hyb_state(h);
 	return report->verdict;
+}
+
+void hyb_forget_copies(struct hyb *h)
+{
+	hyb_drop_copies(h->vol);
 }
 
 int hyb_format(struct hyb *h)
@@ -79,15 +90,22 @@ void hyb_configure(struct hyb *h, const struct hyb_settings *settings, u64 now_n
 {
 	hyb_begin_control(h, now_ns);
 	hyb_policies_switch(h->vol, settings);
-	/* Until now, direct writes have left stale copies uncancelled. */
-	if (!h->base.config.settings.keep_clean)
-		h->log->copies_from = h->log->head;
+	/* Under keep_clean no, direct writes leave stale copies uncancelled. */
+	if (!h->base.config.settings.keep_clean || !settings->keep_clean)
+		hyb_distrust_copies(h->log, h->log->head);
 	if (!settings->removable)
 		h->log->removable_end = HYB_NEVER;
 	h->base.config.settings = *settings;
+	hyb_map_resize(h->vol);
 	hyb_log_resize(h->log);
 	if (h->vol->phase == HYB_RUNNING)
 		hyb_refresh_plan(h->vol);
+}
+
+void hyb_shrink(struct hyb *h, u64 now_ns)
+{
+	hyb_begin_control(h, now_ns);
+	h->vol->walks.shrink_asked = true;
 }
 
 void hyb_grow(struct hyb *h, u64 disk_sectors, u64 now_ns)
@@ -110,8 +128,10 @@ void hyb_drain(struct hyb *h, bool on, u64 now_ns)
 {
 	hyb_begin_control(h, now_ns);
 	h->vol->draining = on;
-	if (on)
-		hyb_retry_now(h->writeback);
+	if (!on)
+		return;
+	hyb_set_drained(h->log, true);
+	hyb_retry_now(h->writeback);
 }
 
 int hyb_pin(struct hyb *h, struct hyb_range range, u64 now_ns)

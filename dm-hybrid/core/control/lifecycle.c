@@ -43,19 +43,20 @@ static bool await_context(struct hyb_volume *vol)
 }
 
 /*
- * The log must stop saying "stopped in order" before the disk can change. A stop leaves
- * room for this mark. After any other end, a full log can do without it.
+ * The log may have to stop vouching for its copies before the disk can change. While it
+ * vouches, there is room for this mark. Otherwise a full log can do without it.
  */
 static bool mark_start(struct hyb *h)
 {
 	struct hyb_log *log = h->log;
+	bool vouches = log->trust.sealed || log->trust.warm;
 
 	if (!hyb_log_is_writable(log))
 		return true;
 	if (log->commit.unsure)
 		return false;
 	if (!log->has_start_mark &&
-	    hyb_log_mark(log, log->copies_trusted ? HYB_CLAIM_MARK : HYB_CLAIM_NOTE) == -EAGAIN)
+	    hyb_log_mark(log, vouches ? HYB_CLAIM_MARK : HYB_CLAIM_NOTE) == -EAGAIN)
 		return false;
 	return await_context(h->vol);
 }
@@ -65,7 +66,7 @@ static bool commit_start(struct hyb_log *log)
 	if (!await_all_durable(log))
 		return false;
 	if (hyb_log_is_writable(log) && log->has_start_mark)
-		log->copies_trusted = false;
+		log->trust.sealed = false;
 	return true;
 }
 

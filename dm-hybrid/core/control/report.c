@@ -155,11 +155,16 @@ void hyb_read_stats(const struct hyb *h, struct hyb_stats *stats)
 	stats->index_bytes = (u64)(map->index.nodes + map->index.spares) * HYB_NODE_BYTES;
 	stats->index_extents = map->index.extents;
 	stats->draining = vol->draining && !clean;
+	stats->copies_outlast_cut =
+		hyb_flash_works(log) && (log->trust.warm || hyb_retraction_is_pending(log));
 	stats->flash_lifetime_bytes = hyb_bytes(log->head);
 	stats->flash_age_seconds = div_u64(hyb_age_ns(log), NSEC_PER_SEC);
 	stats->flash_days_left = hyb_wear_days_left(log);
 	stats->wear_throttle = hyb_wear_throttle(log);
 	stats->dirty_age_s = div_u64(hyb_dirty_age_ns(h->writeback), NSEC_PER_SEC);
+	stats->hot_bytes = hyb_bytes(hyb_flash_works(log) ? map->hot_sectors : 0);
+	stats->index_limit_bytes = (u64)map->index.max_nodes * HYB_NODE_BYTES;
+	stats->warming_bytes = hyb_bytes(hyb_cache_sectors_to_load(h->cache));
 	read_costs(h, stats);
 }
 

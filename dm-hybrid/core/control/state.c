@@ -53,6 +53,11 @@ enum hyb_state hyb_state(const struct hyb *h)
 	return h->log->read_only ? HYB_STATE_READ_ONLY : HYB_STATE_OK;
 }
 
+bool hyb_disk_went_on(const struct hyb *h)
+{
+	return h->vol->disk.went_on;
+}
+
 static void take_flash_back(struct hyb *h)
 {
 	struct hyb_log *log = h->log;
@@ -65,7 +70,7 @@ static void take_flash_back(struct hyb *h)
 	h->writeback->owes_mark = true;
 	h->vol->walks.revive_sector = 0;
 	/* It went during a stop or a start, and must not vouch for its copies any longer. */
-	if (log->copies_trusted)
+	if (log->trust.sealed)
 		h->vol->phase = HYB_STARTING;
 }
 
@@ -74,6 +79,8 @@ void hyb_state_poll(struct hyb *h)
 	enum hyb_state state;
 
 	take_flash_back(h);
+	if (hyb_flash_works(h->log) && !hyb_retraction_is_pending(h->log))
+		h->vol->disk.went_on = false;
 	state = hyb_state(h);
 	hyb_wait(&h->base, &h->vol->map.changed_wq);
 	hyb_wait(&h->base, state == HYB_STATE_OK ? &h->vol->disk.queue.done_wq : &h->base.event_wq);

@@ -26,6 +26,13 @@ static const char *keep_in_ram_name(u32 number)
 	return names[number];
 }
 
+static const char *keep_clean_name(u32 number)
+{
+	static const char *const names[] = { "no", "yes", "auto", NULL };
+
+	return names[number];
+}
+
 static const char *no_or_yes(u32 number)
 {
 	static const char *const names[] = { "no", "yes", NULL };
@@ -88,9 +95,9 @@ const struct hyb_tunable hyb_tunables[HYB_TUNABLE_COUNT] = {
 		.choice = no_or_yes,
 	}, {
 		FIELD(keep_clean),
-		.help = "Trust clean copies after an orderly stop",
-		.refusal = "keep_clean must be yes or no",
-		.choice = no_or_yes,
+		.help = "Trust clean copies after any stop, or with yes only after an orderly one",
+		.refusal = "keep_clean must be auto, yes or no",
+		.initial = HYB_KEEP_CLEAN_AUTO, .choice = keep_clean_name,
 	}, {
 		FIELD(flash_endurance_gib),
 		.help = "What the flash can be written in its life; 0 for no wear budget",
@@ -106,6 +113,11 @@ const struct hyb_tunable hyb_tunables[HYB_TUNABLE_COUNT] = {
 		.help = "Data this old is written back; 0 for no limit",
 		.refusal = "max_dirty_age_s must be auto, or from 0 to 31536000",
 		.initial = HYB_AUTO, .max = 31536000, .takes_auto = true,
+	}, {
+		FIELD(max_index_mib),
+		.help = "The most RAM that holds the index",
+		.refusal = "max_index_mib must be auto, or from 1 to 65536",
+		.initial = HYB_AUTO, .min = 1, .max = 65536, .takes_auto = true,
 	},
 };
 

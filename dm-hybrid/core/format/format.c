@@ -64,6 +64,7 @@ bool hyb_geometry_choose(struct hyb_geometry *geometry, const struct hyb_config 
 		block_bytes = clamp_t(u32, flash->physical_bytes, block_bytes, HYB_PAGE_BYTES);
 
 	memcpy(geometry->id, config->new_id, HYB_ID_BYTES);
+	geometry->version = HYB_FORMAT_VERSION;
 	geometry->block_sectors = block_bytes >> HYB_SECTOR_SHIFT;
 	geometry->segment_sectors = sizes->segment_sectors ?:
 				    choose_segment_sectors(flash->sectors);
@@ -115,7 +116,9 @@ enum hyb_verdict hyb_super_decode(const struct hyb_flash_super *super,
 {
 	if (!hyb_identify(super, geometry->id))
 		return HYB_LOG_FOREIGN;
-	if (le32_to_cpu(super->version) != HYB_FORMAT_VERSION || super->incompatible_features)
+	geometry->version = le32_to_cpu(super->version);
+	if (!geometry->version || geometry->version > HYB_FORMAT_VERSION ||
+	    super->incompatible_features)
 		return HYB_LOG_TOO_NEW;
 
 	geometry->block_sectors = le32_to_cpu(super->block_bytes) >> HYB_SECTOR_SHIFT;
@@ -174,36 +177,24 @@ bool hyb_header_is_valid(const struct hyb_geometry *geometry,
 	       shape_makes_sense(geometry, header, position);
 }
 
-void hyb_entry_encode(const struct hyb_entry *entry, struct hyb_flash_entry *stored)
-{
-	bool tombstone = entry->kind == HYB_ENTRY_TOMBSTONE;
-
-	stored->sector_low = cpu_to_le32((u32)entry->sector);
-	stored->sector_high = cpu_to_le16((u16)(entry->sector >> 32));
-	stored->kind = entry->kind;
-	stored->sectors = tombstone ? 0 : entry->sectors;
-	stored->check = cpu_to_le32(tombstone ? entry->sectors : entry->checksum);
-	stored->position = cpu_to_le32((u32)entry->position);
-}
-
 bool hyb_entry_decode(const struct hyb_geometry *geometry, const struct hyb_flash_entry *stored,
 		      u64 segment, struct hyb_entry *entry)
 {
 	u64 end = segment + geometry->segment_sectors;
 
-	if (stored->kind > HYB_ENTRY_LOST)
+	if (stored->kind > HYB_ENTRY_HOT_COPY)
 		return false;
 	entry->kind = stored->kind;
 	entry->sector = (u64)le16_to_cpu(stored->sector_high) << 32 |
 			le32_to_cpu(stored->sector_low);
 	entry->checksum = le32_to_cpu(stored->check);
-	entry->sectors = entry->kind == HYB_ENTRY_TOMBSTONE ? entry->checksum : stored->sectors;
+	entry->sectors = hyb_entry_cancels(entry->kind) ? entry->checksum : stored->sectors;
 	entry->position = hyb_widen_position(end, le32_to_cpu(stored->position));
 
 	if (!entry->sectors || entry->sector + entry->sectors > HYB_MAX_DISK_SECTORS ||
 	    entry->position > end)
 		return false;
-	return entry->kind == HYB_ENTRY_TOMBSTONE ||
+	return hyb_entry_cancels(entry->kind) ||
 	       (entry->sectors <= HYB_CHUNK_SECTORS && entry->position > segment &&
 		entry->position + entry->sectors <= end);
 }

@@ -10,7 +10,8 @@
 
 #include "../base/checksum.h"
 
-#define HYB_FORMAT_VERSION	1
+/* Each version only adds to the last, so a log is upgraded by rewriting its superblocks. */
+#define HYB_FORMAT_VERSION	2
 #define HYB_SUPER_MAGIC		"DMHYBRID"
 #define HYB_RECORD_MAGIC	0x4c425948U	/* "HYBL" */
 
@@ -54,6 +55,7 @@ enum hyb_record_type {
 enum hyb_record_flag {
 	HYB_RECORD_ORDERLY = 1 << 0,	/* the last of an orderly stop */
 	HYB_RECORD_REMOVABLE = 1 << 1,	/* the disk may go on without this log */
+	HYB_RECORD_WARM = 1 << 2,	/* the copies hold even if the log ends here */
 };
 
 enum hyb_entry_kind {
@@ -62,7 +64,15 @@ enum hyb_entry_kind {
 	HYB_ENTRY_COPY,
 	HYB_ENTRY_TOMBSTONE,
 	HYB_ENTRY_LOST,		/* dirty data that rotted: reads of it must fail */
+	HYB_ENTRY_INTENT,	/* a tombstone for clean copies only, ahead of a direct write */
+	HYB_ENTRY_HOT_COPY,
 };
+
+/* Such an entry has no data, and cancels what is older than its position. */
+static inline bool hyb_entry_cancels(enum hyb_entry_kind kind)
+{
+	return kind == HYB_ENTRY_TOMBSTONE || kind == HYB_ENTRY_INTENT;
+}
 
 struct hyb_flash_entry {
 	__le32 sector_low;
@@ -125,6 +135,7 @@ struct hyb_flash_pin {
 /* A superblock's content, and what follows from it. */
 struct hyb_geometry {
 	u8 id[HYB_ID_BYTES];
+	u32 version;
 	u32 block_sectors;
 	u32 segment_sectors;
 	u32 segments;
@@ -160,7 +171,18 @@ u32 hyb_header_crc(const struct hyb_geometry *geometry, const struct hyb_flash_h
 bool hyb_header_is_valid(const struct hyb_geometry *geometry,
 			 const struct hyb_flash_header *header, u64 position);
 
-void hyb_entry_encode(const struct hyb_entry *entry, struct hyb_flash_entry *stored);
+static inline void hyb_entry_encode(const struct hyb_entry *entry, struct hyb_flash_entry *stored)
+{
+	bool cancels = hyb_entry_cancels(entry->kind);
+
+	stored->sector_low = cpu_to_le32((u32)entry->sector);
+	stored->sector_high = cpu_to_le16((u16)(entry->sector >> 32));
+	stored->kind = entry->kind;
+	stored->sectors = cancels ? 0 : entry->sectors;
+	stored->check = cpu_to_le32(cancels ? entry->sectors : entry->checksum);
+	stored->position = cpu_to_le32((u32)entry->position);
+}
+
 /* @segment is the position of the segment that holds it. Returns false for nonsense. */
 bool hyb_entry_decode(const struct hyb_geometry *geometry, const struct hyb_flash_entry *stored,
 		      u64 segment, struct hyb_entry *entry);
@@ -196,6 +218,17 @@ static inline u32 hyb_record_sectors(const struct hyb_geometry *geometry, u32 pa
 	u32 block_bytes = geometry->block_sectors << HYB_SECTOR_SHIFT;
 
 	return round_up(block_bytes + payload_bytes, block_bytes) >> HYB_SECTOR_SHIFT;
+}
+
+/* The length of a summary at @offset in its segment. Zero if none can be there. */
+static inline u32 hyb_summary_sectors(const struct hyb_geometry *geometry, u32 offset)
+{
+	u32 sectors = geometry->segment_sectors - offset;
+
+	if (!offset || offset >= geometry->segment_sectors || sectors > HYB_RECORD_SECTORS ||
+	    (offset & (geometry->block_sectors - 1)))
+		return 0;
+	return sectors;
 }
 
 /* The latest position, up to @horizon, whose low bits are @low. */

@@ -10,18 +10,17 @@
 #define PACKED		(FANOUT * 7 / 8)
 /* Fewer free slots than this in a neighbour are not worth a move. */
 #define WORTH_SHARING	3U
-/* Enough for a few reservations when the host has no memory. */
-#define EMERGENCY_NODES	64U
 
-/* A key holds, from the top: sector, sectors - 1, lead, chunk_sectors - 1, state, referenced. */
+/* A key holds, from the top: sector, sectors - 1, lead, chunk_sectors - 1, state, heat. */
 #define SECTOR_SHIFT_IN_KEY	23
 #define SECTORS_SHIFT		17
 #define LEAD_SHIFT		11
 #define CHUNK_SHIFT		5
-#define STATE_SHIFT		1
+#define STATE_SHIFT		2
 #define BELOW_SECTOR		(BIT_ULL(SECTOR_SHIFT_IN_KEY) - 1)
 #define LENGTH_MASK		(HYB_CHUNK_SECTORS - 1)
 #define STATE_MASK		7
+#define HEAT_MASK		3
 
 struct slot {
 	u64 key;	/* above the leaves, that of the child's first slot */
@@ -61,7 +60,7 @@ static inline struct slot pack(const struct hyb_extent *extent)
 
 	slot.key = extent->sector << SECTOR_SHIFT_IN_KEY | (extent->sectors - 1) << SECTORS_SHIFT |
 		   extent->lead << LEAD_SHIFT | (extent->chunk_sectors - 1) << CHUNK_SHIFT |
-		   extent->state << STATE_SHIFT | extent->referenced;
+		   extent->state << STATE_SHIFT | extent->heat;
 	slot.position = extent->position;
 	slot.checksum = extent->checksum;
 	return slot;
@@ -86,7 +85,7 @@ static bool arrive(const struct hyb_index *index, struct hyb_cursor *cursor)
 	extent->lead = slot->key >> LEAD_SHIFT & LENGTH_MASK;
 	extent->chunk_sectors = (slot->key >> CHUNK_SHIFT & LENGTH_MASK) + 1;
 	extent->state = slot->key >> STATE_SHIFT & STATE_MASK;
-	extent->referenced = slot->key & 1;
+	extent->heat = slot->key & HEAT_MASK;
 	extent->position = hyb_widen_position(*index->horizon, slot->position);
 	extent->checksum = slot->checksum;
 	return true;
@@ -128,12 +127,6 @@ static void shed_spares(struct hyb_index *index, u32 spares)
 		index->config->ops->free(index->config->host, take_spare(index), HYB_NODE_BYTES);
 }
 
-/* Each reservation may split two neighbouring leaves and all above them. */
-static u32 reserved_nodes(const struct hyb_index *index, u32 reservations)
-{
-	return reservations * (2 * index->depth + 2);
-}
-
 static struct hyb_node *new_node(struct hyb_index *index, bool leaf)
 {
 	struct hyb_node *node = take_spare(index);
@@ -148,17 +141,17 @@ static void free_node(struct hyb_index *index, struct hyb_node *node)
 {
 	index->nodes--;
 	add_spare(index, node);
-	shed_spares(index, EMERGENCY_NODES + reserved_nodes(index, index->reservations));
+	shed_spares(index, HYB_EMERGENCY_NODES + hyb_reserved_nodes(index, index->reservations));
 }
 
 bool hyb_index_reserve(struct hyb_index *index, bool may_sleep)
 {
-	u32 spares = reserved_nodes(index, index->reservations + 1);
+	u32 spares = hyb_reserved_nodes(index, index->reservations + 1);
 
 	if (!may_sleep && index->extents && index->nodes >= index->max_nodes)
 		return false;
-	if (index->spares < spares + EMERGENCY_NODES &&
-	    !stock(index, spares + EMERGENCY_NODES, may_sleep) && index->spares < spares)
+	if (index->spares < spares + HYB_EMERGENCY_NODES &&
+	    !stock(index, spares + HYB_EMERGENCY_NODES, may_sleep) && index->spares < spares)
 		return false;
 	index->reservations++;
 	return true;
@@ -166,15 +159,15 @@ bool hyb_index_reserve(struct hyb_index *index, bool may_sleep)
 
 bool hyb_index_has_room(const struct hyb_index *index)
 {
-	return index->nodes < index->max_nodes &&
-	       index->spares >= EMERGENCY_NODES + reserved_nodes(index, index->reservations);
+	u32 spares = HYB_EMERGENCY_NODES + hyb_reserved_nodes(index, index->reservations);
+
+	return index->nodes < index->max_nodes && index->spares >= spares;
 }
 
-int hyb_index_init(struct hyb_index *index, const struct hyb_config *config, const u64 *horizon,
-		   u32 max_nodes)
+int hyb_index_init(struct hyb_index *index, const struct hyb_config *config, const u64 *horizon)
 {
-	*index = (struct hyb_index){ .config = config, .horizon = horizon, .max_nodes = max_nodes };
-	if (!stock(index, EMERGENCY_NODES + 1, true))
+	*index = (struct hyb_index){ .config = config, .horizon = horizon };
+	if (!stock(index, HYB_EMERGENCY_NODES + 1, true))
 		return -ENOMEM;
 	index->root = new_node(index, true);
 	index->depth = 1;

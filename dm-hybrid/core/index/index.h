@@ -39,7 +39,7 @@ struct hyb_extent {
 	u32 chunk_sectors;
 	u32 checksum;		/* of the chunk */
 	enum hyb_extent_state state;
-	bool referenced;
+	enum hyb_heat heat;
 };
 
 static inline u64 hyb_extent_end(const struct hyb_extent *extent)
@@ -54,6 +54,17 @@ static inline void hyb_extent_from_entry(struct hyb_extent *extent, const struct
 	extent->sectors = entry->sectors;
 	extent->chunk_sectors = entry->sectors;
 	extent->checksum = entry->checksum;
+}
+
+/* For an entry that a start finds, and whose data the disk has too. */
+static inline void hyb_copy_from_entry(struct hyb_extent *extent, const struct hyb_entry *entry)
+{
+	hyb_extent_from_entry(extent, entry);
+	extent->state = entry->kind == HYB_ENTRY_LOST ? HYB_STALE : HYB_COPY;
+	if (entry->kind == HYB_ENTRY_HOT_COPY)
+		extent->heat = HYB_HOT;
+	else
+		extent->heat = entry->kind == HYB_ENTRY_COPY ? HYB_READ_ONCE : HYB_UNREAD;
 }
 
 struct hyb_node;
@@ -74,8 +85,8 @@ struct hyb_cursor {
 	u32 slot;
 };
 
-int hyb_index_init(struct hyb_index *index, const struct hyb_config *config, const u64 *horizon,
-		   u32 max_nodes);
+/* The owner sets @max_nodes afterwards, and may change it at any time. */
+int hyb_index_init(struct hyb_index *index, const struct hyb_config *config, const u64 *horizon);
 void hyb_index_exit(struct hyb_index *index);
 
 /*
@@ -83,6 +94,26 @@ void hyb_index_exit(struct hyb_index *index);
  * covers a few insertions side by side. @may_sleep also lifts the cap.
  */
 bool hyb_index_reserve(struct hyb_index *index, bool may_sleep);
+
+/* Enough for a few reservations when the host has no memory. */
+#define HYB_EMERGENCY_NODES 64U
+
+/* Each reservation may split two neighbouring leaves and all above them. */
+static inline u32 hyb_reserved_nodes(const struct hyb_index *index, u32 reservations)
+{
+	return reservations * (2 * index->depth + 2);
+}
+
+/* The usual case of hyb_index_reserve(), in which the nodes are there already. */
+static inline bool hyb_index_reserve_at_once(struct hyb_index *index)
+{
+	u32 spares = HYB_EMERGENCY_NODES + hyb_reserved_nodes(index, index->reservations + 1);
+
+	if (index->nodes >= index->max_nodes || index->spares < spares)
+		return false;
+	index->reservations++;
+	return true;
+}
 
 /* Under its cap, and with the nodes that it keeps for when the host has no memory. */
 bool hyb_index_has_room(const struct hyb_index *index);

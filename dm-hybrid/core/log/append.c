@@ -51,10 +51,12 @@ int hyb_append_start(struct hyb_log *log, enum hyb_claim claim, u32 sectors,
 		     struct hyb_append **started)
 {
 	struct hyb_appends *appends = &log->appends;
+	bool rationed = appends->rationed && (claim == HYB_CLAIM_DATA || claim == HYB_CLAIM_COPY);
 	struct hyb_append *append = appends->next;
 	int error;
 
-	if (appends->count == log->base->sizes.appends || !hyb_await_short_backlog(log)) {
+	if (appends->count == log->base->sizes.appends || (rationed && appends->share <= 0) ||
+	    !hyb_await_short_backlog(log)) {
 		hyb_wait(log->base, &log->progress_wq);
 		return -EAGAIN;
 	}
@@ -68,7 +70,9 @@ int hyb_append_start(struct hyb_log *log, enum hyb_claim claim, u32 sectors,
 	append->span = hyb_window_span(log, append->slot.position, append->slot.sectors,
 				       append->pages);
 	hyb_submit_work(log->base, &append->io, log, copy_in, copied_in);
-	if (appends->throttle.on) {
+	if (rationed)
+		appends->share -= append->slot.sectors;
+	if (appends->throttle.on && claim != HYB_CLAIM_KEEP) {
 		appends->throttle.credit -= (s64)append->slot.sectors * HYB_CREDIT_UNIT;
 		appends->throttle.moved_sectors += append->slot.sectors;
 	}

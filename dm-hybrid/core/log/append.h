@@ -52,6 +52,9 @@ struct hyb_appends {
 	struct hyb_append *oldest, *next;
 	u32 count;
 	struct hyb_throttle throttle;
+	/* While copies are being saved from the tail, new data gets only @share sectors. */
+	bool rationed;
+	s64 share;
 };
 
 int hyb_appends_init(struct hyb_log *log);

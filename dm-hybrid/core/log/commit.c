@@ -5,15 +5,18 @@
  * Records linger in RAM for a flush to come and take them along: until they fill one
  * large write, or for as long as a few commits of slow flash take.
  */
-#define BATCH_SECTORS		768U
 #define LINGER_NS		(20 * NSEC_PER_MSEC)
-#define MAX_WRITE_SECTORS	((u64)(HYB_MAX_IO_PAGES - 1) * HYB_PAGE_SECTORS)
+/* Slower flash gets writes of half the size, which each hold up a read for less long. */
+#define QUICK_SECTOR_NS		2000U
+/* What a host spends on starting and ending one write. */
+#define HANDLING_NS		(25 * NSEC_PER_USEC)
 
 void hyb_commit_init(struct hyb_commit *commit)
 {
 	INIT_LIST_HEAD(&commit->waiters);
 	/* Until measured: the flush of a consumer SSD. */
 	commit->average_ns = NSEC_PER_MSEC;
+	commit->gap_ns = HANDLING_NS;
 }
 
 void hyb_commit_place(struct hyb_log *log, u64 position)
@@ -42,6 +45,8 @@ void hyb_commit_rewind(struct hyb_log *log)
 
 void hyb_commit_wait(struct hyb_log *log, struct hyb_commit_waiter *waiter)
 {
+	if (log->commit.waiter_count < log->commit.expected_waiters)
+		hyb_average(&log->commit.gap_ns, log->base->now_ns - log->commit.waiter_ns);
 	list_add_tail(&waiter->link, &log->commit.waiters);
 	log->commit.waiter_count++;
 	log->commit.waiter_ns = log->base->now_ns;
@@ -132,18 +137,35 @@ static u64 issue_limit(const struct hyb_log *log)
 	return log->start_mark_end > log->commit.durable ? min(limit, log->start_mark_end) : limit;
 }
 
+/* Once, at the last moment that lets the write end before the rest have come. */
+static void write_ahead_of_group(struct hyb_log *log)
+{
+	struct hyb_commit *commit = &log->commit;
+	u64 left_ns = commit->gap_ns * (commit->expected_waiters - commit->waiter_count);
+	u64 transfer_ns = (commit->wanted - commit->durable) * log->flash.sector_ns;
+
+	if (commit->issued == commit->durable && left_ns > log->flash.access_ns + HANDLING_NS &&
+	    transfer_ns >= left_ns)
+		commit->eager = max(commit->eager, commit->wanted);
+}
+
 /*
- * Those whom the last commit served tend to come straight back. A short wait
- * gets them all into one commit, where they would otherwise take turns in two.
- * It ends when none has come for an eighth of a commit's time, or after half of one.
+ * Those whom the last commit served tend to come straight back. If that takes less time than
+ * a flush, a short wait gets them all into one commit. If not, they do better taking turns,
+ * and each group is written while the other's flush is under way.
  */
 static bool await_group(struct hyb_log *log)
 {
 	const struct hyb_commit *commit = &log->commit;
+	u64 most_ns = commit->average_ns * 3 / 4;
 
-	return !commit->waiter_count || commit->waiter_count >= commit->expected_waiters ||
-	       hyb_await_time(log->base, min(commit->waiter_ns + commit->average_ns / 8,
-					     commit->wanted_ns + commit->average_ns / 2));
+	if (!commit->waiter_count || commit->waiter_count >= commit->expected_waiters ||
+	    commit->gap_ns * commit->expected_waiters > most_ns ||
+	    hyb_await_time(log->base, min(commit->waiter_ns + commit->average_ns / 8,
+					  commit->wanted_ns + most_ns)))
+		return true;
+	write_ahead_of_group(log);
+	return false;
 }
 
 static void flush_if_due(struct hyb_log *log)
@@ -163,14 +185,23 @@ static void flush_if_due(struct hyb_log *log)
 	hyb_submit_io(&log->flash, &commit->flush, log, flush_done);
 }
 
+static u32 max_write_sectors(const struct hyb_log *log)
+{
+	u32 pages = HYB_MAX_IO_PAGES >> (log->flash.sector_ns > QUICK_SECTOR_NS);
+
+	return (pages - 1) * HYB_PAGE_SECTORS;
+}
+
 /* Ends the open record if it is to go too. */
 static bool await_batch(struct hyb_log *log)
 {
+	/* It leaves room for a record of 4 KiB writes more. */
+	u32 batch = max_write_sectors(log) - 31 * HYB_PAGE_SECTORS;
 	struct hyb_commit *commit = &log->commit;
 
 	if (max(commit->target, commit->eager) > commit->issued)
 		hyb_log_end_record(log);
-	else if (log->closed - commit->issued >= BATCH_SECTORS || log->closed >= issue_limit(log))
+	else if (log->closed - commit->issued >= batch || log->closed >= issue_limit(log))
 		return true;
 	else if (hyb_await_time(log->base, commit->oldest_ns + LINGER_NS))
 		hyb_log_end_record(log);
@@ -197,7 +228,7 @@ static void issue_records(struct hyb_log *log)
 		const struct hyb_flash_header *header = hyb_window_at(log, commit->issued);
 		u64 end = commit->issued + le32_to_cpu(header->sectors);
 
-		if (end - start > MAX_WRITE_SECTORS)
+		if (end - start > max_write_sectors(log))
 			break;
 		commit->issued = end;
 		commit->issued_replay = le64_to_cpu(header->replay);
@@ -225,7 +256,8 @@ static void write_if_due(struct hyb_log *log)
 		 * none. A large write goes without, so that it shows the flash's rate.
 		 */
 		.fua = commit->target && commit->issued >= commit->target &&
-		       commit->durable == start && commit->issued - start < HYB_LARGE_SECTORS,
+		       commit->durable == start && commit->issued - start < HYB_LARGE_SECTORS &&
+		       commit->waiter_count >= commit->expected_waiters,
 		.pages = span.pages,
 		.page_offset = span.offset << HYB_SECTOR_SHIFT,
 	};
@@ -241,5 +273,7 @@ void hyb_commit_poll(struct hyb_log *log)
 		commit->began_ns = log->base->now_ns;
 	}
 	flush_if_due(log);
+	if (commit->flushing && commit->waiter_count >= commit->expected_waiters)
+		commit->eager = max(commit->eager, commit->wanted);
 	write_if_due(log);
 }

@@ -30,6 +30,7 @@ struct hyb_commit {
 	u32 waiter_count;
 	u32 expected_waiters;	/* as many as there were at the end of the last commit */
 	u64 waiter_ns;		/* when the last one came */
+	u64 gap_ns;		/* from one of those to the next */
 
 	bool unsure;		/* what was loaded may be only in the flash's cache */
 	bool writing, flushing;

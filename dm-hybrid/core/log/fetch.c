@@ -5,9 +5,6 @@
 #define JOB_FETCHES	8U
 /* A bad checksum may have come from the cable, so the chunk is read once more. */
 #define CHECKS		2U
-/* Reads of dirty data that may fail while the flash answers in between. */
-#define TRIES		6U
-#define SUPERBLOCKS	2U
 
 int hyb_fetches_init(struct hyb_log *log)
 {
@@ -55,6 +52,7 @@ void hyb_fetch_take(struct hyb_fetch *fetch)
 {
 	list_del_init(&fetch->link);
 	fetch->own_pages = 0;
+	fetch->buffer = NULL;
 	fetch->tries = 0;
 	fetch->must_check = false;
 	fetch->bad = false;
@@ -63,6 +61,8 @@ void hyb_fetch_take(struct hyb_fetch *fetch)
 
 void hyb_fetch_end(struct hyb_log *log, struct hyb_fetch *fetch, int error)
 {
+	if (fetch->buffer)
+		fetch->buffer->users--;
 	fetch->pool->reading -= !!fetch->own_pages;
 	hyb_pages_give(&log->pages, fetch->pages, fetch->own_pages);
 	list_move(&fetch->link, &fetch->pool->free);
@@ -86,6 +86,7 @@ static void copy_out(struct hyb_io *io)
 }
 
 static void read_flash(struct hyb_log *log, struct hyb_fetch *fetch);
+static void read_without_buffer(struct hyb_log *log, struct hyb_fetch *fetch);
 
 static void copied_out(struct hyb_io *io, int error)
 {
@@ -94,6 +95,8 @@ static void copied_out(struct hyb_io *io, int error)
 
 	if (!fetch->bad) {
 		hyb_fetch_end(log, fetch, 0);
+	} else if (fetch->buffer) {
+		read_without_buffer(log, fetch);
 	} else if (!fetch->own_pages) {
 		/* The load may have failed to read it, so the flash has the last word. */
 		log->window.load_was_bad = true;
@@ -111,6 +114,12 @@ void hyb_fetch_copy(struct hyb_log *log, struct hyb_fetch *fetch)
 	hyb_submit_work(log->base, &fetch->io, log, copy_out, copied_out);
 }
 
+static void park(struct hyb_log *log, struct hyb_fetch *fetch)
+{
+	fetch->parked = true;
+	log->fetches.parked++;
+}
+
 static void flash_read(struct hyb_io *io, int error)
 {
 	struct hyb_fetch *fetch = container_of(io, struct hyb_fetch, io);
@@ -123,30 +132,43 @@ static void flash_read(struct hyb_io *io, int error)
 	if (!hyb_is_bad_sector(error))
 		hyb_flash_error(log, HYB_OP_READ, error);
 	/* For clean data, the disk is quicker. */
-	if (hyb_is_bad_sector(error) || ++fetch->tries == TRIES ||
+	if (hyb_is_bad_sector(error) || ++fetch->tries == HYB_READ_TRIES ||
 	    !hyb_state_is_dirty(fetch->extent.state)) {
 		hyb_fetch_end(log, fetch, -EIO);
 		return;
 	}
-	fetch->parked = true;
-	log->fetches.parked++;
+	park(log, fetch);
+}
+
+static void use_buffer(struct hyb_log *log, struct hyb_fetch *fetch)
+{
+	if (fetch->buffer->loading)
+		park(log, fetch);
+	else if (fetch->buffer->end == fetch->buffer->start)
+		read_without_buffer(log, fetch);
+	else
+		hyb_fetch_copy(log, fetch);
 }
 
 void hyb_fetches_poll(struct hyb_log *log)
 {
 	struct hyb_fetch *fetch, *next;
 
-	if (!log->fetches.parked || (log->probe.needed && hyb_flash_works(log)))
+	if (!log->fetches.parked)
 		return;
 	log->fetches.parked = 0;
 	list_for_each_entry_safe(fetch, next, &log->fetches.on_flash, link) {
 		if (!fetch->parked)
 			continue;
 		fetch->parked = false;
-		if (log->probe.needed)
-			hyb_fetch_end(log, fetch, -EIO);
-		else
+		if (fetch->buffer)
+			use_buffer(log, fetch);
+		else if (!log->probe.needed)
 			read_flash(log, fetch);
+		else if (hyb_flash_works(log))
+			park(log, fetch);
+		else
+			hyb_fetch_end(log, fetch, -EIO);
 	}
 }
 
@@ -173,33 +195,108 @@ static void read_flash(struct hyb_log *log, struct hyb_fetch *fetch)
 	hyb_submit_io(&log->flash, io, log, flash_read);
 }
 
-bool hyb_fetch_extent(struct hyb_log *log, struct hyb_fetch *fetch, const struct hyb_extent *extent)
+static u32 offset_in_chunk(const struct hyb_fetch *fetch)
+{
+	return fetch->extent.lead + (fetch->sector - fetch->extent.sector);
+}
+
+static bool take_pages(struct hyb_log *log, struct hyb_fetch *fetch,
+		       const struct hyb_extent *extent)
 {
 	u32 count = hyb_pages_for(sectors_to_read(log, extent));
-	bool unchecked = extent->position < log->window.unchecked_end;
-	bool in_ram = extent->position >= log->window.start &&
-		      !(unchecked && log->window.load_was_bad && hyb_flash_works(log));
 
-	if (!in_ram && !hyb_pages_take(&log->pages, fetch->pages, count,
-				       fetch->pool->reading ? HYB_NEED_NONE : HYB_NEED_FETCH))
+	return hyb_pages_take(&log->pages, fetch->pages, count,
+			      fetch->pool->reading ? HYB_NEED_NONE : HYB_NEED_FETCH);
+}
+
+/* After take_pages(). */
+static void read_into_pages(struct hyb_log *log, struct hyb_fetch *fetch)
+{
+	u32 lead = fetch->extent.position & (log->geometry.block_sectors - 1);
+
+	fetch->pool->reading++;
+	fetch->own_pages = hyb_pages_for(sectors_to_read(log, &fetch->extent));
+	fetch->span = (struct hyb_span){ fetch->pages, lead + offset_in_chunk(fetch) };
+	read_flash(log, fetch);
+}
+
+/* Only a read of the chunk alone can say that the chunk is bad. */
+static void read_without_buffer(struct hyb_log *log, struct hyb_fetch *fetch)
+{
+	fetch->buffer->users--;
+	fetch->buffer = NULL;
+	if (take_pages(log, fetch, &fetch->extent))
+		read_into_pages(log, fetch);
+	else
+		hyb_fetch_end(log, fetch, -EAGAIN);
+}
+
+static void read_in_place(struct hyb_io *io, int error)
+{
+	struct hyb_log *log = io->owner;
+
+	if (error && error != -EAGAIN && !hyb_is_bad_sector(error))
+		hyb_flash_error(log, HYB_OP_READ, error);
+	hyb_fetch_end(log, container_of(io, struct hyb_fetch, io), error ? -EAGAIN : 0);
+}
+
+bool hyb_fetch_in_place(struct hyb_log *log, struct hyb_fetch *fetch,
+			const struct hyb_extent *extent, struct hyb_request *request)
+{
+	u32 block = log->base->config.flash.block_bytes >> HYB_SECTOR_SHIFT;
+
+	if (fetch->sectors != request->sectors || fetch->sectors != extent->chunk_sectors ||
+	    ((extent->position | fetch->sectors) & (block - 1)) ||
+	    extent->position >= log->window.start || hyb_ahead_find(&log->ahead, extent))
 		return false;
 	hyb_fetch_take(fetch);
 	fetch->extent = *extent;
+	list_add_tail(&fetch->link, &log->fetches.on_flash);
+	fetch->io = (struct hyb_io){
+		.op = HYB_OP_READ,
+		.sector = hyb_flash_sector(&log->geometry, extent->position),
+		.sectors = fetch->sectors,
+		.request = request,
+		.completes = true,
+		.checksum = extent->checksum,
+	};
+	hyb_submit_io(&log->flash, &fetch->io, log, read_in_place);
+	hyb_ahead_follow(log, extent);
+	return true;
+}
+
+bool hyb_fetch_extent(struct hyb_log *log, struct hyb_fetch *fetch, const struct hyb_extent *extent)
+{
+	bool for_read = fetch->pool == &log->fetches.pools[HYB_FETCH_FOR_READ];
+	bool unchecked = extent->position < log->window.unchecked_end;
+	bool in_ram = extent->position >= log->window.start &&
+		      !(unchecked && log->window.load_was_bad && hyb_flash_works(log));
+	struct hyb_ahead_buffer *buffer = in_ram ? NULL : hyb_ahead_find(&log->ahead, extent);
+
+	if (!in_ram && !buffer && !take_pages(log, fetch, extent))
+		return false;
+	hyb_fetch_take(fetch);
+	fetch->extent = *extent;
+	fetch->must_check = !in_ram || unchecked;
+	list_add_tail(&fetch->link, in_ram ? &log->fetches.in_ram : &log->fetches.on_flash);
 	if (in_ram) {
-		list_add_tail(&fetch->link, &log->fetches.in_ram);
 		fetch->span = hyb_window_span(log, extent->position, extent->chunk_sectors,
 					      fetch->pages);
-		fetch->must_check = unchecked;
+		fetch->span.offset += offset_in_chunk(fetch);
 		hyb_fetch_copy(log, fetch);
-	} else {
-		list_add_tail(&fetch->link, &log->fetches.on_flash);
-		fetch->pool->reading++;
-		fetch->own_pages = count;
-		fetch->span.pages = fetch->pages;
-		fetch->span.offset = extent->position & (log->geometry.block_sectors - 1);
-		fetch->must_check = true;
-		read_flash(log, fetch);
+		return true;
 	}
-	fetch->span.offset += extent->lead + (fetch->sector - extent->sector);
+	if (buffer) {
+		buffer->users++;
+		fetch->buffer = buffer;
+		fetch->span = (struct hyb_span){
+			buffer->pages, extent->position - buffer->start + offset_in_chunk(fetch)
+		};
+		use_buffer(log, fetch);
+	} else {
+		read_into_pages(log, fetch);
+	}
+	if (for_read)
+		hyb_ahead_follow(log, extent);
 	return true;
 }

@@ -9,6 +9,7 @@
 
 #include "../base/span.h"
 #include "../index/index.h"
+#include "ahead.h"
 #include "ring.h"
 
 /* A chunk, with a part of a block at each end. */
@@ -38,8 +39,9 @@ struct hyb_fetch {
 	struct hyb_extent extent;
 	struct hyb_span span;		/* starts at @sector */
 	u32 own_pages, tries, bad_checks;
+	struct hyb_ahead_buffer *buffer;	/* that @span lies in, or NULL */
 	bool must_check, bad;
-	bool parked;			/* until the flash answers again */
+	bool parked;			/* until the flash answers again, or @buffer is loaded */
 	void *pages[HYB_FETCH_PAGES];
 	struct hyb_io io;
 };
@@ -61,6 +63,12 @@ struct hyb_fetch *hyb_fetch_peek(struct hyb_log *log, enum hyb_fetch_class class
 /* Starts it on @extent, which covers its range. Returns false for want of memory. */
 bool hyb_fetch_extent(struct hyb_log *log, struct hyb_fetch *fetch,
 		      const struct hyb_extent *extent);
+/*
+ * Or starts it as a read that completes @request (hybrid.h), if that is one chunk which only
+ * the flash has. Any failure ends it with -EAGAIN, for the usual way to look into.
+ */
+bool hyb_fetch_in_place(struct hyb_log *log, struct hyb_fetch *fetch,
+			const struct hyb_extent *extent, struct hyb_request *request);
 /* Or takes it for another source, after which the owner calls one of the two below. */
 void hyb_fetch_take(struct hyb_fetch *fetch);
 void hyb_fetch_copy(struct hyb_log *log, struct hyb_fetch *fetch);

@@ -10,7 +10,7 @@ static bool can_do_without_flash(const struct hyb_log *log)
 	const struct hyb_commit *commit = &log->commit;
 	bool all_in_ram = !hyb_log_is_dirty(log) || log->window.start <= log->replay;
 
-	if (log->copies_trusted)
+	if (log->trust.sealed)
 		return false;
 	if (commit->exposed_end <= commit->durable_replay)
 		return true;

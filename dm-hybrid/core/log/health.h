@@ -10,6 +10,9 @@
 #include "../base/outage.h"
 #include "ring.h"
 
+/* How often one read may fail while the flash answers in between. */
+#define HYB_READ_TRIES 6U
+
 enum hyb_flash_health {
 	HYB_FLASH_WORKS,
 	HYB_FLASH_LEFT,		/* given up, and the disk may move on without it */

@@ -15,6 +15,7 @@ struct hyb_log *hyb_log_create(struct hyb_base *base)
 	log->pages = (struct hyb_pages){ .base = base, .reclaim = hyb_window_reclaim };
 	log->open_record = HYB_NEVER;
 	log->removable_end = HYB_NEVER;
+	log->ring.max_span = HYB_MAX_RING_SECTORS;
 	log->started_ns = HYB_NEVER;
 	hyb_queue_init(&log->flash, base, HYB_FLASH);
 	hyb_commit_init(&log->commit);
@@ -43,7 +44,10 @@ int hyb_log_set_up(struct hyb_log *log)
 {
 	hyb_log_resize(log);
 	log->summary = env_alloc(log->geometry.segment_entries, sizeof(*log->summary));
-	return log->summary && !hyb_window_init(log) && reserve_pages(log) ? 0 : -ENOMEM;
+	log->summaries = env_alloc(log->geometry.segments, sizeof(*log->summaries));
+	if (!log->summary || !log->summaries)
+		return -ENOMEM;
+	return !hyb_window_init(log) && reserve_pages(log) ? 0 : -ENOMEM;
 }
 
 void hyb_log_destroy(struct hyb_log *log)
@@ -51,10 +55,12 @@ void hyb_log_destroy(struct hyb_log *log)
 	if (!log)
 		return;
 	hyb_fetches_exit(log);
+	hyb_ahead_exit(log);
 	hyb_window_exit(log);
 	hyb_pages_give(&log->pages, &log->probe.page, !!log->probe.page);
 	hyb_pages_exit(&log->pages);
 	env_free(log->appends.all);
+	env_free(log->summaries);
 	env_free(log->summary);
 	env_free(log);
 }
@@ -101,8 +107,11 @@ void hyb_log_poll(struct hyb_log *log, bool serving, bool ending)
 	if (hyb_flash_works(log) || serving)
 		hyb_probe_poll(log);
 	hyb_fetches_poll(log);
+	hyb_ahead_poll(log);
 	if (hyb_log_is_writable(log)) {
 		if (serving) {
+			if (log->trust.drained && hyb_owes_retraction(log))
+				hyb_log_mark(log, HYB_CLAIM_MARK);
 			note_removable(log);
 			seal(log);
 		}

@@ -14,11 +14,13 @@
 #ifndef HYB_LOG_H
 #define HYB_LOG_H
 
+#include "ahead.h"
 #include "append.h"
 #include "commit.h"
 #include "fetch.h"
 #include "health.h"
 #include "ring.h"
+#include "trust.h"
 #include "window.h"
 
 /* What the log asks of whoever stores data in it. */
@@ -44,9 +46,8 @@ struct hyb_log {
 	struct hyb_flash_header *open_header;
 	u32 chain;
 
-	/* What the next header will say. */
-	u64 replay, copies_from;
-	u32 last_summary;
+	u64 replay;		/* what the next header will say */
+	u32 *summaries;		/* by slot: the offset of its segment's summary, or 0 */
 
 	/* The open segment's entries: those handed out, and those closed. */
 	u32 entries, summary_count;
@@ -65,7 +66,7 @@ struct hyb_log {
 	bool owes_context;	/* no more data is added before one */
 	u64 removable_end;	/* from here on records are marked removable, or HYB_NEVER */
 	bool says_removable;	/* the last record does */
-	bool copies_trusted;	/* the flash may end with an orderly stop that vouches for them */
+	struct hyb_trust trust;
 
 	u64 age_ns;		/* in service, up to the last start */
 	u64 started_ns;		/* HYB_NEVER while stopped */
@@ -80,6 +81,7 @@ struct hyb_log {
 	struct hyb_commit commit;
 	struct hyb_appends appends;
 	struct hyb_fetches fetches;
+	struct hyb_ahead ahead;
 };
 
 /* log.c */
@@ -97,7 +99,8 @@ void hyb_log_poll(struct hyb_log *log, bool serving, bool ending);
 /* record.c */
 /* Hands out as many of @sectors as it can, and at least one page or all. */
 int hyb_log_reserve(struct hyb_log *log, enum hyb_claim claim, u32 sectors, struct hyb_slot *slot);
-int hyb_log_tombstone(struct hyb_log *log, const struct hyb_entry *tombstone);
+/* A tombstone or an intent. */
+int hyb_log_cancel(struct hyb_log *log, const struct hyb_entry *entry);
 int hyb_log_context(struct hyb_log *log, enum hyb_claim claim);
 int hyb_log_mark(struct hyb_log *log, enum hyb_claim claim);
 /* The mark that ends an orderly stop. */
@@ -205,12 +208,17 @@ static inline bool hyb_log_is_backlogged(const struct hyb_log *log)
 		backlog * log->flash.sector_ns >= HYB_BACKLOG_NS);
 }
 
+static inline void hyb_wait_for_backlog(struct hyb_log *log)
+{
+	hyb_commit_hurry(log);
+	hyb_wait(log->base, &log->progress_wq);
+}
+
 static inline bool hyb_await_short_backlog(struct hyb_log *log)
 {
 	if (!hyb_log_is_backlogged(log))
 		return true;
-	hyb_commit_hurry(log);
-	hyb_wait(log->base, &log->progress_wq);
+	hyb_wait_for_backlog(log);
 	return false;
 }
 

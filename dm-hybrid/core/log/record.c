@@ -48,7 +48,7 @@ bool hyb_log_can_close(const struct hyb_log *log)
 
 static enum hyb_need need_of(enum hyb_claim claim)
 {
-	if (claim == HYB_CLAIM_COPY)
+	if (claim < HYB_CLAIM_DATA)
 		return HYB_NEED_NONE;
 	return claim < HYB_CLAIM_FINGERPRINT ? HYB_NEED_DATA : HYB_NEED_MARK;
 }
@@ -61,10 +61,8 @@ static inline int make_room(struct hyb_log *log, enum hyb_claim claim, u32 secto
 
 	if (!error && !hyb_window_extend(log, end, need_of(claim)))
 		error = hyb_window_keeps_dirty(log) ? -ENOSPC : -EAGAIN;
-	if (error) {
-		hyb_commit_hurry(log);
-		hyb_wait(log->base, &log->progress_wq);
-	}
+	if (error)
+		hyb_wait_for_backlog(log);
 	return error;
 }
 
@@ -93,14 +91,12 @@ void hyb_log_end_record(struct hyb_log *log)
 
 /* The replay point is taken now, so that whatever let it move lies before this record. */
 static void fill_header(struct hyb_log *log, struct hyb_flash_header *header,
-			enum hyb_record_type type, u32 sectors)
+			enum hyb_record_type type, u32 sectors, u8 flags)
 {
 	const struct hyb_settings *settings = &log->base->config.settings;
 
 	if (!hyb_log_is_dirty(log))
 		log->replay = log->head;
-	if (!settings->keep_clean)
-		log->copies_from = log->head;
 	if (settings->removable && log->removable_end == HYB_NEVER)
 		log->removable_end = log->head + 1;
 	log->says_removable = settings->removable;
@@ -108,23 +104,24 @@ static void fill_header(struct hyb_log *log, struct hyb_flash_header *header,
 	header->magic = cpu_to_le32(HYB_RECORD_MAGIC);
 	header->position = cpu_to_le64(log->head);
 	header->replay = cpu_to_le64(log->replay);
-	header->copies_from = cpu_to_le64(max(log->copies_from, log->ring.tail));
 	header->start_id = cpu_to_le64(log->base->config.start_id);
 	header->sectors = cpu_to_le32(sectors);
 	header->type = type;
-	header->flags = settings->removable ? HYB_RECORD_REMOVABLE : 0;
-	if (type == HYB_RECORD_OPENING)
-		header->previous_summary = cpu_to_le32(log->last_summary);
+	header->flags = flags | (settings->removable ? HYB_RECORD_REMOVABLE : 0);
+	hyb_trust_fill_header(log, header, log->head + sectors);
+	if (type == HYB_RECORD_OPENING && log->head)
+		header->previous_summary =
+			cpu_to_le32(log->summaries[hyb_slot_of(&log->geometry, log->head - 1)]);
 }
 
 /* After make_room(). */
 static struct hyb_flash_header *add_record(struct hyb_log *log, enum hyb_record_type type,
-					   u32 sectors)
+					   u32 sectors, u8 flags)
 {
 	struct hyb_flash_header *header = hyb_window_at(log, log->head);
 
 	hyb_window_store(log, log->head, sectors, NULL, 0);
-	fill_header(log, header, type, sectors);
+	fill_header(log, header, type, sectors, flags);
 	advance_head(log, sectors);
 	hyb_wake_task(log->base, HYB_TASK_LOG);
 	return header;
@@ -152,7 +149,7 @@ static int add_context(struct hyb_log *log, enum hyb_claim claim, enum hyb_recor
 	int error = make_room(log, claim, sectors);
 
 	if (!error)
-		store_payload(log, add_record(log, type, sectors), context, bytes);
+		store_payload(log, add_record(log, type, sectors, 0), context, bytes);
 	return error;
 }
 
@@ -168,10 +165,11 @@ static int close_segment(struct hyb_log *log, enum hyb_claim claim)
 	if (pad && !hyb_await_short_backlog(log))
 		return -EAGAIN;
 	if (!pad) {
-		log->last_summary = log->head - hyb_segment_start(log, log->head);
+		log->summaries[hyb_slot_of(&log->geometry, log->head)] =
+			log->head - hyb_segment_start(log, log->head);
 		log->entries = 0;
 	}
-	add_record(log, pad ? HYB_RECORD_MARK : HYB_RECORD_SUMMARY, sectors);
+	add_record(log, pad ? HYB_RECORD_MARK : HYB_RECORD_SUMMARY, sectors, 0);
 	return 0;
 }
 
@@ -189,17 +187,14 @@ static int fit(struct hyb_log *log, enum hyb_claim claim, u32 sectors, u32 entri
 	return error;
 }
 
-static int add_mark(struct hyb_log *log, enum hyb_claim claim, bool orderly)
+static int add_mark(struct hyb_log *log, enum hyb_claim claim, u8 flags)
 {
 	u32 block = log->geometry.block_sectors;
 	int error = fit(log, claim, block, 0) ?: make_room(log, claim, block);
-	struct hyb_flash_header *header;
 
 	if (error)
 		return error;
-	header = add_record(log, HYB_RECORD_MARK, block);
-	if (orderly)
-		header->flags |= HYB_RECORD_ORDERLY;
+	add_record(log, HYB_RECORD_MARK, block, flags);
 	hyb_log_close_records(log);
 
 	/*
@@ -214,16 +209,16 @@ static int add_mark(struct hyb_log *log, enum hyb_claim claim, bool orderly)
 
 int hyb_log_mark(struct hyb_log *log, enum hyb_claim claim)
 {
-	return add_mark(log, claim, false);
+	return add_mark(log, claim, 0);
 }
 
 int hyb_log_stop_mark(struct hyb_log *log)
 {
-	int error = add_mark(log, HYB_CLAIM_NOTE, true);
+	int error = add_mark(log, HYB_CLAIM_NOTE, HYB_RECORD_ORDERLY);
 
 	if (!error) {
 		log->removable_end = HYB_NEVER;
-		log->copies_trusted = log->base->config.settings.keep_clean;
+		log->trust.sealed = hyb_copies_count(log) && !log->trust.warm;
 	}
 	return error;
 }
@@ -250,7 +245,6 @@ int hyb_log_context(struct hyb_log *log, enum hyb_claim claim)
 
 static bool open_record_takes(const struct hyb_log *log, u32 sectors, u32 entries)
 {
-
 	return log->open_record != HYB_NEVER &&
 	       le16_to_cpu(log->open_header->count) + entries <= log->geometry.record_entries &&
 	       log->head + sectors <= log->open_record + HYB_RECORD_SECTORS;
@@ -304,7 +298,7 @@ static int add_entries(struct hyb_log *log, enum hyb_claim claim, u32 sectors,
 
 	if (header_sectors) {
 		log->open_record = log->head;
-		log->open_header = add_record(log, HYB_RECORD_ENTRIES, header_sectors);
+		log->open_header = add_record(log, HYB_RECORD_ENTRIES, header_sectors, 0);
 	}
 	header = log->open_header;
 	slot->position = log->head;
@@ -339,10 +333,13 @@ int hyb_log_reserve(struct hyb_log *log, enum hyb_claim claim, u32 sectors, stru
 {
 	int error;
 
-	sectors = min(sectors, hyb_log_piece_limit(log));
-	if (claim == HYB_CLAIM_COPY)
+	if (sectors > HYB_PAGE_SECTORS)
+		sectors = min(sectors, hyb_log_piece_limit(log));
+	if (claim < HYB_CLAIM_DATA)
 		return add_entries(log, claim, sectors, slot);
 
+	if (log->trust.drained && claim == HYB_CLAIM_DATA)
+		hyb_set_drained(log, false);
 	error = add_canary(log, claim);
 	if (!error && log->owes_context)
 		error = hyb_log_context(log, claim);
@@ -357,14 +354,14 @@ int hyb_log_reserve(struct hyb_log *log, enum hyb_claim claim, u32 sectors, stru
 	return error;
 }
 
-int hyb_log_tombstone(struct hyb_log *log, const struct hyb_entry *tombstone)
+int hyb_log_cancel(struct hyb_log *log, const struct hyb_entry *entry)
 {
 	struct hyb_slot slot;
 	int error = add_entries(log, HYB_CLAIM_NOTE, 0, &slot);
 
 	if (error)
 		return error;
-	hyb_entry_encode(tombstone, slot.entries);
+	hyb_entry_encode(entry, slot.entries);
 	hyb_log_close_records(log);
 	log->notes_end = log->head;
 	log->unsealed_end = log->head;
@@ -374,7 +371,6 @@ int hyb_log_tombstone(struct hyb_log *log, const struct hyb_entry *tombstone)
 
 static void close_header(struct hyb_log *log, struct hyb_flash_header *header)
 {
-
 	log->claimed = log->commit.durable;
 	header->durable = cpu_to_le64(log->claimed);
 	header->chain = cpu_to_le32(log->chain);
@@ -384,7 +380,6 @@ static void close_header(struct hyb_log *log, struct hyb_flash_header *header)
 
 void hyb_log_close_records(struct hyb_log *log)
 {
-
 	log->filled = log->appends.count ? log->appends.oldest->slot.position : log->head;
 	while (log->closed < min(log->filled, log->open_record)) {
 		struct hyb_flash_header *header = hyb_window_at(log, log->closed);
@@ -424,7 +419,7 @@ void hyb_log_disown(struct hyb_log *log)
 		header->flags &= ~HYB_RECORD_ORDERLY;
 		close_header(log, header);
 	}
-	log->copies_from = log->head;
+	hyb_distrust_copies(log, log->head);
 }
 
 u32 hyb_log_first_record(struct hyb_log *log, void *buffer)
@@ -436,7 +431,7 @@ u32 hyb_log_first_record(struct hyb_log *log, void *buffer)
 
 	memset(buffer, 0, sectors << HYB_SECTOR_SHIFT);
 	memcpy(payload, context, bytes);
-	fill_header(log, buffer, HYB_RECORD_OPENING, sectors);
+	fill_header(log, buffer, HYB_RECORD_OPENING, sectors, 0);
 	describe_payload(buffer, payload, bytes);
 	close_header(log, buffer);
 	return sectors;

@@ -4,6 +4,7 @@
 /* What each claim must leave free, in quarters of a segment. */
 static const u8 quarters_left[] = {
 	[HYB_CLAIM_COPY] = 9,
+	[HYB_CLAIM_KEEP] = 8,
 	[HYB_CLAIM_DATA] = 8,
 	[HYB_CLAIM_MOVE] = 5,
 	[HYB_CLAIM_NOTE] = 4,
@@ -29,8 +30,8 @@ static u64 flash_limit(const struct hyb_log *log, enum hyb_claim claim, u64 repl
 static u64 ram_limit(const struct hyb_log *log, u64 replay)
 {
 	if (log->base->config.settings.keep_in_ram != HYB_KEEP_ALL)
-		return HYB_NEVER;
-	return replay + log->window.limit;
+		return replay + log->ring.max_span;
+	return replay + min(log->window.limit, log->ring.max_span);
 }
 
 int hyb_ring_admits(const struct hyb_log *log, enum hyb_claim claim, u64 end)
@@ -43,10 +44,11 @@ int hyb_ring_admits(const struct hyb_log *log, enum hyb_claim claim, u64 end)
 	return end > log->ring.prepared ? -EAGAIN : 0;
 }
 
-u64 hyb_ring_room(const struct hyb_log *log, u64 replay)
+u64 hyb_ring_room_beside(const struct hyb_log *log, u64 replay, u64 kept)
 {
-	u64 limit = min(flash_limit(log, HYB_CLAIM_DATA, replay), ram_limit(log, replay));
+	u64 limit = flash_limit(log, HYB_CLAIM_DATA, replay);
 
+	limit = min(limit - min(limit, kept), ram_limit(log, replay));
 	return limit - min(limit, log->head);
 }
 
@@ -81,8 +83,12 @@ void hyb_ring_prepare(struct hyb_log *log)
 		return;
 
 	if (ring->tail + geometry->ring_sectors < end) {
+		/* A recovery takes only the segment after its head's for reused. */
+		if (log->commit.durable + geometry->segment_sectors < ring->prepared)
+			return;
 		log->client->retire(log->client);
 		ring->tail += geometry->segment_sectors;
+		hyb_log_progressed(log);
 	}
 	/* Reads that began before the tail moved still hold the segment. */
 	if (min(hyb_fetch_oldest(&log->fetches.in_ram),

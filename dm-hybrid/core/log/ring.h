@@ -10,6 +10,7 @@ struct hyb_log;
 /* Who wants space. Each must leave enough for those listed below it, which free more. */
 enum hyb_claim {
 	HYB_CLAIM_COPY,
+	HYB_CLAIM_KEEP,		/* a copy that is saved from the tail */
 	HYB_CLAIM_DATA,
 	HYB_CLAIM_MOVE,		/* dirty data that the disk will not take */
 	HYB_CLAIM_NOTE,		/* tombstones, contexts and seals */
@@ -22,6 +23,7 @@ struct hyb_ring {
 	u64 tail;		/* what is older is gone */
 	u64 prepared;		/* the head may go up to here */
 	u64 capacity;		/* the most that can be in use */
+	u64 max_span;		/* the most dirty log that the index can hold */
 	bool discarding;
 	struct hyb_io io;
 };
@@ -32,7 +34,12 @@ void hyb_ring_resize(struct hyb_log *log);
 void hyb_ring_prepare(struct hyb_log *log);
 /* Whether the head may move to @end. The errors are those of log.h, but nobody is queued. */
 int hyb_ring_admits(const struct hyb_log *log, enum hyb_claim claim, u64 end);
-/* The sectors left for data, were the replay point at @replay. */
-u64 hyb_ring_room(const struct hyb_log *log, u64 replay);
+/* The sectors left for data, were the replay point at @replay and @kept appended again. */
+u64 hyb_ring_room_beside(const struct hyb_log *log, u64 replay, u64 kept);
+
+static inline u64 hyb_ring_room(const struct hyb_log *log, u64 replay)
+{
+	return hyb_ring_room_beside(log, replay, 0);
+}
 
 #endif

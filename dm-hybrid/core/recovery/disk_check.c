@@ -107,6 +107,47 @@ bool hyb_disk_changes_are_ours(struct hyb_recovery *rec, struct hyb_scan *scan,
 	return true;
 }
 
+static bool matches_copy(struct hyb_recovery *rec, struct hyb_scan *scan,
+			 const struct hyb_extent *copy)
+{
+	if (hyb_transfer(rec->vol->base, HYB_DISK, HYB_OP_READ, copy->sector, copy->sectors,
+			 rec->scratch))
+		return false;
+	/* Where the checksum will do, a copy that has rotted is not held against the others. */
+	if (copy->sectors == copy->chunk_sectors)
+		return hyb_checksum(rec->scratch, copy->sectors) == copy->checksum;
+	return !memcmp(hyb_scan_read(scan, copy->position + copy->lead, copy->sectors, false),
+		       rec->scratch, hyb_bytes(copy->sectors));
+}
+
+/* The sample is spread evenly, and each start takes another. */
+bool hyb_disk_matches_copies(struct hyb_recovery *rec, struct hyb_scan *scan)
+{
+	struct hyb_volume *vol = rec->vol;
+	const struct hyb_map *map = &vol->map;
+	u64 sectors = map->cached_sectors - min(map->cached_sectors, map->dirty_sectors);
+	u32 samples = vol->base->sizes.samples, stride, skip;
+	struct hyb_cursor cursor;
+	bool more;
+
+	if (!sectors || !samples || vol->base->config.no_disk)
+		return true;
+	stride = div_u64(sectors + samples - 1, samples);
+	skip = (u32)(vol->base->config.start_id >> 1) % stride;
+	hyb_for_each_extent(vol, &cursor, 0, vol->base->config.disk.sectors, more) {
+		const struct hyb_extent *extent = &cursor.extent;
+
+		if (extent->state != HYB_COPY)
+			continue;
+		if (skip < extent->sectors && !matches_copy(rec, scan, extent))
+			return false;
+		while (skip < extent->sectors)
+			skip += stride;
+		skip -= extent->sectors;
+	}
+	return true;
+}
+
 /* Returns whether the region could be read, and so is in the scratch buffer. */
 static bool take_region(struct hyb_recovery *rec, struct hyb_region *region, bool durable)
 {

@@ -11,7 +11,6 @@ struct search {
 	struct hyb_volume *vol;
 	struct hyb_scan *scan;
 	struct hyb_report *report;
-	u32 *summaries;		/* by slot: its summary's offset, or 0 */
 	struct hyb_trail trail;
 	bool found_record, found_context;
 	u8 flags;
@@ -39,7 +38,7 @@ static u64 newest_opening(struct search *search)
 		if (newest == HYB_NEVER || position > newest)
 			newest = position;
 		if (position)
-			search->summaries[hyb_slot_of(geometry, position - 1)] =
+			search->vol->log->summaries[hyb_slot_of(geometry, position - 1)] =
 				le32_to_cpu(header->previous_summary);
 	}
 	return newest;
@@ -104,14 +103,15 @@ static bool take_record(struct search *search, const struct hyb_flash_header *he
 	memcpy(log->summary + log->summary_count, header->entries, count * sizeof(*log->summary));
 	log->summary_count += count;
 	take_context(search, header);
-	if (header->type == HYB_RECORD_SUMMARY) {
-		log->last_summary = position - hyb_segment_start(vol->log, position);
-		search->summaries[hyb_slot_of(&vol->log->geometry, position)] = log->last_summary;
-	}
+	if (header->type == HYB_RECORD_SUMMARY)
+		log->summaries[hyb_slot_of(&log->geometry, position)] =
+			position - hyb_segment_start(log, position);
 
 	log->replay = le64_to_cpu(header->replay);
-	log->copies_from = le64_to_cpu(header->copies_from);
-	log->copies_trusted = (header->flags & HYB_RECORD_ORDERLY) && log->copies_from < position;
+	log->trust.from = le64_to_cpu(header->copies_from);
+	log->trust.warm = header->flags & HYB_RECORD_WARM;
+	log->trust.sealed = (header->flags & HYB_RECORD_ORDERLY) && !log->trust.warm &&
+			    log->trust.from < position;
 	search->report->last_start_id = le64_to_cpu(header->start_id);
 	search->flags = header->flags;
 	search->found_record = true;
@@ -176,15 +176,13 @@ static void judge_end(struct search *search)
 	if (trail->ends_unreadable && !report->stopped_in_order)
 		report->lost_records++;
 	if (trail->damages || trail->ends_unreadable)
-		log->copies_from = trail->position;
+		hyb_distrust_copies(log, trail->position);
 }
 
-enum hyb_verdict hyb_find_head(struct hyb_volume *vol, struct hyb_scan *scan, u32 *summaries,
-				  struct hyb_report *report)
+enum hyb_verdict hyb_find_head(struct hyb_volume *vol, struct hyb_scan *scan,
+			       struct hyb_report *report)
 {
-	struct search search = {
-		.vol = vol, .scan = scan, .report = report, .summaries = summaries
-	};
+	struct search search = { .vol = vol, .scan = scan, .report = report };
 	u64 segment = newest_opening(&search), claim, head;
 	bool sound;
 

@@ -92,17 +92,26 @@ static bool dirty_data_lies_past_the_disk(struct hyb_volume *vol)
 	       hyb_index_seek_dirty(&vol->map.index, vol->base->config.disk.sectors, &cursor);
 }
 
-static enum hyb_verdict recover(struct hyb_recovery *rec, struct hyb_scan *scan, u32 *summaries,
+static bool log_vouches_for_copies(const struct hyb_log *log, const struct hyb_report *report)
+{
+	u32 keep_clean = log->base->config.settings.keep_clean;
+
+	if (report->stopped_in_order)
+		return keep_clean != HYB_KEEP_CLEAN_NO;
+	return keep_clean == HYB_KEEP_CLEAN_AUTO && log->trust.warm;
+}
+
+static enum hyb_verdict recover(struct hyb_recovery *rec, struct hyb_scan *scan,
 				struct hyb_report *report)
 {
 	struct hyb_volume *vol = rec->vol;
 	const struct hyb_config *config = &vol->base->config;
 	u32 differing[HYB_MAX_REGIONS] = {};
-	bool shrank, changed, trusted;
+	bool shrank, changed;
 	enum hyb_verdict verdict;
 
 	hyb_disk_expect_compare(vol);
-	verdict = hyb_find_head(vol, scan, summaries, report);
+	verdict = hyb_find_head(vol, scan, report);
 	if (verdict != HYB_LOG_FOUND)
 		return verdict;
 	report->disk_sectors = vol->fingerprint.disk_sectors;
@@ -111,10 +120,13 @@ static enum hyb_verdict recover(struct hyb_recovery *rec, struct hyb_scan *scan,
 	shrank = !config->no_disk && config->disk.sectors < report->disk_sectors;
 	changed = memchr_inv(differing, 0, sizeof(differing));
 
-	trusted = vol->log->copies_trusted && config->settings.keep_clean && !shrank && !changed;
-	verdict = hyb_rebuild_map(vol, scan, summaries, trusted, report);
+	if (shrank || changed || !log_vouches_for_copies(vol->log, report))
+		hyb_distrust_copies(vol->log, vol->log->head);
+	verdict = hyb_rebuild_map(vol, scan, report);
 	if (verdict != HYB_LOG_FOUND)
 		return verdict;
+	if (!hyb_disk_matches_copies(rec, scan))
+		hyb_drop_copies(vol);
 	report->disk_differs = shrank ||
 			       (changed && !hyb_disk_changes_are_ours(rec, scan, differing));
 	rec->fingerprint_is_old = shrank || changed;
@@ -136,18 +148,15 @@ static enum hyb_verdict load_log(struct hyb_recovery *rec, struct hyb_report *re
 	const struct hyb_device_info *flash = &vol->base->config.flash;
 	enum hyb_verdict verdict = HYB_LOG_NO_MEMORY;
 	struct hyb_scan scan = {};
-	u32 *summaries;
 
 	if (HYB_RING_SECTOR + vol->log->geometry.ring_sectors > flash->sectors)
 		return HYB_LOG_TRUNCATED;
 	if (flash->block_bytes > hyb_bytes(vol->log->geometry.block_sectors))
 		return HYB_LOG_BLOCK_SIZE;
 
-	summaries = env_alloc(vol->log->geometry.segments, sizeof(*summaries));
-	if (summaries && !hyb_recovery_set_up(vol) && !hyb_scan_init(&scan, vol->log))
-		verdict = recover(rec, &scan, summaries, report);
+	if (!hyb_recovery_set_up(vol) && !hyb_scan_init(&scan, vol->log))
+		verdict = recover(rec, &scan, report);
 	hyb_scan_exit(&scan);
-	env_free(summaries);
 	vol->log->commit.unsure = true;
 	return scan.flash_gone ? HYB_LOG_FLASH_UNREADABLE : verdict;
 }
@@ -180,6 +189,8 @@ static enum hyb_verdict load(struct hyb_recovery *rec, struct hyb_report *report
 		rec->mend_super[copy] = probe.supers[copy] != HYB_LOG_FOUND ||
 				      memcmp(id, vol->log->geometry.id, HYB_ID_BYTES);
 		report->bad_superblocks += rec->mend_super[copy];
+		rec->upgrade |= !rec->mend_super[copy] &&
+				probe.geometries[copy].version < HYB_FORMAT_VERSION;
 	}
 	verdict = load_log(rec, report);
 	if (!probe.head_is_foreign)
@@ -198,7 +209,7 @@ void hyb_recovery_load(struct hyb_recovery *rec)
 	report->verdict = load(rec, report);
 	if (geometry->segments) {
 		memcpy(report->id, geometry->id, HYB_ID_BYTES);
-		report->version = HYB_FORMAT_VERSION;
+		report->version = geometry->version;
 		report->block_bytes = hyb_bytes(geometry->block_sectors);
 		report->segment_sectors = geometry->segment_sectors;
 		report->segments = geometry->segments;

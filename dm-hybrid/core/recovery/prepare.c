@@ -59,6 +59,21 @@ static int mend_supers(struct hyb_recovery *rec)
 	return error;
 }
 
+/*
+ * A damaged one goes first, so that a cut finds one whole. One new superblock is enough to
+ * make older code refuse the log. With none, no record of the new format may be written.
+ */
+static int upgrade_supers(struct hyb_recovery *rec)
+{
+	unsigned int first = !rec->mend_super[0];
+	int error = write_super(rec, first, first ? HYB_PAGE_SECTORS : HYB_BLANK_SECTORS);
+	int second_error = write_super(rec, !first, HYB_PAGE_SECTORS);
+
+	if (error && second_error)
+		hyb_flash_error(rec->vol->log, HYB_OP_WRITE, -ENODEV);
+	return error ?: second_error;
+}
+
 int hyb_recovery_prepare(struct hyb_recovery *rec, bool disk_was_used)
 {
 	struct hyb_volume *vol = rec->vol;
@@ -78,7 +93,10 @@ int hyb_recovery_prepare(struct hyb_recovery *rec, bool disk_was_used)
 	if (report->lost_records)
 		vol->draining = true;
 
-	error = report->verdict == HYB_LOG_BLANK ? format_blank(rec) : mend_supers(rec);
+	if (report->verdict == HYB_LOG_BLANK)
+		error = format_blank(rec);
+	else
+		error = rec->upgrade ? upgrade_supers(rec) : mend_supers(rec);
 	/* One superblock is enough to go on with. */
 	if (error && report->verdict == HYB_LOG_BLANK)
 		hyb_flash_error(vol->log, HYB_OP_WRITE, -ENODEV);

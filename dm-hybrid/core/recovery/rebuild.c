@@ -11,34 +11,32 @@ struct rebuild {
 	struct hyb_volume *vol;
 	struct hyb_scan *scan;
 	struct hyb_report *report;
-	u64 copies_from;	/* HYB_NEVER if they are not trusted */
 	u64 expected_end;	/* the summaries before this have been announced */
 	bool distrust, misaligned, out_of_memory;
 };
 
 /* Returns false for an entry that no longer counts. */
-static bool choose_state(const struct rebuild *rebuild, const struct hyb_entry *entry,
-			 enum hyb_extent_state *state)
+static bool make_extent(const struct hyb_log *log, const struct hyb_entry *entry,
+			struct hyb_extent *extent)
 {
 	bool lost = entry->kind == HYB_ENTRY_LOST;
 
-	if (entry->kind == HYB_ENTRY_VOID)
-		return false;
-	if (entry->kind != HYB_ENTRY_COPY && entry->position >= rebuild->vol->log->replay) {
-		*state = lost ? HYB_LOST : HYB_DIRTY;
+	if ((lost || entry->kind == HYB_ENTRY_DATA) && entry->position >= log->replay) {
+		hyb_extent_from_entry(extent, entry);
+		extent->state = lost ? HYB_LOST : HYB_DIRTY;
 		return true;
 	}
-	*state = lost ? HYB_STALE : HYB_COPY;
-	return entry->position >= rebuild->copies_from;
+	hyb_copy_from_entry(extent, entry);
+	return entry->kind != HYB_ENTRY_VOID && entry->position >= log->trust.from;
 }
 
 static void apply(struct rebuild *rebuild, const struct hyb_entry *entry)
 {
-	bool tombstone = entry->kind == HYB_ENTRY_TOMBSTONE;
-	struct hyb_extent extent = { .state = HYB_DIRTY };
+	u64 end = entry->sector + entry->sectors;
 	struct hyb_volume *vol = rebuild->vol;
+	struct hyb_extent extent = {};
 
-	if (!tombstone && !choose_state(rebuild, entry, &extent.state))
+	if (!hyb_entry_cancels(entry->kind) && !make_extent(vol->log, entry, &extent))
 		return;
 	if (!hyb_index_reserve(&vol->map.index, true)) {
 		rebuild->out_of_memory = true;
@@ -46,11 +44,11 @@ static void apply(struct rebuild *rebuild, const struct hyb_entry *entry)
 	}
 	if ((entry->sector | entry->sectors) & (hyb_disk_block_sectors(vol) - 1))
 		rebuild->misaligned = true;
-	if (tombstone) {
-		hyb_map_punch(vol, entry->sector, entry->sector + entry->sectors, entry->position,
-			      U32_MAX);
+	if (entry->kind == HYB_ENTRY_TOMBSTONE) {
+		hyb_map_punch(vol, entry->sector, end, entry->position, U32_MAX);
+	} else if (entry->kind == HYB_ENTRY_INTENT) {
+		hyb_map_punch_copies(vol, entry->sector, end, entry->position, U32_MAX);
 	} else {
-		hyb_extent_from_entry(&extent, entry);
 		hyb_map_put(vol, &extent);
 		if (hyb_state_is_dirty(extent.state))
 			vol->log->data_end =
@@ -74,19 +72,13 @@ static bool apply_all(struct rebuild *rebuild, u64 segment, const struct hyb_fla
 	return true;
 }
 
-/* Of a summary at @offset in its segment. Zero if none can be there. */
-static u32 summary_length(const struct hyb_geometry *geometry, u32 offset)
+static u32 summary_offset(const struct hyb_log *log, u64 segment)
 {
-	u32 sectors = geometry->segment_sectors - offset;
-
-	if (!offset || offset >= geometry->segment_sectors || sectors > HYB_RECORD_SECTORS ||
-	    (offset & (geometry->block_sectors - 1)))
-		return 0;
-	return sectors;
+	return log->summaries[hyb_slot_of(&log->geometry, segment)];
 }
 
 /* Announces the summaries that follow @segment's, as far as that is not yet done. */
-static void expect_summaries(struct rebuild *rebuild, const u32 *summaries, u64 segment)
+static void expect_summaries(struct rebuild *rebuild, u64 segment)
 {
 	const struct hyb_geometry *geometry = &rebuild->vol->log->geometry;
 	u64 end = min(segment + (u64)(SUMMARIES_AHEAD + 1) * geometry->segment_sectors,
@@ -94,8 +86,8 @@ static void expect_summaries(struct rebuild *rebuild, const u32 *summaries, u64 
 
 	for (segment = max(segment, rebuild->expected_end); segment < end;
 	     segment += geometry->segment_sectors) {
-		u32 offset = summaries[hyb_slot_of(geometry, segment)];
-		u32 sectors = summary_length(geometry, offset);
+		u32 offset = summary_offset(rebuild->vol->log, segment);
+		u32 sectors = hyb_summary_sectors(geometry, offset);
 
 		if (sectors)
 			hyb_scan_expect(rebuild->scan, segment + offset, sectors);
@@ -106,7 +98,7 @@ static void expect_summaries(struct rebuild *rebuild, const u32 *summaries, u64 
 static bool apply_summary(struct rebuild *rebuild, u64 segment, u32 offset)
 {
 	const struct hyb_geometry *geometry = &rebuild->vol->log->geometry;
-	u32 sectors = summary_length(geometry, offset);
+	u32 sectors = hyb_summary_sectors(geometry, offset);
 	const struct hyb_flash_header *header;
 	const void *payload;
 
@@ -121,15 +113,15 @@ static bool apply_summary(struct rebuild *rebuild, u64 segment, u32 offset)
 				    sizeof(struct hyb_flash_entry));
 }
 
-static void apply_records(struct rebuild *rebuild, u64 segment, u32 summary_offset)
+static void apply_records(struct rebuild *rebuild, u64 segment, u32 offset)
 {
 	struct hyb_trail trail = { .position = segment, .claim = HYB_NEVER };
 	struct hyb_volume *vol = rebuild->vol;
 	u64 limit = hyb_segment_end(vol->log, segment);
 	const struct hyb_flash_header *header;
 
-	if (summary_offset)
-		limit = min(limit, segment + summary_offset);
+	if (offset)
+		limit = min(limit, segment + offset);
 	while ((header = hyb_scan_next(rebuild->scan, &trail, limit)))
 		apply_all(rebuild, segment, header->entries, le16_to_cpu(header->count));
 
@@ -143,45 +135,55 @@ static void apply_records(struct rebuild *rebuild, u64 segment, u32 summary_offs
 	}
 }
 
-/* A start that was cut short may have discarded the next segment before it left any record. */
-static u64 oldest_copy(const struct hyb_volume *vol)
+/* The segment after the head's may have been discarded before any record said so. */
+static u64 oldest_intact(const struct hyb_log *log)
 {
-	u64 reach = vol->log->ring.prepared + vol->log->geometry.segment_sectors;
+	u64 reach = hyb_segment_end(log, log->head) + log->geometry.segment_sectors;
 
-	return max(vol->log->copies_from, reach - min(reach, vol->log->geometry.ring_sectors));
+	return reach - min(reach, log->geometry.ring_sectors);
+}
+
+/* Goes back from the replay point for as many copies as a start has time and room for. */
+static u64 first_segment(const struct hyb_volume *vol)
+{
+	const struct hyb_log *log = vol->log;
+	u64 segment = hyb_segment_start(log, log->replay);
+	/* An entry takes a little more room in the index than in a summary. */
+	s64 budget = min(vol->base->sizes.warm_sectors, vol->map.index.max_nodes / 2);
+
+	while (segment > log->trust.from && budget > 0) {
+		segment -= log->geometry.segment_sectors;
+		budget -= hyb_summary_sectors(&log->geometry, summary_offset(log, segment));
+	}
+	return segment;
 }
 
 enum hyb_verdict hyb_rebuild_map(struct hyb_volume *vol, struct hyb_scan *scan,
-				 const u32 *summaries, bool trusted, struct hyb_report *report)
+				 struct hyb_report *report)
 {
-	struct rebuild rebuild = {
-		.vol = vol,
-		.scan = scan,
-		.report = report,
-		.copies_from = trusted ? oldest_copy(vol) : HYB_NEVER,
-	};
-	u64 segment = hyb_segment_start(vol->log, min(vol->log->replay, rebuild.copies_from));
+	struct rebuild rebuild = { .vol = vol, .scan = scan, .report = report };
+	struct hyb_log *log = vol->log;
+	u64 segment, open = hyb_segment_start(log, log->head);
 
-	vol->map.dirty_from = vol->log->replay;
-	for (; hyb_segment_end(vol->log, segment) <= vol->log->head;
-	     segment = hyb_segment_end(vol->log, segment)) {
-		u32 offset = summaries[hyb_slot_of(&vol->log->geometry, segment)];
-
-		expect_summaries(&rebuild, summaries, segment);
-		if (!apply_summary(&rebuild, segment, offset))
-			apply_records(&rebuild, segment, offset);
+	log->trust.from = max(log->trust.from, oldest_intact(log));
+	segment = first_segment(vol);
+	vol->map.warming = segment > log->trust.from;
+	vol->map.hidden_end = vol->map.warming ? segment : 0;
+	vol->map.dirty_from = log->replay;
+	for (; segment < open; segment = hyb_segment_end(log, segment)) {
+		expect_summaries(&rebuild, segment);
+		if (!apply_summary(&rebuild, segment, summary_offset(log, segment)))
+			apply_records(&rebuild, segment, summary_offset(log, segment));
 		if (scan->flash_gone || rebuild.out_of_memory)
 			break;
 	}
-	apply_all(&rebuild, hyb_segment_start(vol->log, vol->log->head), vol->log->summary,
-		  vol->log->summary_count);
+	apply_all(&rebuild, open, log->summary, log->summary_count);
 	if (rebuild.out_of_memory)
 		return HYB_LOG_NO_MEMORY;
 
-	vol->log->copies_from = min(rebuild.copies_from, vol->log->head);
-	if (trusted && (rebuild.distrust || rebuild.misaligned))
+	if (rebuild.distrust || rebuild.misaligned)
 		hyb_drop_copies(vol);
-	vol->log->commit.exposed_end = vol->log->data_end;
+	log->commit.exposed_end = log->data_end;
 	return rebuild.misaligned && vol->map.dirty_sectors ? HYB_LOG_BLOCK_SIZE : HYB_LOG_FOUND;
 }
 

@@ -20,7 +20,8 @@ struct hyb_recovery {
 	struct hyb_volume *vol;
 	struct hyb_report report;
 	u8 *scratch;			/* HYB_BLANK_SECTORS; gone once prepared */
-	bool mend_super[2];
+	bool mend_super[2];		/* it is damaged */
+	bool upgrade;			/* either is of an older version */
 	bool fingerprint_is_old;	/* even if the log's own data accounts for that */
 };
 
@@ -38,11 +39,11 @@ static inline int hyb_recovery_set_up(struct hyb_volume *vol)
 }
 
 /* Reads the context and the open segment's entries too, and notes where each summary is. */
-enum hyb_verdict hyb_find_head(struct hyb_volume *vol, struct hyb_scan *scan, u32 *summaries,
+enum hyb_verdict hyb_find_head(struct hyb_volume *vol, struct hyb_scan *scan,
 			       struct hyb_report *report);
-/* With the clean copies too, if they are @trusted. */
+/* With the newest of the trusted copies too. cache/warm.c loads the rest. */
 enum hyb_verdict hyb_rebuild_map(struct hyb_volume *vol, struct hyb_scan *scan,
-				 const u32 *summaries, bool trusted, struct hyb_report *report);
+				 struct hyb_report *report);
 /* For keep_in_ram all. */
 int hyb_rebuild_window(struct hyb_log *log, struct hyb_scan *scan);
 
@@ -53,6 +54,8 @@ int hyb_disk_compare(struct hyb_recovery *rec, u32 differing[HYB_MAX_REGIONS]);
 /* Whether write-back of the log's own dirty data accounts for all of them. */
 bool hyb_disk_changes_are_ours(struct hyb_recovery *rec, struct hyb_scan *scan,
 			       const u32 differing[HYB_MAX_REGIONS]);
+/* Compares a sample of the clean copies with the disk. */
+bool hyb_disk_matches_copies(struct hyb_recovery *rec, struct hyb_scan *scan);
 /* The witnesses stay. Each is read again if the disk has @changed, or part of it is unknown. */
 void hyb_disk_take_fingerprint(struct hyb_recovery *rec, bool changed);
 

@@ -125,7 +125,7 @@ static bool entries_are_sound(const struct hyb_log *log, const struct hyb_flash_
 		if (!hyb_entry_decode(&log->geometry, &header->entries[i],
 				      hyb_segment_start(log, position), &entry))
 			return false;
-		if (entry.kind == HYB_ENTRY_TOMBSTONE)
+		if (hyb_entry_cancels(entry.kind))
 			continue;
 		if (entry.position <= position || entry.position + entry.sectors > end)
 			return false;

@@ -120,6 +120,8 @@ void hyb_barrier_submit(struct hyb_requests *rq, struct hyb_request *request, u6
 		await_log(rq, request, error);
 		return;
 	}
+	if (disk_ticket > disk->flushed)
+		hyb_rate_note_commit(&disk->rate, &disk->queue);
 	queue_barrier(rq, request);
 	hyb_commit_want(rq->log, log_position);
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Writes, zeroes and discards that go straight to the disk. What the log holds
- * of the range stays valid until the disk has the new data, and is then punched
- * out of the map and cancelled on the flash by a tombstone.
+ * Writes, zeroes and discards that go straight to the disk. Clean copies of the range
+ * are cancelled beforehand, by an intent. Dirty data stays valid until the disk has the
+ * new, and is then punched out of the map and cancelled on the flash by a tombstone.
  *
  * A request that replaces data which only the log holds waits for a flush first. Were
  * the disk to lose its cache otherwise, neither the old data nor the new would be left.
@@ -55,20 +55,33 @@ static void reached_disk(struct hyb_requests *rq, struct hyb_request *request, u
 	punch(rq, request);
 }
 
-/* The caller still holds the data, so it is sent again for as long as a reset may take. */
-static void resend_or_fail(struct hyb_requests *rq, struct hyb_request *request, int error)
+static void fail(struct hyb_requests *rq, struct hyb_request *request, int error)
 {
-	hyb_outage_note(rq->base, &request->outage, error);
-	if (!hyb_is_bad_sector(error) && !request->outage.expired &&
-	    !rq->vol->disk.outage.expired) {
-		list_add_tail(&request->link, &rq->resending);
-		hyb_wake_task(rq->base, HYB_TASK_DIRECTS);
-		return;
-	}
 	if (request->progress.cancels)
 		hyb_tombstone_unreserve(rq);
 	release(rq, request);
 	hyb_finish(rq, request, error);
+}
+
+/* The caller still holds the data, so it is sent again for as long as a reset may take. */
+static void resend_or_fail(struct hyb_requests *rq, struct hyb_request *request, int error)
+{
+	if (rq->piecemeal == request)
+		rq->piecemeal = NULL;
+	hyb_wake_task(rq->base, HYB_TASK_DIRECTS);
+	hyb_outage_note(rq->base, &request->outage, error);
+	if (!hyb_is_bad_sector(error) && !request->outage.expired &&
+	    !rq->vol->disk.outage.expired) {
+		list_add_tail(&request->link, &rq->resending);
+		return;
+	}
+	fail(rq, request, error);
+}
+
+static u64 take_ticket(struct hyb_requests *rq, const struct hyb_request *request)
+{
+	hyb_zones_add(&rq->vol->disk.unflushed, rq->base, request->sector, request->sectors);
+	return hyb_disk_take_ticket(&rq->vol->disk);
 }
 
 static void direct_done(struct hyb_io *io, int error)
@@ -78,12 +91,16 @@ static void direct_done(struct hyb_io *io, int error)
 	struct hyb_requests *rq = io->owner;
 	struct hyb_disk *disk = &rq->vol->disk;
 
-	progress->disk_ticket = io->fua && !error ? 0 : hyb_disk_take_ticket(disk);
+	progress->disk_ticket = io->fua && !error ? 0 : take_ticket(rq, request);
+	disk->went_on |= !error && !hyb_flash_works(rq->log);
 	if (error) {
 		hyb_disk_error(rq->vol, io, error, true);
 		resend_or_fail(rq, request, error);
 	} else if (!io->fua && progress->resets != disk->resets) {
 		resend_or_fail(rq, request, -EIO);
+	} else if (rq->piecemeal == request) {
+		list_add(&request->link, &rq->announcing);
+		hyb_wake_task(rq->base, HYB_TASK_DIRECTS);
 	} else if (!io->fua && progress->holds) {
 		list_add_tail(&request->link, &rq->flushing);
 		hyb_wake_task(rq->base, HYB_TASK_DIRECTS);
@@ -92,13 +109,21 @@ static void direct_done(struct hyb_io *io, int error)
 	}
 }
 
-static void send(struct hyb_requests *rq, struct hyb_request *request)
+/* Sends the next @sectors of it. */
+static void send(struct hyb_requests *rq, struct hyb_request *request, u32 sectors)
 {
+	struct hyb_progress *progress = &request->progress;
 	struct hyb_io *io = &request->io;
 
-	request->progress.resets = rq->vol->disk.resets;
-	*io = hyb_request_io(request, request->sector, request->sectors);
+	if (!progress->started)
+		progress->resets = rq->vol->disk.resets;
+	*io = hyb_request_io(request, request->sector + progress->started, sectors);
 	io->fua = request->op == HYB_OP_WRITE && (request->flags & HYB_FUA);
+	progress->started += sectors;
+	if (progress->started < request->sectors)
+		rq->piecemeal = request;
+	else if (rq->piecemeal == request)
+		rq->piecemeal = NULL;
 	hyb_disk_submit(rq->vol, io, rq, direct_done);
 }
 
@@ -115,24 +140,29 @@ static void await_durable(struct hyb_requests *rq, struct hyb_request *request)
 	}
 }
 
-/* Finds whether it needs a tombstone, must wait for a flush, and will cut an extent in two. */
+/* Finds whether it needs an intent, a tombstone or a flush, and will cut an extent in two. */
 static void survey(const struct hyb_volume *vol, struct hyb_request *request)
 {
 	struct hyb_progress *progress = &request->progress;
-	bool copies_count = vol->base->config.settings.keep_clean, covers = false;
+	bool replayable = false, trusted = vol->map.warming;
 	u64 end = hyb_request_end(request);
 	u32 budget = HYB_WALK_BUDGET;
 	struct hyb_cursor cursor;
 	bool more = hyb_map_first(vol, request->sector, end, &cursor);
 
-	progress->splits = more && cursor.extent.sector < request->sector &&
-			   hyb_extent_end(&cursor.extent) > end;
+	/* A hidden extent may be there, or may come. */
+	progress->splits = vol->map.hidden_end > vol->log->ring.tail ||
+			   (more && cursor.extent.sector < request->sector &&
+			    hyb_extent_end(&cursor.extent) > end);
 	for (; more && !hyb_is_unsafe(vol, &cursor.extent) && budget; budget--) {
-		covers |= copies_count || hyb_is_replayable(vol, &cursor.extent);
+		replayable |= hyb_is_replayable(vol, &cursor.extent);
+		trusted |= cursor.extent.position >= vol->log->trust.from;
 		more = hyb_map_next(vol, end, &cursor);
 	}
 	progress->holds = more || (request->flags & HYB_FUA);
-	progress->cancels = (more || covers) && hyb_flash_works(vol->log);
+	progress->cancels = (more || replayable) && hyb_flash_works(vol->log);
+	progress->announces = (more || trusted) && hyb_flash_works(vol->log) &&
+			      hyb_copies_count(vol->log);
 }
 
 /* Returns an error of log.h, and holds nothing then. */
@@ -155,9 +185,54 @@ static int acquire(struct hyb_requests *rq, struct hyb_request *request)
 		return -ENOSPC;
 	if (progress->cancels)
 		error = hyb_tombstone_reserve(rq);
+	if (!error) {
+		error = hyb_announce(rq, request);
+		if (error && progress->cancels)
+			rq->tombstones.reserved--;
+	}
 	if (error && progress->splits)
 		hyb_index_release(&vol->map.index);
 	return error;
+}
+
+/* How much of it may go now; see drain_rate.h. The pieces of two writes must not take turns. */
+static u32 sectors_to_send(struct hyb_requests *rq, const struct hyb_request *request)
+{
+	u32 left = request->sectors - request->progress.started;
+	struct hyb_disk *disk = &rq->vol->disk;
+
+	if (request->op != HYB_OP_WRITE || request->sectors < HYB_LARGE_SECTORS ||
+	    hyb_await_time(rq->base, disk->rate.paced_until_ns))
+		return left;
+	if ((rq->piecemeal && rq->piecemeal != request) ||
+	    !hyb_await_drain(&disk->rate, &disk->queue))
+		return 0;
+	return left < HYB_PACED_SECTORS + HYB_LARGE_SECTORS ? left : HYB_PACED_SECTORS;
+}
+
+static void send_when_announced(struct hyb_requests *rq, struct hyb_request *request)
+{
+	bool is_new = !request->progress.started;
+	u32 sectors;
+
+	if (!hyb_await_replaced(rq->log, request->progress.log_position))
+		return;
+	sectors = sectors_to_send(rq, request);
+	if (!sectors)
+		return;
+	list_del_init(&request->link);
+	if (is_new && rq->log->health == HYB_FLASH_LOST) {
+		fail(rq, request, -EIO);
+	} else if (request->op == HYB_OP_DISCARD && !rq->base->config.disk.can_discard) {
+		/* It may uncover a write-back that is only in the disk's cache. */
+		if (request->progress.holds)
+			take_ticket(rq, request);
+		reached_disk(rq, request, 0);
+	} else {
+		send(rq, request, sectors);
+		if (is_new && request->progress.neighbours)
+			hyb_write_back_neighbours(rq->writeback, request->sector, request->sectors);
+	}
 }
 
 static void try_to_start(struct hyb_requests *rq, struct hyb_request *request)
@@ -171,22 +246,17 @@ static void try_to_start(struct hyb_requests *rq, struct hyb_request *request)
 	list_del_init(&request->link);
 	if (error) {
 		request->progress.splits = false;
-		release(rq, request);
-		hyb_finish(rq, request, -EIO);
+		request->progress.cancels = false;
+		fail(rq, request, -EIO);
 		return;
 	}
 
 	/* Whatever enters the map from now on was not complete before this began. */
 	request->progress.cutoff = rq->log->filled;
+	request->progress.started = 0;
 	request->outage = (struct hyb_outage){};
 	hyb_overtake_copies(vol, request->sector, request->sectors);
-	if (request->op == HYB_OP_DISCARD && !rq->base->config.disk.can_discard) {
-		reached_disk(rq, request, 0);
-		return;
-	}
-	send(rq, request);
-	if (request->progress.neighbours)
-		hyb_write_back_neighbours(rq->writeback, request->sector, request->sectors);
+	list_add_tail(&request->link, &rq->announcing);
 }
 
 void hyb_direct_submit(struct hyb_requests *rq, struct hyb_request *request)
@@ -208,11 +278,14 @@ void hyb_directs_poll(struct hyb_requests *rq)
 	list_for_each_entry_safe(request, next, &rq->resending, link) {
 		if (hyb_await_time(rq->base, request->outage.retry.due_ns)) {
 			list_del_init(&request->link);
-			send(rq, request);
+			request->progress.started = 0;
+			send(rq, request, request->sectors);
 		}
 	}
 	list_for_each_entry_safe(request, next, &rq->punching, link)
 		punch(rq, request);
 	list_for_each_entry_safe(request, next, &rq->directs, link)
 		try_to_start(rq, request);
+	list_for_each_entry_safe(request, next, &rq->announcing, link)
+		send_when_announced(rq, request);
 }

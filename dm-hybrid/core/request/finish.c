@@ -38,6 +38,18 @@ static void count_write(struct hyb_stats *stats, const struct hyb_request *reque
 	}
 }
 
+void hyb_finish_in_place(struct hyb_requests *rq, const struct hyb_io *io)
+{
+	struct hyb_stats *stats = &rq->base->stats;
+
+	rq->count--;
+	stats->reads++;
+	stats->read_hits++;
+	stats->read_bytes += hyb_bytes(io->sectors);
+	stats->read_flash_bytes += hyb_bytes(io->sectors);
+	record_latency(&rq->latencies.read, io->took_ns);
+}
+
 void hyb_finish(struct hyb_requests *rq, struct hyb_request *request, int error)
 {
 	u64 ns = rq->base->now_ns - request->progress.arrived_ns;

@@ -30,20 +30,20 @@ static bool next_from_log(const struct hyb_volume *vol, const struct hyb_request
 	return more;
 }
 
-/* Whether the log and the fills under way hold all of it. */
-static bool is_hit(const struct hyb_volume *vol, const struct hyb_request *request)
+/* Whether the log and the fills under way hold all of it. If one extent does, that is @cursor. */
+static bool is_hit(const struct hyb_volume *vol, const struct hyb_request *request,
+		   struct hyb_cursor *cursor)
 {
 	u64 sector = request->sector, end = hyb_request_end(request);
-	struct hyb_cursor cursor;
 
 	while (sector < end) {
 		const struct hyb_job *fill = hyb_fill_at(vol, sector);
 
 		if (fill)
 			sector = fill->sector + fill->sectors;
-		else if (hyb_map_first(vol, sector, sector + 1, &cursor) &&
-			 comes_from_log(vol, request, &cursor.extent))
-			sector = hyb_extent_end(&cursor.extent);
+		else if (hyb_map_first(vol, sector, sector + 1, cursor) &&
+			 comes_from_log(vol, request, &cursor->extent))
+			sector = hyb_extent_end(&cursor->extent);
 		else
 			return false;
 	}
@@ -137,6 +137,53 @@ static struct hyb_fetch *prepare_fetch(struct hyb_requests *rq, struct hyb_reque
 	return fetch;
 }
 
+/* The caller may have written to its pages meanwhile, so a mismatch proves nothing yet. */
+static void fetched_in_place(struct hyb_fetch *fetch, int error)
+{
+	if (error)
+		queue_read(fetch->owner, fetch->target);
+	else
+		hyb_finish_in_place(fetch->owner, &fetch->io);
+}
+
+/* The short way, for a request that is exactly the extent at @cursor. */
+static bool read_in_place(struct hyb_requests *rq, struct hyb_request *request,
+			  struct hyb_cursor *cursor)
+{
+	const struct hyb_extent *extent = &cursor->extent;
+	struct hyb_fetch *fetch;
+
+	if (extent->sector != request->sector || extent->sectors != request->sectors ||
+	    hyb_state_is_damaged(extent->state) || request->progress.bypass ||
+	    hyb_flash_is_unwell(rq->log))
+		return false;
+	fetch = prepare_fetch(rq, request, request->sector, request->sectors);
+	if (!fetch || !hyb_fetch_in_place(rq->log, fetch, extent, request))
+		return false;
+	fetch->done = fetched_in_place;
+	hyb_note_hit(rq->vol, cursor, request->progress.seen, request->sectors);
+	return true;
+}
+
+/*
+ * What follows a miss is read apart, so that the request need not wait for it. But a
+ * busy disk would not get to it in the same turn, so there it is part of the same read.
+ */
+static struct hyb_job *start_fill(struct hyb_volume *vol, struct hyb_request *request, u64 sector,
+				  u32 sectors)
+{
+	const struct hyb_progress *progress = &request->progress;
+	const struct hyb_disk *disk = &vol->disk;
+	bool busy = disk->queue.foreground || hyb_rate_is_paced(&disk->rate, &disk->queue);
+	struct hyb_copy_advice advice = {
+		.heat = progress->heat,
+		.before = sector == request->sector ? progress->before : 0,
+		.after = busy && sector + sectors == hyb_request_end(request) ? progress->after : 0,
+	};
+
+	return hyb_fill_for_read(vol, sector, sectors, &advice);
+}
+
 /* These two return how many sectors they started, or 0 if they must wait. */
 
 static u32 read_extent(struct hyb_requests *rq, struct hyb_request *request,
@@ -155,12 +202,9 @@ static u32 read_extent(struct hyb_requests *rq, struct hyb_request *request,
 		return 0;
 	fetch->done = fetched_from_log;
 	request->parts++;
-	if (fetch->own_pages)
+	if (fetch->own_pages || fetch->buffer)
 		request->progress.flash_sectors += sectors;
-	if (!extent->referenced) {
-		extent->referenced = true;
-		hyb_index_update(cursor);
-	}
+	hyb_note_hit(rq->vol, cursor, request->progress.seen, sectors);
 	return sectors;
 }
 
@@ -177,8 +221,7 @@ static u32 read_gap(struct hyb_requests *rq, struct hyb_request *request, u64 se
 		fill = hyb_fill_at(rq->vol, sector);
 		own_fill = !fill && progress->copy;
 		if (own_fill)
-			fill = hyb_fill_for_read(rq->vol, sector, sectors,
-						 sector == request->sector ? progress->before : 0);
+			fill = start_fill(rq->vol, request, sector, sectors);
 	}
 
 	request->parts++;
@@ -187,6 +230,8 @@ static u32 read_gap(struct hyb_requests *rq, struct hyb_request *request, u64 se
 		fetch->sectors = sectors;
 		fetch->done = fetched_from_fill;
 		hyb_fetch_from_fill(fill, fetch);
+		if (own_fill)
+			fill->io.payer = request;
 	} else {
 		/* A whole miss uses the request's own I/O, and so never waits for a fetch. */
 		struct hyb_io *io = &request->io;
@@ -234,18 +279,28 @@ void hyb_read_submit(struct hyb_requests *rq, struct hyb_request *request)
 	struct hyb_progress *progress = &request->progress;
 	struct hyb_copy_advice advice = {};
 	struct hyb_volume *vol = rq->vol;
-	bool hit = is_hit(vol, request);
+	struct hyb_cursor cursor;
+	bool hit;
 
+	cursor.extent = (struct hyb_extent){};
+	hit = is_hit(vol, request, &cursor);
+	progress->seen = hyb_note_read(rq->cache, request->sector);
+	access.seen = progress->seen;
 	hyb_placement_policy(vol)->read(vol->policies.placement, hyb_refresh_view(vol), &access,
 					hit, &advice);
 	progress->copy = !hit && advice.copy && !advice.bypass && !hyb_wear_throttle(rq->log);
+	progress->heat = advice.heat;
 	progress->before = advice.before;
 	progress->after = advice.after;
 	/* Once the disk must seek there anyway, one long read beats many short ones. */
 	progress->bypass = advice.bypass || (!hit && !progress->copy);
 
 	request->parts = 1;
-	if (list_empty(&rq->reads) && start_parts(rq, request))
+	if (!list_empty(&rq->reads))
+		queue_read(rq, request);
+	else if (hit && (request->flags & HYB_IN_PLACE) && read_in_place(rq, request, &cursor))
+		return;
+	else if (start_parts(rq, request))
 		put_part(rq, request, 0);
 	else
 		queue_read(rq, request);

@@ -2,13 +2,15 @@
 /* Where requests come in. */
 #include "request.h"
 
-struct hyb_requests *hyb_requests_create(struct hyb_writeback_state *writeback)
+struct hyb_requests *hyb_requests_create(struct hyb_writeback_state *writeback,
+					 struct hyb_cache *cache)
 {
 	struct hyb_requests *rq = env_alloc(1, sizeof(*rq));
 
 	if (!rq)
 		return NULL;
 	rq->writeback = writeback;
+	rq->cache = cache;
 	rq->vol = writeback->vol;
 	rq->log = rq->vol->log;
 	rq->base = rq->vol->base;
@@ -16,6 +18,7 @@ struct hyb_requests *hyb_requests_create(struct hyb_writeback_state *writeback)
 	INIT_LIST_HEAD(&rq->reads);
 	INIT_LIST_HEAD(&rq->writes);
 	INIT_LIST_HEAD(&rq->directs);
+	INIT_LIST_HEAD(&rq->announcing);
 	INIT_LIST_HEAD(&rq->resending);
 	INIT_LIST_HEAD(&rq->flushing);
 	INIT_LIST_HEAD(&rq->punching);

@@ -57,7 +57,7 @@ static int log_first(struct hyb_requests *rq)
 		.sectors = first->sectors,
 		.position = max(first->cutoff, rq->log->ring.tail),
 	};
-	int error = hyb_log_tombstone(rq->log, &entry);
+	int error = hyb_log_cancel(rq->log, &entry);
 
 	if (error)
 		return error;

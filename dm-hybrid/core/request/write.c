@@ -67,9 +67,16 @@ static inline int start_pieces(struct hyb_requests *rq, struct hyb_request *requ
 	return 0;
 }
 
+/* A start or a new setting can leave far more dirty than fits. Nobody could wait that out. */
+static bool is_overfull(const struct hyb_log *log)
+{
+	return log->head - log->replay > log->ring.capacity + 2 * log->geometry.segment_sectors &&
+	       hyb_log_is_dirty(log);
+}
+
 static bool log_takes_writes(const struct hyb_requests *rq)
 {
-	return hyb_log_is_writable(rq->log) && !rq->vol->draining;
+	return hyb_log_is_writable(rq->log) && !rq->vol->draining && !is_overfull(rq->log);
 }
 
 /* Step 2 for a write that had to wait. Returns whether it has left the queue. */

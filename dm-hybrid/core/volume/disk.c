@@ -25,6 +25,7 @@ void hyb_disk_submit(struct hyb_volume *vol, struct hyb_io *io, void *owner,
 	if (disk->rested && vol->base->now_ns - disk->queue.active_ns >= REST_NS)
 		(*wakeup_cause(vol, io))++;
 	disk->rested = false;
+	hyb_rate_note_io(&disk->rate, &disk->queue, io);
 	hyb_submit_io(&disk->queue, io, owner, done);
 }
 
@@ -42,6 +43,18 @@ bool hyb_await_disk_flush(struct hyb_volume *vol, u64 ticket)
 		return true;
 	hyb_disk_want_flush(vol, ticket);
 	hyb_wait(vol->base, &vol->disk.flushed_wq);
+	return false;
+}
+
+bool hyb_disk_is_settled(struct hyb_volume *vol, u64 sector, u32 sectors)
+{
+	struct hyb_disk *disk = &vol->disk;
+
+	if (!hyb_zones_overlap(&disk->unflushed, vol->base, sector, sectors) &&
+	    !hyb_zones_overlap(&disk->flushing_zones, vol->base, sector, sectors))
+		return true;
+	if (vol->base->now_ns - disk->flush_ns >= HYB_FLUSH_GAP_NS)
+		hyb_disk_want_flush(vol, disk->tickets);
 	return false;
 }
 
@@ -133,6 +146,7 @@ static void flush_done(struct hyb_io *io, int error)
 
 	disk->flushing = false;
 	disk->flush_fails = error;
+	hyb_rate_note_flushed(&disk->rate, &disk->queue, io);
 	hyb_wake(vol->base, &disk->flushed_wq);
 	note_outage(vol, error);
 	/* Those who still need one will ask again. */
@@ -141,6 +155,7 @@ static void flush_done(struct hyb_io *io, int error)
 	if (disk->flushing_resets != disk->resets)
 		return;
 	disk->flushed = disk->flushing_to;
+	hyb_zones_clear(&disk->flushing_zones);
 	disk->unflushed_sectors -= disk->flushing_sectors;
 	disk->safe = max(disk->safe, disk->flushing_safe);
 }
@@ -164,9 +179,13 @@ void hyb_disk_poll(struct hyb_volume *vol)
 	disk->flushing = true;
 	disk->flushing_resets = disk->resets;
 	disk->flushing_to = disk->tickets;
+	disk->flush_ns = vol->base->now_ns;
+	hyb_zones_take(&disk->flushing_zones, &disk->unflushed);
 	disk->flushing_sectors = disk->unflushed_sectors;
 	disk->flushing_safe = vol->map.dirty_from;
 	disk->io = (struct hyb_io){ .op = HYB_OP_FLUSH, .background = !disk->flushed_wq.tasks };
 	vol->base->stats.disk_flushes++;
 	hyb_disk_submit(vol, &disk->io, vol, flush_done);
+	/* A stream that is being paced sends a piece behind it. */
+	hyb_wake(vol->base, &disk->rate.flush_wq);
 }

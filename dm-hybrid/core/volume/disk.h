@@ -14,15 +14,20 @@
 
 #include "../base/io.h"
 #include "../base/outage.h"
+#include "drain_rate.h"
+#include "zones.h"
 
 struct hyb_volume;
 
 /* This many failed write-backs in a row are a dead disk, and not a bad patch. */
 #define HYB_MAX_FAILURES 64U
+/* A flush that only serves the read cache holds up a stream, so they are this far apart. */
+#define HYB_FLUSH_GAP_NS NSEC_PER_SEC
 
 struct hyb_disk {
 	struct hyb_queue queue;
 	bool rested;		/* the policy has let it rest since its last I/O */
+	bool went_on;		/* it has taken a write since the flash was given up */
 
 	u64 tickets, wanted, flushing_to, flushed;
 	u64 direct_ticket;	/* the last of a direct write that has ended */
@@ -30,6 +35,9 @@ struct hyb_disk {
 	u64 unflushed_sectors, flushing_sectors;	/* written back */
 	u64 safe, flushing_safe;	/* the log need not be replayed before here */
 	struct hyb_waitq flushed_wq;	/* of requests */
+	struct hyb_zones unflushed, flushing_zones;	/* where direct writes are only cached */
+	struct hyb_drain_rate rate;
+	u64 flush_ns;		/* when the last one began */
 	bool flushing;
 	struct hyb_io io;
 
@@ -56,6 +64,8 @@ void hyb_disk_error(struct hyb_volume *vol, const struct hyb_io *io, int error, 
 void hyb_disk_want_flush(struct hyb_volume *vol, u64 ticket);
 /* For a request: whether the disk is durable up to @ticket. */
 bool hyb_await_disk_flush(struct hyb_volume *vol, u64 ticket);
+/* Whether no direct write to the range may be only in the cache. If one is, a flush follows. */
+bool hyb_disk_is_settled(struct hyb_volume *vol, u64 sector, u32 sectors);
 void hyb_disk_poll(struct hyb_volume *vol);
 
 static inline u64 hyb_disk_take_ticket(struct hyb_disk *disk)

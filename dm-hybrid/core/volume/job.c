@@ -8,6 +8,7 @@ int hyb_jobs_init(struct hyb_volume *vol)
 
 	INIT_LIST_HEAD(&jobs->free);
 	INIT_LIST_HEAD(&jobs->gathering);
+	INIT_LIST_HEAD(&jobs->appending);
 	INIT_LIST_HEAD(&jobs->writebacks.active);
 	INIT_LIST_HEAD(&jobs->copies.active);
 	jobs->copies.limit = max(vol->base->sizes.jobs / 3, 1U);

@@ -13,13 +13,16 @@
 #define HYB_JOB_SECTORS 512U
 
 struct hyb_job {
-	struct list_head link, gather_link;
+	struct list_head link, transfer_link;
 	struct list_head readers;	/* fetches that wait for a fill */
 	struct hyb_volume *vol;
 	struct hyb_job_pool *pool;
 	u64 sector;
-	u32 sectors, gathered;
+	u32 sectors, gathered, appended;
 	enum hyb_extent_state state;	/* of what it reads, or of what a copy makes */
+	enum hyb_heat heat;		/* that a copy has in @heated */
+	struct hyb_range heated;
+	u64 give_up_ns;			/* of a copy that waits for the log */
 
 	/* When the last part is put, @next runs; with none, the job ends. */
 	u32 parts;
@@ -43,7 +46,7 @@ struct hyb_job_pool {
 /* Each pool has a limit of its own, so that neither kind can starve the other. */
 struct hyb_jobs {
 	struct hyb_job *all;
-	struct list_head free, gathering;
+	struct list_head free, gathering, appending;
 	struct hyb_job_pool writebacks, copies;
 };
 
@@ -60,9 +63,11 @@ void hyb_job_put(struct hyb_job *job);
 void hyb_job_gather(struct hyb_job *job, void (*next)(struct hyb_job *job));
 void hyb_job_submit(struct hyb_job *job, enum hyb_op op, bool background,
 		    void (*done)(struct hyb_io *io, int error));
-/* Appends as much of a copy as the log takes at once. Returns an error of log.h. */
+/* Appends as much as the log takes at once. Returns an error of log.h. */
 int hyb_job_append(struct hyb_job *job);
-/* Gathers @extent, for @next to append. Returns false for want of a job or of memory. */
+/* Appends a clean copy, if the log takes it soon. */
+void hyb_job_append_soon(struct hyb_job *job);
+/* Gathers @extent, for @next to append with its heat. False for want of a job or of memory. */
 bool hyb_start_move(struct hyb_volume *vol, const struct hyb_extent *extent,
 		    void (*next)(struct hyb_job *job), void *owner);
 
@@ -70,6 +75,12 @@ bool hyb_jobs_overlap(const struct hyb_job_pool *pool, u64 sector, u32 sectors);
 /* Those that wait for write-back do not count: it may be of their own range. */
 bool hyb_directs_overlap(const struct hyb_volume *vol, u64 sector, u32 sectors);
 void hyb_overtake_copies(struct hyb_volume *vol, u64 sector, u32 sectors);
+
+/* Fills leave this many of the copy jobs to moves, which may take one more. */
+static inline u32 hyb_jobs_for_moves(const struct hyb_job_pool *copies)
+{
+	return copies->limit / 4;
+}
 
 static inline struct hyb_span hyb_job_span(struct hyb_job *job, u64 sector)
 {

@@ -4,19 +4,46 @@
 
 /* Twice what a log full of 4 KiB writes needs, so that smaller ones seldom reach the cap. */
 #define SECTORS_PER_NODE	96
-#define MIN_NODES		2048U
+/* Such a log fills two thirds of an index that is only as large as this allows. */
+#define DIRTY_SECTORS_PER_NODE	128
+#define MIN_INDEX_BYTES		BIT_ULL(20)
+/* Of the machine's RAM, for max_index_mib auto. */
+#define MACHINE_SHARE		32
+
+u64 hyb_index_limit_bytes(const struct hyb_settings *settings, u64 log_sectors, u64 machine_bytes)
+{
+	u64 bytes = div_u64(log_sectors, SECTORS_PER_NODE) * HYB_NODE_BYTES;
+
+	if (settings->max_index_mib != HYB_AUTO)
+		return (u64)settings->max_index_mib << 20;
+	if (machine_bytes)
+		bytes = min(bytes, machine_bytes / MACHINE_SHARE);
+	return max(bytes, MIN_INDEX_BYTES);
+}
+
+/* Dirty data cannot be dropped, so writers are paced before it fills the index. */
+void hyb_map_resize(struct hyb_volume *vol)
+{
+	const struct hyb_config *config = &vol->base->config;
+	u32 nodes = hyb_index_limit_bytes(&config->settings, vol->log->geometry.ring_sectors,
+					  config->machine_bytes) / HYB_NODE_BYTES;
+
+	vol->log->ring.max_span = (u64)nodes * DIRTY_SECTORS_PER_NODE;
+	vol->map.index.max_nodes = config->sizes.index_nodes ?: nodes;
+	vol->walks.check_cap = true;
+}
 
 int hyb_map_init(struct hyb_volume *vol)
 {
 	struct hyb_map *map = &vol->map;
-	u32 nodes = div_u64(vol->log->geometry.ring_sectors, SECTORS_PER_NODE);
 
 	map->tally_mask = BIT_ULL(fls64(vol->log->geometry.segments)) - 1;
 	map->tallies = env_alloc(map->tally_mask + 1, sizeof(*map->tallies));
-	if (!map->tallies)
+	if (!map->tallies || hyb_index_init(&map->index, &vol->base->config, &vol->log->head))
 		return -ENOMEM;
-	return hyb_index_init(&map->index, &vol->base->config, &vol->log->head,
-			      vol->base->config.sizes.index_nodes ?: max(nodes, MIN_NODES));
+	hyb_map_resize(vol);
+	hyb_log_resize(vol->log);
+	return 0;
 }
 
 void hyb_map_exit(struct hyb_volume *vol)
@@ -43,6 +70,12 @@ static inline void count(struct hyb_volume *vol, const struct hyb_extent *extent
 		tally->cached += sectors;
 		map->cached_sectors += sectors;
 	}
+	if (extent->heat >= HYB_HOT) {
+		tally->hot += sectors;
+		map->hot_sectors += sectors;
+		if (extent->position < map->clean_end)
+			map->clean_hot_sectors += sectors;
+	}
 	if (!hyb_state_is_dirty(extent->state))
 		return;
 	tally->dirty += sectors;
@@ -63,7 +96,7 @@ static bool skip_dead(const struct hyb_volume *vol, u64 end, struct hyb_cursor *
 	do {
 		if (cursor->extent.sector >= end)
 			return false;
-		if (cursor->extent.position >= vol->log->ring.tail)
+		if (cursor->extent.position >= max(vol->log->ring.tail, vol->map.hidden_end))
 			return true;
 	} while (hyb_index_next(&vol->map.index, cursor));
 	return false;
@@ -115,7 +148,8 @@ static bool cut(struct hyb_volume *vol, struct hyb_cursor *cursor, u64 sector, u
 	return false;
 }
 
-u64 hyb_map_punch(struct hyb_volume *vol, u64 sector, u64 end, u64 cutoff, u32 budget)
+static inline u64 punch(struct hyb_volume *vol, u64 sector, u64 end, u64 cutoff, u32 budget,
+			bool only_copies)
 {
 	struct hyb_cursor cursor;
 	bool more = hyb_index_seek(&vol->map.index, sector, &cursor);
@@ -123,7 +157,8 @@ u64 hyb_map_punch(struct hyb_volume *vol, u64 sector, u64 end, u64 cutoff, u32 b
 	for (; more && cursor.extent.sector < end; budget--) {
 		if (!budget)
 			return cursor.extent.sector;
-		if (cursor.extent.position < cutoff)
+		if (cursor.extent.position < cutoff &&
+		    !(only_copies && hyb_is_replayable(vol, &cursor.extent)))
 			more = cut(vol, &cursor, sector, end);
 		else
 			more = hyb_index_next(&vol->map.index, &cursor);
@@ -131,11 +166,50 @@ u64 hyb_map_punch(struct hyb_volume *vol, u64 sector, u64 end, u64 cutoff, u32 b
 	return end;
 }
 
-void hyb_map_put(struct hyb_volume *vol, const struct hyb_extent *extent)
+u64 hyb_map_punch(struct hyb_volume *vol, u64 sector, u64 end, u64 cutoff, u32 budget)
+{
+	return punch(vol, sector, end, cutoff, budget, false);
+}
+
+u64 hyb_map_punch_copies(struct hyb_volume *vol, u64 sector, u64 end, u64 cutoff, u32 budget)
+{
+	return punch(vol, sector, end, cutoff, budget, true);
+}
+
+static inline void put(struct hyb_volume *vol, const struct hyb_extent *extent)
 {
 	while (!hyb_index_insert(&vol->map.index, extent))
 		hyb_map_punch(vol, extent->sector, hyb_extent_end(extent), HYB_NEVER, U32_MAX);
 	count(vol, extent, (s32)extent->sectors);
+}
+
+void hyb_map_put(struct hyb_volume *vol, const struct hyb_extent *extent)
+{
+	put(vol, extent);
+}
+
+u64 hyb_map_put_beneath(struct hyb_volume *vol, struct hyb_extent extent, u64 sector)
+{
+	const struct hyb_index *index = &vol->map.index;
+	u64 end = hyb_extent_end(&extent);
+	struct hyb_cursor cursor;
+	bool more = hyb_index_seek(index, sector, &cursor);
+
+	for (; more && cursor.extent.sector < end; more = hyb_index_next(index, &cursor)) {
+		if (cursor.extent.position < extent.position)
+			continue;
+		if (cursor.extent.sector > sector) {
+			end = cursor.extent.sector;
+			break;
+		}
+		sector = hyb_extent_end(&cursor.extent);
+	}
+	if (sector < end) {
+		trim_front(&extent, sector);
+		extent.sectors = end - sector;
+		hyb_map_put(vol, &extent);
+	}
+	return end;
 }
 
 void hyb_map_enter(struct hyb_volume *vol, struct hyb_append *append, enum hyb_entry_kind kind,
@@ -154,7 +228,7 @@ void hyb_map_enter(struct hyb_volume *vol, struct hyb_append *append, enum hyb_e
 		if (kind == HYB_ENTRY_VOID)
 			continue;
 		hyb_extent_from_entry(&extent, &entry);
-		hyb_map_put(vol, &extent);
+		put(vol, &extent);
 	}
 	hyb_index_release(&vol->map.index);
 }
@@ -166,6 +240,18 @@ void hyb_map_set_state(struct hyb_volume *vol, struct hyb_cursor *cursor,
 
 	count(vol, extent, -(s32)extent->sectors);
 	extent->state = state;
+	count(vol, extent, (s32)extent->sectors);
+	hyb_index_update(cursor);
+}
+
+void hyb_map_set_heat(struct hyb_volume *vol, struct hyb_cursor *cursor, enum hyb_heat heat)
+{
+	struct hyb_extent *extent = &cursor->extent;
+
+	if (heat == extent->heat)
+		return;
+	count(vol, extent, -(s32)extent->sectors);
+	extent->heat = heat;
 	count(vol, extent, (s32)extent->sectors);
 	hyb_index_update(cursor);
 }
@@ -218,6 +304,7 @@ void hyb_map_note_fetch(struct hyb_volume *vol, const struct hyb_extent *fetched
 void hyb_map_walk(struct hyb_volume *vol, u64 *sector,
 		  enum hyb_visit (*visit)(void *owner, struct hyb_cursor *cursor), void *owner)
 {
+	u64 dead_end = max(vol->log->ring.tail, vol->map.warming ? 0 : vol->map.hidden_end);
 	struct hyb_index *index = &vol->map.index;
 	struct hyb_cursor cursor;
 	u32 budget;
@@ -229,7 +316,7 @@ void hyb_map_walk(struct hyb_volume *vol, u64 *sector,
 	for (budget = HYB_WALK_BUDGET; more && budget; budget--) {
 		enum hyb_visit outcome = HYB_VISIT_DROP;
 
-		if (cursor.extent.position >= vol->log->ring.tail)
+		if (cursor.extent.position >= dead_end)
 			outcome = visit(owner, &cursor);
 		if (outcome == HYB_VISIT_PAUSE)
 			break;
@@ -254,7 +341,23 @@ void hyb_map_retire_segment(struct hyb_volume *vol)
 
 	env_assert(!tally->dirty);
 	vol->map.cached_sectors -= tally->cached;
-	tally->cached = 0;
+	vol->map.hot_sectors -= tally->hot;
+	if (vol->log->ring.tail < vol->map.clean_end)
+		vol->map.clean_hot_sectors -= tally->hot;
+	*tally = (struct hyb_tally){};
+}
+
+static void update_clean_end(struct hyb_volume *vol)
+{
+	u64 end = max(hyb_segment_start(vol->log, vol->map.dirty_from), vol->log->ring.tail);
+	u32 step = vol->log->geometry.segment_sectors;
+	struct hyb_map *map = &vol->map;
+
+	map->clean_end = max(map->clean_end, vol->log->ring.tail);
+	for (; map->clean_end < end; map->clean_end += step)
+		map->clean_hot_sectors += hyb_tally(vol, map->clean_end)->hot;
+	for (; map->clean_end > end; map->clean_end -= step)
+		map->clean_hot_sectors -= hyb_tally(vol, map->clean_end - step)->hot;
 }
 
 void hyb_map_update_dirty_from(struct hyb_volume *vol)
@@ -264,12 +367,11 @@ void hyb_map_update_dirty_from(struct hyb_volume *vol)
 	/* The tallies are too low until that walk ends. */
 	if (hyb_is_redirtying(&vol->walks))
 		return;
-	if (!map->dirty_sectors) {
+	if (!map->dirty_sectors)
 		map->dirty_from = vol->log->filled;
-		return;
-	}
-	while (!hyb_tally(vol, map->dirty_from)->dirty)
+	while (map->dirty_sectors && !hyb_tally(vol, map->dirty_from)->dirty)
 		map->dirty_from = hyb_segment_end(vol->log, map->dirty_from);
+	update_clean_end(vol);
 }
 
 bool hyb_is_replayable(const struct hyb_volume *vol, const struct hyb_extent *extent)

@@ -57,22 +57,6 @@ void hyb_policies_switch(struct hyb_volume *vol, const struct hyb_settings *sett
 		       hyb_placements[settings->placement]->policy.state_bytes);
 }
 
-const struct hyb_view *hyb_refresh_view(struct hyb_volume *vol)
-{
-	const struct hyb_queue *disk = &vol->disk.queue;
-	const struct hyb_log *log = vol->log;
-	struct hyb_view *view = &vol->view;
-
-	view->now_ns = vol->base->now_ns;
-	view->disk_head = disk->head;
-	view->disk_requests = disk->foreground;
-	view->disk_request_ns = disk->foreground_ns;
-	view->dirty_sectors = vol->map.dirty_sectors;
-	view->used_sectors = view->dirty_sectors ? log->head - vol->map.dirty_from : 0;
-	view->backlog_sectors = log->head - log->commit.written;
-	return view;
-}
-
 void hyb_refresh_plan(struct hyb_volume *vol)
 {
 	const struct hyb_writeback *policy = hyb_writebacks[vol->base->config.settings.writeback];
@@ -88,6 +72,7 @@ void hyb_refresh_plan(struct hyb_volume *vol)
 		.flash_commit_ns = log->commit.average_ns,
 	};
 	vol->view.disk_sectors = vol->base->config.disk.sectors;
+	vol->view.flash_sectors = log->geometry.ring_sectors;
 	vol->view.log_sectors = log->ring.capacity;
 	vol->view.segment_sectors = log->geometry.segment_sectors;
 

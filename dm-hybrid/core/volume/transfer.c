@@ -2,10 +2,13 @@
 /* A job's traffic with the log: gathering its pages from there, and appending them again. */
 #include "volume.h"
 
+/* A commit waits for the log's backlog, so moves add to it only while it is one write long. */
+#define MOVE_BACKLOG_SECTORS HYB_RECORD_SECTORS
+
 void hyb_job_gather(struct hyb_job *job, void (*next)(struct hyb_job *job))
 {
 	job->next = next;
-	list_add_tail(&job->gather_link, &job->vol->jobs.gathering);
+	list_add_tail(&job->transfer_link, &job->vol->jobs.gathering);
 	hyb_wake_task(job->vol->base, HYB_TASK_GATHER);
 }
 
@@ -47,6 +50,10 @@ static bool start_fetches(struct hyb_volume *vol, struct hyb_job *job)
 			job->failed = true;
 			break;
 		}
+		/* Or a cut could leave the disk ahead of a copy that this data replaced. */
+		if (job->pool == &vol->jobs.writebacks &&
+		    !hyb_await_replaced(vol->log, cursor.extent.position + 1))
+			return false;
 		fetch->copy = copy_to_job;
 		fetch->done = fetched;
 		fetch->owner = job;
@@ -58,18 +65,6 @@ static bool start_fetches(struct hyb_volume *vol, struct hyb_job *job)
 		job->gathered += fetch->sectors;
 	}
 	return true;
-}
-
-void hyb_gather_poll(struct hyb_volume *vol)
-{
-	struct hyb_job *job, *next;
-
-	list_for_each_entry_safe(job, next, &vol->jobs.gathering, gather_link) {
-		if (!start_fetches(vol, job))
-			return;
-		list_del(&job->gather_link);
-		hyb_job_put(job);
-	}
 }
 
 static void copy_from_job(struct hyb_append *append)
@@ -88,43 +83,105 @@ static enum hyb_entry_kind kind_of(const struct hyb_job *job)
 	if (job->overtaken)
 		return HYB_ENTRY_VOID;
 	if (job->state == HYB_COPY)
-		return HYB_ENTRY_COPY;
+		return job->heat >= HYB_HOT ? HYB_ENTRY_HOT_COPY : HYB_ENTRY_COPY;
 	return job->state == HYB_LOST ? HYB_ENTRY_LOST : HYB_ENTRY_DATA;
 }
 
 static void appended(struct hyb_append *append)
 {
 	struct hyb_job *job = append->owner;
+	u64 sector = max(append->sector, job->heated.sector);
+	u64 end = min(append->sector + append->slot.sectors,
+		      job->heated.sector + job->heated.sectors);
+	struct hyb_cursor cursor;
+	bool more;
 
 	hyb_map_enter(job->vol, append, kind_of(job), job->state);
+	if (job->heat && !job->overtaken && sector < end)
+		hyb_for_each_extent(job->vol, &cursor, sector, end, more)
+			hyb_map_set_heat(job->vol, &cursor, job->heat);
 	hyb_job_put(job);
+}
+
+static enum hyb_claim claim_of(const struct hyb_job *job)
+{
+	if (job->state != HYB_COPY)
+		return HYB_CLAIM_MOVE;
+	return job->is_fill ? HYB_CLAIM_COPY : HYB_CLAIM_KEEP;
 }
 
 int hyb_job_append(struct hyb_job *job)
 {
-	enum hyb_claim claim = job->state == HYB_COPY ? HYB_CLAIM_COPY : HYB_CLAIM_MOVE;
 	struct hyb_volume *vol = job->vol;
 	struct hyb_stats *stats = &vol->base->stats;
+	u64 *counter = job->is_fill ? &stats->copied_bytes : &stats->reappended_bytes;
 	struct hyb_append *append;
-	int error = 0;
-	u32 done;
 
 	if (job->failed || job->overtaken || !hyb_log_is_writable(vol->log))
 		return 0;
-	for (done = 0; done < job->sectors; done += append->slot.sectors) {
-		error = hyb_volume_append(vol, claim, job->sectors - done, &append);
+	while (job->appended < job->sectors) {
+		int error = hyb_volume_append(vol, claim_of(job), job->sectors - job->appended,
+					      &append);
+
 		if (error)
-			break;
+			return error;
 		append->fill = copy_from_job;
 		append->done = appended;
 		append->owner = job;
-		append->sector = job->sector + done;
+		append->sector = job->sector + job->appended;
 		job->parts++;
+		job->appended += append->slot.sectors;
+		*counter += hyb_bytes(append->slot.sectors);
 	}
-	*(job->is_fill ? &stats->copied_bytes : &stats->reappended_bytes) += hyb_bytes(done);
-	/* Written now, so that the next commit need not wait for it. */
-	hyb_commit_hurry(vol->log);
-	return error;
+	/* Written now, so that the next commit need not wait for it. Moves come in batches. */
+	if (claim_of(job) != HYB_CLAIM_KEEP)
+		hyb_commit_hurry(vol->log);
+	return 0;
+}
+
+void hyb_job_append_soon(struct hyb_job *job)
+{
+	job->parts++;
+	job->give_up_ns = job->vol->base->now_ns + HYB_SETTLE_NS;
+	list_add_tail(&job->transfer_link, &job->vol->jobs.appending);
+	hyb_wake_task(job->vol->base, HYB_TASK_GATHER);
+}
+
+/* Returns false if it must be called again. */
+static bool append_or_give_up(struct hyb_volume *vol, struct hyb_job *job)
+{
+	struct hyb_log *log = vol->log;
+	int error = -EAGAIN;
+
+	if (job->is_fill || !hyb_log_is_writable(log) ||
+	    log->head - log->commit.written < MOVE_BACKLOG_SECTORS)
+		error = hyb_job_append(job);
+	else
+		hyb_wait_for_backlog(log);
+	if (error == -EAGAIN && vol->phase == HYB_RUNNING &&
+	    !hyb_await_time(vol->base, job->give_up_ns))
+		return false;
+	if (error || job->overtaken)
+		hyb_pins_disturbed(vol, job->sector, job->sectors);
+	return true;
+}
+
+void hyb_gather_poll(struct hyb_volume *vol)
+{
+	struct hyb_job *job, *next;
+
+	list_for_each_entry_safe(job, next, &vol->jobs.appending, transfer_link) {
+		if (!append_or_give_up(vol, job))
+			continue;
+		list_del(&job->transfer_link);
+		hyb_job_put(job);
+	}
+	list_for_each_entry_safe(job, next, &vol->jobs.gathering, transfer_link) {
+		if (!start_fetches(vol, job))
+			return;
+		list_del(&job->transfer_link);
+		hyb_job_put(job);
+	}
 }
 
 bool hyb_start_move(struct hyb_volume *vol, const struct hyb_extent *extent,
@@ -137,6 +194,8 @@ bool hyb_start_move(struct hyb_volume *vol, const struct hyb_extent *extent,
 	if (!job)
 		return false;
 	job->owner = owner;
+	job->heat = extent->heat;
+	job->heated = (struct hyb_range){ extent->sector, extent->sectors };
 	job->state = dirty ? extent->state : HYB_COPY;
 	/* It is appended only if it could be read. */
 	if (extent->state == HYB_UNREADABLE)

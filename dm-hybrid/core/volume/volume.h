@@ -71,9 +71,24 @@ void hyb_volume_destroy(struct hyb_volume *vol);
 int hyb_policies_init(struct hyb_volume *vol);
 void hyb_policies_exit(struct hyb_volume *vol);
 void hyb_policies_switch(struct hyb_volume *vol, const struct hyb_settings *settings);
-/* Brings the view up to date. */
-const struct hyb_view *hyb_refresh_view(struct hyb_volume *vol);
 void hyb_refresh_plan(struct hyb_volume *vol);
+
+/* Brings the view up to date. */
+static inline const struct hyb_view *hyb_refresh_view(struct hyb_volume *vol)
+{
+	const struct hyb_queue *disk = &vol->disk.queue;
+	const struct hyb_log *log = vol->log;
+	struct hyb_view *view = &vol->view;
+
+	view->now_ns = vol->base->now_ns;
+	view->disk_head = disk->head;
+	view->disk_requests = disk->foreground;
+	view->disk_request_ns = disk->foreground_ns;
+	view->dirty_sectors = vol->map.dirty_sectors;
+	view->used_sectors = view->dirty_sectors ? log->head - vol->map.dirty_from : 0;
+	view->backlog_sectors = log->head - log->commit.written;
+	return view;
+}
 
 static inline const struct hyb_routing *hyb_routing_policy(const struct hyb_volume *vol)
 {
@@ -122,7 +137,7 @@ static inline int hyb_volume_append(struct hyb_volume *vol, enum hyb_claim claim
 {
 	int error;
 
-	if (!hyb_reserve_nodes(vol))
+	if (!hyb_index_reserve_at_once(&vol->map.index) && !hyb_reserve_nodes(vol))
 		return vol->log->appends.count ? -EAGAIN : -ENOSPC;
 	error = hyb_append_start(vol->log, claim, sectors, append);
 	if (error)

@@ -11,7 +11,7 @@ void hyb_walks_init(struct hyb_walks *walks)
 
 bool hyb_reserve_nodes(struct hyb_volume *vol)
 {
-	if (likely(hyb_index_reserve(&vol->map.index, false)))
+	if (hyb_index_reserve(&vol->map.index, false))
 		return true;
 	vol->walks.shrink_wanted = true;
 	hyb_wake_task(vol->base, HYB_TASK_WALKS);
@@ -28,51 +28,81 @@ static enum hyb_visit drop_if_old(void *owner, struct hyb_cursor *cursor)
 	if (extent->position >= vol->walks.drop_before || hyb_state_is_dirty(extent->state) ||
 	    hyb_is_replayable(vol, extent))
 		return HYB_VISIT_NEXT;
-	return HYB_VISIT_DROP;
+	if (!vol->walks.spares_hot ||
+	    (extent->heat < HYB_HOT &&
+	     !hyb_pins_overlap(&vol->pins, extent->sector, extent->sectors)))
+		return HYB_VISIT_DROP;
+	vol->walks.spared++;
+	return HYB_VISIT_NEXT;
 }
 
-static void start_dropping(struct hyb_volume *vol, u64 before)
+static void start_dropping(struct hyb_volume *vol, u64 before, bool spare_hot)
 {
-	vol->walks.shrink_sector = 0;
-	vol->walks.drop_before = before;
-	vol->walks.shrunk_at_replay = vol->log->commit.durable_replay;
-	/* Direct writes will no longer cancel these, so no later start may trust them. */
-	vol->log->copies_from = max(vol->log->copies_from, before);
-}
-
-/*
- * A walk costs the same whatever it drops, so at the cap each takes the oldest quarter.
- * A shortage of memory may be brief, so then it pauses as soon as there are nodes again.
- */
-static void shrink(struct hyb_volume *vol)
-{
-	const struct hyb_log *log = vol->log;
 	struct hyb_walks *walks = &vol->walks;
 
-	if (walks->shrink_wanted)
-		walks->at_cap = vol->map.index.nodes >= vol->map.index.max_nodes;
-	if (walks->shrink_wanted && walks->shrink_sector == HYB_NEVER) {
-		/* A copy that is not yet in the map is left for the next walk. */
-		u64 from = max(log->ring.tail, walks->drop_before), end = log->filled;
-		u64 step = max_t(u64, (end - from) / 4, log->geometry.segment_sectors);
+	walks->shrink_sector = 0;
+	walks->drop_before = before;
+	walks->shrunk_at_replay = vol->log->commit.durable_replay;
+	walks->spares_hot = spare_hot;
+	walks->spared = 0;
+	/* Direct writes will no longer cancel these, so no later start may trust them. */
+	hyb_distrust_copies(vol->log, before);
+}
 
-		if (from < end || walks->shrunk_at_replay != log->commit.durable_replay)
-			start_dropping(vol, min(end, from + step));
+/* A walk costs the same whatever it drops, so each takes the oldest quarter. */
+static void drop_oldest(struct hyb_volume *vol)
+{
+	const struct hyb_log *log = vol->log;
+	const struct hyb_walks *walks = &vol->walks;
+	/* A copy that is not yet in the map is left for the next walk. */
+	u64 from = max(log->ring.tail, walks->drop_before), end = log->filled;
+	u64 step = max_t(u64, (end - from) / 4, log->geometry.segment_sectors);
+	/* Hot ones go last, unless they are most of the index. */
+	bool spare_hot = from < end && walks->spared <= vol->map.index.extents / 2;
+
+	if (from < end || walks->spared || walks->shrunk_at_replay != log->commit.durable_replay)
+		start_dropping(vol, min(end, from + step), spare_hot);
+}
+
+static void shrink(struct hyb_volume *vol)
+{
+	const struct hyb_index *index = &vol->map.index;
+	struct hyb_walks *walks = &vol->walks;
+
+	walks->check_cap &= index->nodes > index->max_nodes;
+	if (walks->shrink_wanted || walks->shrink_asked || walks->check_cap) {
+		/* A failed allocation may be a brief shortage, which should cost little. */
+		walks->runs_to_end = walks->shrink_asked || index->nodes >= index->max_nodes;
+		if (walks->shrink_sector == HYB_NEVER)
+			drop_oldest(vol);
+		walks->shrinking = true;
+		walks->shrink_wanted = false;
+		walks->shrink_asked = false;
 	}
-	walks->shrinking |= walks->shrink_wanted;
-	walks->shrink_wanted = false;
-	if (!walks->shrinking)
+	walks->check_cap &= walks->shrink_sector != HYB_NEVER;
+	if (!walks->shrinking || walks->shrink_sector == HYB_NEVER)
 		return;
 	hyb_map_walk(vol, &walks->shrink_sector, drop_if_old, vol);
-	if (!walks->at_cap && hyb_index_has_room(&vol->map.index)) {
+	if (!walks->runs_to_end && hyb_index_has_room(index)) {
 		walks->shrinking = false;
 		hyb_wake(vol->base, &vol->map.changed_wq);
+	} else if (walks->check_cap && walks->shrink_sector == HYB_NEVER) {
+		hyb_wake_task(vol->base, HYB_TASK_WALKS);
 	}
+}
+
+bool hyb_await_shrunk(struct hyb_volume *vol)
+{
+	if (!vol->walks.shrinking || vol->walks.shrink_sector == HYB_NEVER)
+		return true;
+	hyb_wait(vol->base, &vol->map.changed_wq);
+	return false;
 }
 
 void hyb_drop_copies(struct hyb_volume *vol)
 {
-	start_dropping(vol, vol->log->head);
+	vol->map.warming = false;
+	start_dropping(vol, vol->log->head, false);
 	while (vol->walks.shrink_sector != HYB_NEVER)
 		hyb_map_walk(vol, &vol->walks.shrink_sector, drop_if_old, vol);
 }
@@ -106,7 +136,7 @@ void hyb_start_forgetting(struct hyb_volume *vol)
 {
 	vol->walks.forget_sector = 0;
 	/* Should the flash give them back after all, they would differ from the disk. */
-	vol->log->copies_from = vol->log->head;
+	hyb_distrust_copies(vol->log, vol->log->head);
 	hyb_wake_task(vol->base, HYB_TASK_WALKS);
 }
 

@@ -10,7 +10,11 @@ struct hyb_walks {
 	/* Drops the oldest clean extents, when the index can get no node. */
 	u64 shrink_sector, drop_before, shrunk_at_replay;
 	bool shrink_wanted, shrinking;
-	bool at_cap;		/* and not merely short of memory, when that walk began */
+	bool shrink_asked;	/* by the host */
+	bool check_cap;		/* a load or a new setting may have left the index above it */
+	bool runs_to_end;	/* or it pauses as soon as there are nodes again */
+	bool spares_hot;
+	u64 spared;		/* extents, by the last walk */
 	/* Makes dirty again what a reset of the disk may have lost. */
 	u64 redirty_sector, redirty_from;
 	/* Makes dirty again what could not be read while the flash was away. */
@@ -24,6 +28,8 @@ void hyb_walks_poll(struct hyb_volume *vol);
 
 /* hyb_index_reserve(), which starts making room if it fails. */
 bool hyb_reserve_nodes(struct hyb_volume *vol);
+/* Whether no clean extents are being dropped. */
+bool hyb_await_shrunk(struct hyb_volume *vol);
 void hyb_start_redirtying(struct hyb_volume *vol, u64 from);
 void hyb_start_forgetting(struct hyb_volume *vol);
 /* Before the start only: drops every clean extent, all at once. */

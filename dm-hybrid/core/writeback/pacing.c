@@ -15,9 +15,10 @@
 /* compute_ratio() compares every group with every other, under the lock. */
 #define GROUPS			32U
 
+/* Hot copies will be appended again, so their space is never the writers'. */
 static u64 room_when_advanced(const struct hyb_volume *vol)
 {
-	return hyb_ring_room(vol->log, vol->map.dirty_from);
+	return hyb_ring_room_beside(vol->log, vol->map.dirty_from, vol->map.clean_hot_sectors);
 }
 
 /* Room that writers never get, for the flush and the mark that follow the sweep. */
@@ -31,16 +32,19 @@ bool hyb_ring_is_nearly_full(const struct hyb_volume *vol)
 	return room_when_advanced(vol) < margin(vol);
 }
 
-/* Sums the dirty sectors by age, oldest first. Returns how much of the log each group spans. */
-static u64 group_dirty(const struct hyb_volume *vol, u64 dirty[GROUPS])
+/* Sums up by age, oldest first, what is dirty and what writers get once that is clean. */
+static void group_dirty(const struct hyb_volume *vol, u32 dirty[GROUPS], u32 freed[GROUPS])
 {
 	u64 position = hyb_segment_start(vol->log, vol->map.dirty_from);
 	u32 segments = ((vol->log->head - position) >> vol->log->geometry.segment_shift) + 1;
 	u32 per_group = DIV_ROUND_UP(segments, GROUPS), i;
 
-	for (i = 0; i < segments; i++, position += vol->log->geometry.segment_sectors)
-		dirty[i / per_group] += hyb_tally(vol, position)->dirty;
-	return (u64)per_group << vol->log->geometry.segment_shift;
+	for (i = 0; i < segments; i++, position += vol->log->geometry.segment_sectors) {
+		const struct hyb_tally *tally = hyb_tally(vol, position);
+
+		dirty[i / per_group] += tally->dirty;
+		freed[i / per_group] += vol->log->geometry.segment_sectors - tally->hot;
+	}
 }
 
 /*
@@ -49,12 +53,12 @@ static u64 group_dirty(const struct hyb_volume *vol, u64 dirty[GROUPS])
  */
 static u32 compute_ratio(const struct hyb_volume *vol)
 {
-	u64 dirty[GROUPS] = {}, group_sectors = group_dirty(vol, dirty);
-	u64 room = room_when_advanced(vol), ratio = MAX_RATIO, deepest = 0;
-	u32 group, other;
+	u32 dirty[GROUPS] = {}, freed[GROUPS] = {}, deepest = 0, group, other;
+	u64 room = room_when_advanced(vol), ratio = MAX_RATIO;
 
+	group_dirty(vol, dirty, freed);
 	room -= min(room, 2 * margin(vol));
-	for (group = 0; group < GROUPS; group++, room += group_sectors) {
+	for (group = 0; group < GROUPS; room += freed[group++]) {
 		u64 work = 0;
 
 		if (dirty[group] <= deepest)
@@ -70,8 +74,12 @@ static u32 compute_ratio(const struct hyb_volume *vol)
 static bool is_full(const struct hyb_volume *vol)
 {
 	u32 percent = min(vol->plan.full_percent ?: MAX_FULL_PERCENT, MAX_FULL_PERCENT);
+	u64 capacity = vol->log->ring.capacity, cold = vol->log->geometry.ring_sectors;
 
-	return room_when_advanced(vol) * 100 <= vol->log->ring.capacity * (100 - percent);
+	cold -= min(cold, vol->map.hot_sectors);
+	/* With nothing dirty, the room that hot copies hold is no reason to wait. */
+	return vol->map.dirty_sectors &&
+	       room_when_advanced(vol) * 100 <= min(capacity, cold) * (100 - percent);
 }
 
 void hyb_pacing_poll(struct hyb_writeback_state *wb)

@@ -105,7 +105,8 @@ static void retry_when_due(struct hyb_writeback_state *wb)
 		retry->may_pass = false;
 		return;
 	}
-	if (!hyb_background_may_run(vol) && !vol->starved_wq.tasks)
+	if (!hyb_background_may_run(vol) && !vol->starved_wq.tasks &&
+	    hyb_has_credit(&vol->log->appends.throttle))
 		return;
 	if (!retry->backoff.delay_ns)
 		hyb_back_off(vol->base, &retry->backoff);

@@ -36,6 +36,7 @@ static void written(struct hyb_io *io, int error)
 		vol->disk.cleaning_ticket = ticket;
 		hyb_pacing_earn(wb, job->sectors);
 		vol->disk.write_failures = 0;
+		vol->disk.went_on |= !hyb_flash_works(vol->log);
 		vol->base->stats.writeback_ios++;
 		vol->base->stats.writeback_bytes += hyb_bytes(job->sectors);
 	} else {

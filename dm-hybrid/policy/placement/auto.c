@@ -2,83 +2,25 @@
 /*
  * placement auto: caches reads that cost a seek, and reads around them while that pays.
  *
- * How far to read is found by trial. For each of a few chunk sizes, a small model
- * plays a cache that fetches whole chunks, and adds up what its misses would
- * have cost. The size that has been cheapest of late is the one used.
+ * What is read again is hot, and stays until other reads have earned more room than there
+ * is. What is read for the first time is a guess, and guesses wear the flash. They spend
+ * an allowance which hits and time earn back, so a backup copies only so much.
  */
-#include "../../core/base/checksum.h"
 #include "../policies.h"
 #include "../streams.h"
+#include "around.h"
 
-/* The models' chunks are 4 KiB, which is not reading around, and 32 KiB to 1 MiB. */
-static const u8 chunk_shifts[] = { 3, 6, 7, 8, 9, 10, 11 };
-
-#define MODELS		ARRAY_SIZE(chunk_shifts)
-#define SLOT_BITS	12
-/* A model forgets half of its costs after this many reads. */
-#define MEMORY_READS	1024
-
-struct model {
-	u64 cost_ns;
-	u64 fetched_sectors;
-	struct {
-		u16 tag;
-		u16 lap;	/* when it was last used, in sixteenths of a lap of the log */
-	} slots[1 << SLOT_BITS];
-};
+/* What a hit adds to the allowance: half of what around.c takes a seek to be worth. */
+#define HIT_SECTORS	512
+/* The allowance refills in this time with no hit at all. */
+#define REFILL_SECONDS	(6 * 3600)
 
 struct placement {
 	struct hyb_streams streams;
-	struct model models[MODELS];
-	u32 reads;
+	struct hyb_around around;
+	u64 guessed_sectors;	/* the part of the allowance that is spent */
+	u64 refilled_s;
 };
-
-/* The copy is written in the background, but a commit or a read mostly waits for it. */
-static u64 miss_cost_ns(const struct hyb_view *view, u32 sectors)
-{
-	const struct hyb_costs *costs = &view->costs;
-
-	return costs->disk_seek_ns +
-	       sectors * (costs->disk_sector_ns + costs->flash_sector_ns * 3 / 4);
-}
-
-static void play(struct model *model, const struct hyb_view *view, u64 sector, u32 shift)
-{
-	u64 hash = hyb_hash((sector >> shift) + 1);
-	u64 logged_sectors = view->stats->write_logged_bytes >> HYB_SECTOR_SHIFT;
-	u16 lap = div64_u64(16 * (model->fetched_sectors + logged_sectors), view->log_sectors);
-	u16 tag = hash >> 32;
-	u32 slot = hash >> (64 - SLOT_BITS);
-
-	if (model->slots[slot].tag != tag || (u16)(lap - model->slots[slot].lap) > 16) {
-		model->cost_ns += miss_cost_ns(view, 1U << shift);
-		model->fetched_sectors += 1U << shift;
-	}
-	model->slots[slot].tag = tag;
-	model->slots[slot].lap = lap;
-}
-
-static void learn(struct placement *placement, const struct hyb_view *view, u64 sector)
-{
-	bool forget = !(++placement->reads % MEMORY_READS);
-	unsigned int i;
-
-	for (i = 0; i < MODELS; i++) {
-		play(&placement->models[i], view, sector, chunk_shifts[i]);
-		if (forget)
-			placement->models[i].cost_ns /= 2;
-	}
-}
-
-static u32 cheapest_chunk(const struct placement *placement)
-{
-	unsigned int i, best = 0;
-
-	for (i = 1; i < MODELS; i++)
-		if (placement->models[i].cost_ns < placement->models[best].cost_ns)
-			best = i;
-	return 1U << chunk_shifts[best];
-}
 
 /* A long run is a scan, or at any rate something that the disk does well. */
 static bool is_worth_caching(const struct hyb_view *view, const struct hyb_access *read,
@@ -91,31 +33,64 @@ static bool is_worth_caching(const struct hyb_view *view, const struct hyb_acces
 	       read->sectors * costs->flash_sector_ns < costs->disk_seek_ns;
 }
 
+static void earn(struct placement *placement, u64 sectors)
+{
+	placement->guessed_sectors -= min(placement->guessed_sectors, sectors);
+}
+
+/* A fresh start may fill the flash, but not go round it. */
+static bool may_guess(struct placement *placement, const struct hyb_view *view)
+{
+	u64 now_s = div_u64(view->now_ns, NSEC_PER_SEC), allowance = view->flash_sectors / 8 * 7;
+	u64 seconds = min_t(u64, now_s - placement->refilled_s, REFILL_SECONDS);
+
+	earn(placement, div_u64(allowance * seconds, REFILL_SECONDS));
+	placement->refilled_s = now_s;
+	return placement->guessed_sectors < allowance;
+}
+
 static void advise(void *state, const struct hyb_view *view, const struct hyb_access *read,
 		   bool hit, struct hyb_copy_advice *advice)
 {
 	struct placement *placement = state;
 	struct hyb_stream *stream = hyb_follow_stream(&placement->streams, read);
-	u64 end = read->sector + read->sectors, chunk;
+	bool guess;
 
 	stream->run_sectors += read->sectors;
 	if (!is_worth_caching(view, read, (read->flags & HYB_META) ? 0 : stream->run_sectors))
 		return;
-	learn(placement, view, read->sector);
-	advice->copy = !hit;
+	hyb_around_learn(&placement->around, view, read->sector);
+	if (hit) {
+		earn(placement, HIT_SECTORS);
+		return;
+	}
+	guess = may_guess(placement, view);
+	advice->copy = guess || read->seen;
+	advice->heat = read->seen ? HYB_HOT_AGAIN : HYB_READ_ONCE;
+	if (!guess)
+		return;
 
 	/* The system's read-ahead is a guess already. */
-	chunk = cheapest_chunk(placement);
-	if (chunk == HYB_PAGE_SECTORS || (read->flags & HYB_READAHEAD))
-		return;
-	advice->before = read->sector & (chunk - 1);
-	advice->after = round_up(end, chunk) - end;
+	if (!(read->flags & HYB_READAHEAD))
+		hyb_around_advise(&placement->around, read, advice);
+	placement->guessed_sectors += advice->before + advice->after +
+				      (read->seen ? 0 : read->sectors);
 }
 
-/* A second hit is not sure to come, so it must be cheap to provide for. */
-static bool keep(void *state, const struct hyb_view *view, u64 sector, u32 sectors, bool was_read)
+/*
+ * Hot data may take two thirds of the log. The rest is for writes and for guesses, and
+ * each of those sectors then costs two more in moves. Past that, it must be read on each lap.
+ */
+static bool keep(void *state, const struct hyb_view *view, u64 sector, u32 sectors,
+		 enum hyb_heat *heat)
 {
-	return was_read && sectors * view->costs.flash_sector_ns < view->costs.disk_seek_ns / 8;
+	bool crowded = view->hot_sectors * 3 > view->flash_sectors * 2;
+
+	if (*heat < (crowded ? HYB_HOT_AGAIN : HYB_HOT) ||
+	    view->hot_sectors * 4 > view->flash_sectors * 3)
+		return false;
+	*heat = HYB_HOT;
+	return true;
 }
 
 const struct hyb_placement hyb_placement_auto = {

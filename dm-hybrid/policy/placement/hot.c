@@ -54,7 +54,8 @@ static enum hyb_route place_write(void *state, const struct hyb_view *view,
 	return count(state, write) ? HYB_ROUTE_LOG : route;
 }
 
-static bool keep(void *state, const struct hyb_view *view, u64 sector, u32 sectors, bool was_read)
+static bool keep(void *state, const struct hyb_view *view, u64 sector, u32 sectors,
+		 enum hyb_heat *extent_heat)
 {
 	struct heat *heat = state;
 	struct hyb_memo *memo = hyb_history_find(&heat->history, sector);

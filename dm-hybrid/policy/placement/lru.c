@@ -11,9 +11,10 @@ static void advise(void *state, const struct hyb_view *view, const struct hyb_ac
 	advice->copy = !hit;
 }
 
-static bool keep(void *state, const struct hyb_view *view, u64 sector, u32 sectors, bool was_read)
+static bool keep(void *state, const struct hyb_view *view, u64 sector, u32 sectors,
+		 enum hyb_heat *heat)
 {
-	return was_read;
+	return hyb_take_heat(heat);
 }
 
 const struct hyb_placement hyb_placement_lru = {

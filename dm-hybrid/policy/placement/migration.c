@@ -76,11 +76,11 @@ enum hyb_route hyb_migration_write(struct hyb_migration *migration,
 }
 
 bool hyb_migration_keep(void *state, const struct hyb_view *view, u64 sector, u32 sectors,
-			bool was_read)
+			enum hyb_heat *heat)
 {
 	struct hyb_migration *migration = state;
 	const struct hyb_memo *memo = hyb_history_find(&migration->history, sector);
 
 	/* A ring has to make room, so what went unread for a whole lap returns to the disk. */
-	return memo && memo->on_flash && was_read;
+	return memo && memo->on_flash && hyb_take_heat(heat);
 }

@@ -40,6 +40,6 @@ enum hyb_route hyb_migration_write(struct hyb_migration *migration,
 				   const struct hyb_view *view, const struct hyb_access *write,
 				   enum hyb_route route);
 bool hyb_migration_keep(void *state, const struct hyb_view *view, u64 sector, u32 sectors,
-			bool was_read);
+			enum hyb_heat *heat);
 
 #endif

@@ -59,9 +59,16 @@ static u64 run_sectors(struct hyb_streams *streams, const struct hyb_view *view,
 {
 	struct hyb_stream *stream = hyb_follow_stream(streams, write);
 
-	/* Each commit costs the disk a turn, so a journal is many short runs. */
-	if (stream->barriers != view->barriers)
-		stream->run_sectors /= 4;
+	/*
+	 * Each commit costs the disk a turn, so a journal is many short runs. A stream that
+	 * comes far between two commits is only running beside one.
+	 */
+	if (stream->barriers != view->barriers || !stream->run_sectors) {
+		if (stream->run_sectors - stream->committed_sectors <
+		    break_even_sectors(&view->costs))
+			stream->run_sectors /= 4;
+		stream->committed_sectors = stream->run_sectors;
+	}
 	stream->barriers = view->barriers;
 	stream->run_sectors += write->sectors;
 	return stream->run_sectors;

@@ -11,8 +11,13 @@
 /* A disk that served a request this recently is likely to get another. */
 #define READER_NS	(10ULL * NSEC_PER_SEC)
 
+/* Hits that come closer together than this, over that many, keep the flash or the CPU busy. */
+#define BURST_HITS	32
+#define BURST_HIT_NS	(200 * NSEC_PER_USEC)
+
 struct writeback {
 	u64 burst_ns;	/* when one was last seen */
+	u64 hits, hits_ns;
 };
 
 static u64 percent_of_log(const struct hyb_view *view, u32 percent)
@@ -23,8 +28,15 @@ static u64 percent_of_log(const struct hyb_view *view, u32 percent)
 /* Write-back would only compete with a burst for the flash, as long as there is room. */
 static bool is_bursting(struct writeback *writeback, const struct hyb_view *view)
 {
-	if (view->backlog_sectors >= BURST_SECTORS)
+	u64 hits = view->stats->read_hits - writeback->hits;
+
+	if (view->backlog_sectors >= BURST_SECTORS ||
+	    (hits >= BURST_HITS && hits * BURST_HIT_NS > view->now_ns - writeback->hits_ns))
 		writeback->burst_ns = view->now_ns;
+	if (hits >= BURST_HITS) {
+		writeback->hits = view->stats->read_hits;
+		writeback->hits_ns = view->now_ns;
+	}
 	return view->now_ns - writeback->burst_ns < 2 * view->costs.disk_seek_ns &&
 	       view->used_sectors < percent_of_log(view, view->settings->high_watermark);
 }

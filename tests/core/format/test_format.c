@@ -120,7 +120,7 @@ static void entries_survive_the_largest_disk_and_the_oldest_log(void **state)
 		{ HYB_ENTRY_DATA, 0, 0, 0, segment + 1 },
 		{ HYB_ENTRY_DATA, 0, 64, 0, segment + 65 },
 		{ HYB_ENTRY_COPY, 0, 1, 0, segment },
-		{ HYB_ENTRY_LOST + 1, 0, 1, 0, segment + 1 },
+		{ HYB_ENTRY_HOT_COPY + 1, 0, 1, 0, segment + 1 },
 	};
 	struct hyb_geometry geometry = small_geometry();
 

@@ -20,12 +20,15 @@ struct pair {
 static int set_up(void **state)
 {
 	struct pair *pair = must_have(calloc(1, sizeof(*pair)));
+	int error;
 
 	pair->host.config = (struct hyb_config){ .ops = &host_ops, .host = &pair->host };
 	pair->dice.state = first_seed();
 	pair->horizon = HORIZON;
 	*state = pair;
-	return hyb_index_init(&pair->index, &pair->host.config, &pair->horizon, U32_MAX);
+	error = hyb_index_init(&pair->index, &pair->host.config, &pair->horizon);
+	pair->index.max_nodes = U32_MAX;
+	return error;
 }
 
 static int tear_down(void **state)
@@ -52,7 +55,7 @@ static void insert(struct pair *pair, u32 place, u32 dirty_odds)
 	extent->position = HORIZON - (u32)roll(dice);
 	extent->checksum = roll(dice);
 	extent->state = below(dice, 3) + (one_in(dice, dirty_odds) ? HYB_DIRTY : HYB_WRITTEN);
-	extent->referenced = one_in(dice, 2);
+	extent->heat = below(dice, HYB_HOT_AGAIN + 1);
 	assert_true(hyb_index_reserve(&pair->index, false));
 	pair->host.no_memory_odds = 1;
 	hyb_index_insert(&pair->index, extent);
@@ -75,7 +78,7 @@ static u32 expect(const struct pair *pair, bool found, const struct hyb_cursor *
 	check(!found || (a->sector == b->sector && a->sectors == b->sectors && a->lead == b->lead &&
 			 a->position == b->position && a->chunk_sectors == b->chunk_sectors &&
 			 a->checksum == b->checksum && a->state == b->state &&
-			 a->referenced == b->referenced),
+			 a->heat == b->heat),
 	      "extent %u differs; seed %llu", place, first_seed());
 	return place;
 }

@@ -9,12 +9,12 @@
 #define SEGMENTS	8U
 #define PIN		((struct hyb_range){ 96, 24 })
 
+/* Format 1 kept copies only under keep_clean yes, and the default must take those too. */
 static struct hyb_config image_config(u32 block_bytes)
 {
 	struct hyb_config config = small_config(block_bytes, 2 * SEGMENT, SEGMENTS);
 
 	config.settings = scene_config().settings;
-	config.settings.keep_clean = true;
 	set_tunable(&config.settings, "placement", "lru");
 	return config;
 }
@@ -54,27 +54,43 @@ static void transfer_image(const char *directory, u32 block_bytes, bool writing)
 	assert_int_equal(pclose(file), 0);
 }
 
-/* A ring that has turned, with a pin, copies, dirty data, zeroes and tombstones. */
+/* A ring that has turned, with a pin, copies, dirty data, zeroes and all that cancels them. */
 static void write_image(const char *directory, u32 block_bytes)
 {
 	scene_start(image_config(block_bytes));
-	fill_log(3 * SEGMENT * SEGMENTS);
-	expect_complete_disk();
+	tune("placement", "auto");
+	for (u32 i = 0; i < 3; i++) {
+		assert_true(reads_correctly(48, 8));
+		host_run(host, SECONDS);
+	}
+	tune("writeback", "idle");
+	for (u32 i = 0; i < 3 * SEGMENTS; i++) {
+		fill_log(SEGMENT);
+		host_wait(host, !host_stats(host).dirty_bytes);
+	}
+	tune("writeback", "demand");
 	hyb_pin(host->core, PIN, host->now_ns);
 	assert_true(reads_correctly(64, 8));
+	host_run(host, SECONDS);
+	assert_true(write_direct(HYB_FUA, 66, 2));
 	for (u32 i = 0; i < 20; i++) {
 		write_logged(HYB_FUA, AT + 9 * i, 1 + i % 12);
 		if (i % 4 == 0)
 			write_direct(HYB_FUA, AT + 9 * i, 2);
 	}
+	host_run(host, SECONDS);
+	tune("placement", "none");
+	assert_true(write_logged(0, AT + 5, 20));
 	start(HYB_OP_ZERO, 0, ELSEWHERE, 3);
 	assert_true(finish());
 	assert_int_equal(host_do(host, HYB_OP_READ, 0, 0, SPAN, scene.image), 0);
-	stop_and_unload();
+	assert_true(flush());
+	host_run(host, SECONDS);
+	host_cut(host);
 	transfer_image(directory, block_bytes, true);
 }
 
-static void expect_whole_image(const char *directory, u32 block_bytes)
+static void expect_whole_image(const char *directory, u32 block_bytes, u32 version)
 {
 	static u8 data[SPAN * SECTOR];
 	struct hyb_range pin;
@@ -82,9 +98,11 @@ static void expect_whole_image(const char *directory, u32 block_bytes)
 	scene_init(image_config(block_bytes));
 	transfer_image(directory, block_bytes, false);
 	expect_verdict(HYB_LOG_FOUND);
-	assert_true(host->report.dirty_bytes && host->report.stopped_in_order);
+	assert_int_equal(host->report.version, version);
+	assert_true(host->report.dirty_bytes && host->report.stopped_in_order == (version == 1));
 	assert_false(host->report.disk_differs || host->report.bad_metadata);
 	assert_true(host_stats(host).cached_bytes > host->report.dirty_bytes);
+	assert_true(version == 1 || host_stats(host).hot_bytes);
 	assert_true(hyb_next_pin(host->core, 0, &pin));
 	assert_true(pin.sector == PIN.sector && pin.sectors == PIN.sectors);
 
@@ -99,13 +117,87 @@ static void expect_whole_image(const char *directory, u32 block_bytes)
 
 static void format_1_still_opens(void **state)
 {
+	for (u32 block_bytes = SECTOR; block_bytes <= HYB_PAGE_BYTES; block_bytes *= 8)
+		expect_whole_image("tests/core/format-1", block_bytes, 1);
+}
+
+static void format_2_still_opens(void **state)
+{
 	const char *directory = getenv("NEW_IMAGES");
 
 	for (u32 block_bytes = SECTOR; block_bytes <= HYB_PAGE_BYTES; block_bytes *= 8) {
 		if (directory)
 			write_image(directory, block_bytes);
-		expect_whole_image(directory ?: "tests/core/format-1", block_bytes);
+		expect_whole_image(directory ?: "tests/core/format-2", block_bytes, 2);
 	}
 }
 
-SUITE(images, scene_test(format_1_still_opens));
+static u32 version_of_super(struct device *flash, unsigned int copy)
+{
+	struct hyb_flash_super super;
+
+	device_read(flash, hyb_superblock_sector(copy), 1, &super);
+	return le32_to_cpu(super.version);
+}
+
+static u32 cuts_in_upgrade;
+
+static void cut_the_upgrade(struct host *parent)
+{
+	static u8 data[SPAN * SECTOR];
+	struct host child;
+
+	for (u32 i = 0; i < 4; i++) {
+		host_fork(&child, parent, cuts_in_upgrade++);
+		assert_int_equal(host_load(&child), HYB_LOG_FOUND);
+		/* Code that knows only format 1 must refuse it before it can meet anything new. */
+		assert_true(!parent->running || version_of_super(&child.flash, 0) == 2 ||
+			    version_of_super(&child.flash, 1) == 2);
+		host_start(&child, true);
+		assert_int_equal(host_do(&child, HYB_OP_READ, 0, 0, SPAN, data), 0);
+		assert_memory_equal(data, scene.image, sizeof(data));
+		host_exit(&child);
+	}
+}
+
+static void format_1_is_upgraded_by_its_first_writable_start(void **state)
+{
+	/* With either superblock damaged, and with neither. */
+	for (unsigned int damaged = 0; damaged < 3; damaged++) {
+		scene_init(image_config(SECTOR));
+		transfer_image("tests/core/format-1", SECTOR, false);
+		if (damaged < 2)
+			device_rot(&host->flash, hyb_superblock_sector(damaged), 100);
+		expect_verdict(HYB_LOG_FOUND);
+		host_start(host, true);
+		host_stop(host);
+		assert_int_equal(changes_made(&host->flash), 0);
+
+		cuts_in_upgrade = 0;
+		host->at_risk = cut_the_upgrade;
+		assert_int_equal(host_start(host, false), 0);
+		host_stop(host);
+		assert_true(cuts_in_upgrade);
+		assert_int_equal(version_of_super(&host->flash, 0), 2);
+		assert_int_equal(version_of_super(&host->flash, 1), 2);
+	}
+}
+
+static void one_superblock_that_takes_no_write_does_not_stop_the_upgrade(void **state)
+{
+	scene_init(image_config(SECTOR));
+	transfer_image("tests/core/format-1", SECTOR, false);
+	host->flash.faults.unreadable = (struct hyb_range){ hyb_superblock_sector(1), 1 };
+	host->flash.faults.unwritable = host->flash.faults.unreadable;
+	expect_verdict(HYB_LOG_FOUND);
+	host_start(host, false);
+	host_drain(host);
+	expect_state(HYB_STATE_OK);
+	assert_int_equal(version_of_super(&host->flash, 0), 2);
+}
+
+SUITE(images,
+	scene_test(one_superblock_that_takes_no_write_does_not_stop_the_upgrade),
+	scene_test(format_1_still_opens),
+	scene_test(format_2_still_opens),
+	scene_test(format_1_is_upgraded_by_its_first_writable_start));

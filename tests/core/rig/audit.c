@@ -17,6 +17,8 @@ static bool may_find_work(const struct hyb *core, enum hyb_task task)
 	/* Each look at a backlog hurries whatever has been added since the last. */
 	if (task == HYB_TASK_WRITES)
 		return hyb_log_is_backlogged(core->log);
+	if (task == HYB_TASK_GATHER)
+		return !list_empty(&core->vol->jobs.appending);
 	/* These act on a policy's advice or on the load, which may change unannounced. */
 	return task == HYB_TASK_WRITEBACK || task == HYB_TASK_CACHE ||
 	       (task == HYB_TASK_FINGERPRINT && core->vol->fingerprint.stale &&
@@ -42,20 +44,29 @@ void audit_wakeups(struct hyb *core)
 
 void audit(const struct hyb *core)
 {
-	u64 sectors[HYB_STALE + 1] = {}, end = 0;
+	u64 sectors[HYB_STALE + 1] = {}, end = 0, hot = 0, clean_hot = 0;
 	const struct hyb_map *map = &core->vol->map;
 	struct hyb_cursor cursor;
 	bool more;
 
-	hyb_for_each_extent(core->vol, &cursor, 0, HYB_MAX_DISK_SECTORS, more) {
+	for (more = hyb_index_seek(&map->index, 0, &cursor); more;
+	     more = hyb_index_next(&map->index, &cursor)) {
 		const struct hyb_extent *extent = &cursor.extent;
 
+		if (extent->position < core->log->ring.tail)
+			continue;
+		if (extent->heat >= HYB_HOT && extent->state != HYB_STALE) {
+			hot += extent->sectors;
+			clean_hot += extent->position < map->clean_end ? extent->sectors : 0;
+		}
 		check(extent->sector >= end, "extents overlap at %llu", end);
 		check(!hyb_state_is_dirty(extent->state) || extent->position >= core->log->replay,
 		      "dirty sector %llu lies behind the replay point", extent->sector);
 		sectors[extent->state] += extent->sectors;
 		end = hyb_extent_end(extent);
 	}
+	check(map->hot_sectors == hot && map->clean_hot_sectors == clean_hot,
+	      "the hot tallies differ from the index");
 	check(map->refused_sectors == sectors[HYB_REFUSED] &&
 		      map->damaged_sectors == sectors[HYB_LOST] + sectors[HYB_UNREADABLE] &&
 	      map->unreadable_sectors == sectors[HYB_UNREADABLE] &&

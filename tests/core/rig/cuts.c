@@ -32,10 +32,19 @@ static void check_survivors(struct recovery *recovery)
 	const struct trial *trial = recovery->trial;
 	const struct model *model = trial->model;
 	u8 *data = must_have(malloc(model->span * SECTOR));
+	struct host *host = &recovery->host;
 	u32 step = trial->block_sectors;
+	struct hyb_stats stats = host_stats(host);
 
+	/* A full index, or a lack of memory, may hold that up for good. */
+	while (host_stats(host).warming_bytes && !one_in(&host->dice, 64) &&
+	       host_step_until(host, host->now_ns + SECONDS))
+		;
+	trial->coverage->late_warm_cuts += host_stats(host).cached_bytes > stats.cached_bytes;
+	trial->coverage->warm_cuts += host_stats(host).cached_bytes > stats.dirty_bytes;
 	if (!host_do(&recovery->host, HYB_OP_READ, 0, model->base, model->span, data)) {
 		model_check_survivors(model, model->base, model->span, data);
+		model_check_clean(model, host->core, &host->disk, data);
 	} else {
 		check(trial->trouble == TROUBLE_ROT, "a read fails after recovery");
 		for (u64 sector = model->base; sector < model->base + model->span; sector += step)

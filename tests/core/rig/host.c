@@ -129,6 +129,7 @@ void host_fork(struct host *child, const struct host *parent, u64 seed)
 {
 	set_up(child, &parent->config, seed);
 	memcpy(child->delay_ns, parent->delay_ns, sizeof(child->delay_ns));
+	child->absence = parent->absence;
 	child->straggler_odds = parent->straggler_odds;
 	child->no_memory_odds = parent->no_memory_odds;
 	device_fork(&child->disk, &parent->disk, &child->dice);
@@ -144,7 +145,7 @@ void host_exit(struct host *host)
 
 void host_create(struct host *host)
 {
-	struct hyb_config *config = &host->config;
+	struct hyb_config *config = &host->config, given;
 
 	check(!host->core, "a core exists already");
 	config->ops = &host_ops;
@@ -154,7 +155,14 @@ void host_create(struct host *host)
 	config->start_id = roll(&host->dice) | 1;
 	for (u32 i = 0; i < HYB_ID_BYTES; i++)
 		config->new_id[i] = roll(&host->dice);
-	host->core = hyb_create(config);
+	given = *config;
+	/* Only the disk shows what was written while the flash was away, so look at all of it. */
+	if (host->absence.moved_on || host->absence.rescued) {
+		given.sizes.samples = U32_MAX;
+		given.sizes.warm_sectors = U32_MAX;
+		given.sizes.index_nodes = 0;
+	}
+	host->core = hyb_create(&given);
 	check(host->core || host->no_setup_memory_odds, "cannot create a core");
 	host->expected = (struct expected_reads){};
 	host->flash_next = 0;
@@ -198,6 +206,21 @@ int host_start(struct host *host, bool read_only)
 	return error;
 }
 
+void host_end_request(struct host *host, struct hyb_request *core)
+{
+	struct request *request = container_of(core, struct request, core);
+
+	trace("%12llu done %s %llu+%u error %d", host->now_ns, op_name(core->op), core->sector,
+	      core->sectors, core->error);
+	check(!request->done, "a request ended twice");
+	request->done = true;
+	list_del(&request->link);
+	host->request_count--;
+	host->progress_ns = host->now_ns;
+	if (request->end)
+		request->end(request);
+}
+
 bool host_serve(struct host *host)
 {
 	struct hyb_request *core, *next_core;
@@ -215,19 +238,9 @@ bool host_serve(struct host *host)
 		ios_take(host, io);
 	}
 	list_for_each_entry_safe(core, next_core, &done, link) {
-		struct request *request = container_of(core, struct request, core);
-
-		trace("%12llu done %s %llu+%u error %d", host->now_ns, op_name(core->op),
-		      core->sector, core->sectors, core->error);
-		check(!request->done, "a request ended twice");
-		request->done = true;
-		list_del(&request->link);
-		host->request_count--;
-		host->progress_ns = host->now_ns;
 		ended = true;
 		promised |= core->op == HYB_OP_FLUSH || (core->flags & HYB_FUA);
-		if (request->end)
-			request->end(request);
+		host_end_request(host, core);
 	}
 	if (promised && host->at_risk)
 		host->at_risk(host);
@@ -278,6 +291,8 @@ void host_submit(struct host *host, struct request *request)
 	/* The kernel's requests come unzeroed too. */
 	memset(&core->error, 0xa5, sizeof(*core) - offsetof(struct hyb_request, error));
 	request->done = false;
+	if (core->op == HYB_OP_READ && !(host->polls % 2))
+		core->flags |= HYB_IN_PLACE;
 	if (!host->request_count++)
 		host->progress_ns = host->now_ns;
 	list_add_tail(&request->link, &host->requests);

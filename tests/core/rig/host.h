@@ -131,6 +131,7 @@ void host_configure(struct host *host, const struct hyb_settings *settings);
 void audit_wakeups(struct hyb *core);
 
 /* Between host.c and io.c. */
+void host_end_request(struct host *host, struct hyb_request *core);
 extern const struct hyb_host_ops host_ops;
 void ios_take(struct host *host, struct hyb_io *io);
 /* Moves the next I/O on by one stage, unless it is due after @limit_ns. */

@@ -231,6 +231,21 @@ static void forget_cache(struct host *host, struct device *device)
 		host->cache_lost(host);
 }
 
+/* Returns what to report. The request is gone, or its pages are, before the core hears of it. */
+static int complete_in_place(struct host *host, struct hyb_io *io)
+{
+	check(io->device == HYB_FLASH && io->sectors == io->request->sectors &&
+	      (io->request->flags & HYB_IN_PLACE), "that I/O cannot complete its request");
+	/* A caller may write to its own pages. */
+	if (one_in(&host->dice, 16))
+		*payload(io, 0) ^= 1;
+	if (hyb_checksum(payload(io, 0), io->sectors) != io->checksum)
+		return -EAGAIN;
+	io->took_ns = host->now_ns - io->issued_ns;
+	host_end_request(host, io->request);
+	return 0;
+}
+
 static void finish(struct host *host, struct pending *pending)
 {
 	struct hyb_io *io = pending->io;
@@ -252,6 +267,8 @@ static void finish(struct host *host, struct pending *pending)
 		forget_cache(host, pending->device);
 	list_del(&pending->link);
 	free(pending);
+	if (io->op == HYB_OP_READ && io->completes && !error)
+		error = complete_in_place(host, io);
 	hyb_io_done(host->core, io, error, host->now_ns);
 }
 

@@ -96,6 +96,7 @@ struct model *model_succeed(const struct model *old, const u8 *data)
 
 	for (u32 i = 0; i < old->span; i++) {
 		model->sectors[i].first_id = stamp_id(data + i * SECTOR, old->base + i);
+		model->sectors[i].ever_failed = old->sectors[i].ever_failed;
 		/* Like a discard, a failed write leaves the content open until the next write. */
 		if (blank_shows(&old->sectors[i].discard, old->sectors[i].durable_floor) ||
 		    old->sectors[i].failed > old->sectors[i].durable_floor)
@@ -158,8 +159,10 @@ void model_end_write(struct model *model, u32 id, bool succeeded, bool fua)
 		blank_of(model, write, i)->under_way--;
 		blank_of(model, write, i)->ended = write->ended;
 	}
-	for (u32 i = 0; !succeeded && i < write->sectors; i++)
+	for (u32 i = 0; !succeeded && i < write->sectors; i++) {
 		model->sectors[write->first + i].failed = write->ended;
+		model->sectors[write->first + i].ever_failed = true;
+	}
 	if (succeeded && write->op != HYB_OP_DISCARD) {
 		raise_floors(model, id, fua);
 		model->ended_ids[model->ended_count++] = id;
@@ -283,6 +286,27 @@ void model_check_copy(const struct model *model, struct device *disk, const u8 *
 		check(!memcmp(bare, data, SECTOR) || blank_shows(&sector->discard, sector->floor),
 		      "sector %llu read as write %d, and the bare disk holds %d", number,
 		      stamp_id(data, number), stamp_id(bare, number));
+	}
+}
+
+void model_check_clean(const struct model *model, struct hyb *core, struct device *disk,
+		       const u8 *data)
+{
+	struct hyb_range dirty = {};
+	enum hyb_dirty_kind kind;
+	u64 bare[WORDS];
+
+	for (u64 number = model->base; number < model->base + model->span; number++) {
+		const u8 *read = data + (number - model->base) * SECTOR;
+
+		if (number >= dirty.sector + dirty.sectors &&
+		    !hyb_next_dirty(core, number, &dirty, &kind))
+			dirty = (struct hyb_range){ U64_MAX, 0 };
+		device_read(disk, number, 1, bare);
+		check(number >= dirty.sector || !memcmp(bare, read, SECTOR) ||
+		      model->sectors[number - model->base].ever_failed,
+		      "a stale copy: sector %llu reads as write %d, and the disk holds %d", number,
+		      stamp_id(read, number), stamp_id(bare, number));
 	}
 }
 

@@ -35,6 +35,7 @@ struct model_sector {
 	u32 failed;			/* when a write last failed */
 	u32 pin_changed;
 	bool pinned;
+	bool ever_failed;		/* so the log and the disk may hold different versions */
 };
 
 struct model_write {
@@ -82,6 +83,10 @@ void model_check_survivors(const struct model *model, u64 sector, u32 sectors, c
 void model_check_disk(const struct model *model, struct device *disk, bool after_cut);
 /* The bare disk equals @data, except where that was discarded. */
 void model_check_copy(const struct model *model, struct device *disk, const u8 *data);
+
+/* Promise 2: what a recovered @core read as @data, and does not hold as dirty, is on the disk. */
+void model_check_clean(const struct model *model, struct hyb *core, struct device *disk,
+		       const u8 *data);
 
 void model_pin(struct model *model, struct hyb_range range, bool pinned);
 void model_check_pins(const struct model *model, const struct hyb *core);

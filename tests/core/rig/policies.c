@@ -52,6 +52,7 @@ static void copy_at_random(void *state, const struct hyb_view *view, const struc
 	struct dice *dice = shake(state, view);
 
 	advice->copy = !one_in(dice, 4);
+	advice->heat = below(dice, HYB_HOT_AGAIN + 1);
 	advice->before = one_in(dice, 2) ? 0 : any_size(dice, one_in(dice, 8) ? U32_MAX : 64);
 	advice->after = one_in(dice, 2) ? 0 : any_size(dice, one_in(dice, 8) ? U32_MAX : 64);
 }
@@ -63,8 +64,9 @@ static enum hyb_route reroute_at_random(void *state, const struct hyb_view *view
 }
 
 static bool keep_at_random(void *state, const struct hyb_view *view, u64 sector, u32 sectors,
-			   bool was_read)
+			   enum hyb_heat *heat)
 {
+	*heat = below(shake(state, view), HYB_HOT_AGAIN + 1);
 	return !one_in(shake(state, view), 4);
 }
 

@@ -55,6 +55,9 @@ struct hyb_config random_config(struct dice *dice, u32 min_shift, u32 max_shift)
 	sizes->tombstones = any_size(dice, 64);
 	sizes->index_nodes = one_in(dice, 3) ? any_size(dice, 8) : 0;
 	sizes->ram_sectors = 63 + any_size(dice, 2 * sizes->segments * segment_sectors);
+	sizes->warm_sectors = one_in(dice, 2) ? any_size(dice, 64) : 0;
+	/* On a disk this small, a sample would hide every stale copy that the log lets through. */
+	sizes->samples = 1;
 	shuffle_settings(dice, &config.settings, 1);
 	return config;
 }
@@ -88,6 +91,12 @@ void shuffle_settings(struct dice *dice, struct hyb_settings *settings, u32 odds
 	/* Of all policies, only this one is sure to mix both kinds of write on a tiny disk. */
 	if (one_in(dice, 3 * odds))
 		set_tunable(settings, "routing", "random");
+	/* Copies outlast a cut only with these, which chance alone would seldom combine. */
+	if (one_in(dice, 2 * odds)) {
+		set_tunable(settings, "keep_clean", "auto");
+		set_tunable(settings, "keep_in_ram", "recent");
+		set_tunable(settings, "removable", "no");
+	}
 }
 
 void set_tunable(struct hyb_settings *settings, const char *name, const char *value)

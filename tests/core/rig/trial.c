@@ -42,6 +42,7 @@ void check_coverage(const struct coverage *coverage)
 	check_policies("writeback", coverage->writebacks);
 	check_policies("placement", coverage->placements);
 	check(coverage->ring_turns > coverage->trials, "the ring seldom turned");
+	check(!coverage->cuts || coverage->late_warm_cuts, "no cut left copies to load");
 	check(stats->read_ram_bytes && stats->read_flash_bytes && stats->read_disk_bytes &&
 	      stats->writes_logged && stats->writes_direct && stats->writes_paced &&
 	      stats->tombstones && stats->writeback_bytes && stats->copied_bytes &&

@@ -39,6 +39,7 @@ extern const struct profile profiles[PROFILES];
 struct coverage {
 	u64 trials, requests, ring_turns, cuts, recovery_cuts, failed_requests;
 	u64 failed_writes, passing_faults;
+	u64 warm_cuts, late_warm_cuts;	/* that left copies; some loaded in the background */
 	struct hyb_stats stats;
 	u32 states;				/* a bit for each */
 	u32 routings, writebacks, placements;	/* likewise */

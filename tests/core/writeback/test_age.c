@@ -51,7 +51,9 @@ static void the_limit_holds_while_reads_keep_the_disk_busy(void **state)
 
 static void quiet_demand_and_0_have_no_limit(void **state)
 {
-	const char *const cases[][2] = { { "quiet", "auto" }, { "demand", "auto" }, { "auto", "0" } };
+	const char *const cases[][2] = {
+		{ "quiet", "auto" }, { "demand", "auto" }, { "auto", "0" }
+	};
 
 	for (u32 i = 0; i < ARRAY_SIZE(cases); i++) {
 		start_with_a_roomy_log(cases[i][0], cases[i][1]);

@@ -191,6 +191,8 @@ static void a_bad_sector_fails_only_the_reads_that_need_it(void **state)
 	start_with_dirty_data(8);
 	tune("placement", "random");
 	host->disk.faults.unreadable = (struct hyb_range){ AT + 7, 2 };
+	/* Copies turn the ring, and the data over it must stay in the log all the same. */
+	host->disk.faults.unwritable = host->disk.faults.unreadable;
 	for (u32 i = 0; i < 32; i++) {
 		assert_true(reads_correctly(AT - 1 - i, 9 + i));
 		assert_false(reads_correctly(AT + 8, 1));

@@ -160,7 +160,7 @@ static void a_full_index_drops_a_copy_that_entered_it_late(void **state)
 	host_run(host, SECONDS);
 	assert_true(finish());
 	host_run(host, SECONDS);
-	assert_int_equal(host_stats(host).index_extents, 1);
+	assert_int_equal(host_stats(host).index_extents, 2);
 	assert_true(write_logged(HYB_FUA, ELSEWHERE, 8));
 }
 

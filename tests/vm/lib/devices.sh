@@ -14,7 +14,7 @@ counter() {
 	echo "$(<"$MEDIA/$1/$2")"
 }
 
-# make_medium NAME hdd|ssd|stick [KEY=NUMBER]...: a blank /dev/NAME that a power cut harms.
+# make_medium NAME hdd|ssd|nvme|stick [KEY=NUMBER]...: a blank /dev/NAME that a power cut harms.
 make_medium() {
 	if [ ! -e $MEDIA ]; then
 		modprobe vm-media

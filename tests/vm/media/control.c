@@ -3,7 +3,7 @@
  * The switches, in /sys/kernel/debug/media. Each medium has a directory of
  * counters there, and "control" takes these commands:
  *
- *   create NAME hdd|ssd|stick [KEY=NUMBER]...	gives /dev/NAME; see set_option()
+ *   create NAME hdd|ssd|nvme|stick [KEY=NUMBER]...	gives /dev/NAME; see set_option()
  *   off [NAME], on [NAME]			the power of one medium, or of all
  *   off_after COUNT				of all, at that many more writes and flushes
  *   unplug NAME, plug NAME NODE		removal, and a return as /dev/NODE
@@ -38,6 +38,14 @@ struct birth {
 	bool preallocate;
 };
 
+/* It reads 64 KiB past each request, and up to 1 MiB while it is idle. */
+static void set_read_segments(struct disk_model *disk, u64 segments)
+{
+	disk->read_segments = segments;
+	disk->read_ahead_sectors = 2048;
+	disk->least_ahead_sectors = 128;
+}
+
 static int set_option(struct medium *medium, struct birth *birth, char *option)
 {
 	struct timing_model *model = &medium->model;
@@ -60,6 +68,8 @@ static int set_option(struct medium *medium, struct birth *birth, char *option)
 		medium->write_zeroes = value;
 	else if (!strcmp(key, "flush_us"))
 		model->flush_ns = value * NSEC_PER_USEC;
+	else if (!strcmp(key, "read_segments") && value && value <= 16)
+		set_read_segments(&model->disk, value);
 	else if (!strcmp(key, "spin_down_ms"))
 		model->disk.spin_down_after_ns = value * NSEC_PER_MSEC;
 	else if (!strcmp(key, "lossy"))
@@ -100,6 +110,8 @@ static const struct timing_model *find_model(const char *kind)
 		return &timing_desktop_disk;
 	if (!strcmp(kind, "ssd"))
 		return &timing_sata_ssd;
+	if (!strcmp(kind, "nvme"))
+		return &timing_nvme_ssd;
 	return strcmp(kind, "stick") ? NULL : &timing_usb_stick;
 }
 

@@ -244,6 +244,9 @@ static void report_start(const struct attachment *job, const struct running *hyb
 	printf("/dev/mapper/%s is %s with %s of log on %s%s.\n", hybrid->name, job->disk.path,
 	       format_size(hybrid->stats.log_bytes).text, job->flash.path,
 	       hybrid->read_only ? ", read-only" : "");
+	printf("It takes up to %s of RAM for recent data (ram_mib), and %s for its index (max_index_mib).\n",
+	       format_size((u64)hybrid->settings.ram_mib << 20).text,
+	       format_size(hybrid->stats.index_limit_bytes).text);
 	if (hybrid->stats.dirty_bytes)
 		printf("%s of dirty data was recovered.\n",
 		       format_size(hybrid->stats.dirty_bytes).text);

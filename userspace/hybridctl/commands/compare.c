@@ -294,7 +294,8 @@ const struct command cmd_compare = {
 	"  --report FILE   the HTML report; hybrid-compare.html by default\n"
 	"  --size SIZE     of the scratch file; 1G by default\n"
 	"  --runtime TIME  of each run; 10s by default\n"
-	"  --job NAME      reads, commit, writers, mixed or stream; may be repeated; all by default\n"
+	"  --job NAME      reads, commit, writers, mixed, buffered or stream; may be repeated;\n"
+	"                  all by default\n"
 	"\n"
 	"Example: hybridctl compare /srv/data\n",
 	.run = run,

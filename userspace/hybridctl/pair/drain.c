@@ -5,6 +5,8 @@
 #include "lib/terminal.h"
 #include "settings.h"
 
+#define COMMIT_PATIENCE_NS (5ULL * NSEC_PER_SEC)
+
 static void list_blocked(const struct running *hybrid)
 {
 	struct hyb_range range;
@@ -21,6 +23,27 @@ static void list_blocked(const struct running *hybrid)
 	free(reply);
 }
 
+/*
+ * The bare disk may be used next, so even a clean log must hear of the drain, and take back
+ * its word for its copies. That takes one commit, unless the device is suspended.
+ */
+static bool distrust_copies(struct running *hybrid)
+{
+	u64 logged = hybrid->stats.writes_logged;
+
+	if (!hybrid->stats.copies_outlast_cut && hybrid->settings.keep_clean == HYB_KEEP_CLEAN_NO)
+		return true;
+	if (!running_tell(hybrid, "drain"))
+		return false;
+	for (u64 waited_ns = 0; running_refresh(hybrid); waited_ns += DRAIN_POLL_NS) {
+		if (!hybrid->stats.copies_outlast_cut || hybrid->stats.writes_logged != logged ||
+		    waited_ns >= COMMIT_PATIENCE_NS || interrupted())
+			return true;
+		pause_ns(DRAIN_POLL_NS);
+	}
+	return false;
+}
+
 enum drain_outcome drain_running(struct running *hybrid)
 {
 	struct drain_watch watch = { .name = hybrid->name };
@@ -28,6 +51,10 @@ enum drain_outcome drain_running(struct running *hybrid)
 	u64 waited_ns = 0, logged = 0;
 
 	catch_interruptions();
+	if (!running_refresh(hybrid) ||
+	    (hybrid->flash && hybrid->state == HYB_STATE_OK && !hybrid->stats.dirty_bytes &&
+	     !distrust_copies(hybrid)))
+		return DRAIN_FAILED;
 	for (;;) {
 		if (!running_refresh(hybrid))
 			return DRAIN_FAILED;

@@ -49,6 +49,7 @@ struct disk_model {
 struct ssd_model {
 	u64 command_ns;			/* for which each command holds the bus */
 	u64 clean_flush_ns;		/* a flush with nothing written since the last */
+	bool queues_flushes;		/* as NVMe does: only other flushes wait for one */
 };
 
 /* Writes go to a log block of their erase unit. Closing one copies what it lacks. */
@@ -83,6 +84,7 @@ struct timing_model {
 /* The devices that the benchmarks run on. Copy one, then set its size and features. */
 extern const struct timing_model timing_desktop_disk;
 extern const struct timing_model timing_sata_ssd;
+extern const struct timing_model timing_nvme_ssd;
 extern const struct timing_model timing_usb_stick;
 
 #endif

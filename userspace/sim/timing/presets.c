@@ -46,6 +46,23 @@ const struct timing_model timing_sata_ssd = {
 	},
 };
 
+const struct timing_model timing_nvme_ssd = {
+	.kind = TIMING_SSD,
+	.sectors = GIB_SECTORS,
+	.queue_depth = 128,
+	.write_cache = true,
+	.read_ns = 60 * NSEC_PER_USEC,
+	.write_ns = 15 * NSEC_PER_USEC,
+	.flush_ns = 300 * NSEC_PER_USEC,
+	.discard_ns = 100 * NSEC_PER_USEC,
+	.read_bytes_per_s = 3000ULL * MB,
+	.write_bytes_per_s = 2000ULL * MB,
+	.ssd = {
+		.clean_flush_ns = 10 * NSEC_PER_USEC,
+		.queues_flushes = true,
+	},
+};
+
 const struct timing_model timing_usb_stick = {
 	.kind = TIMING_STICK,
 	.sectors = GIB_SECTORS,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* An SSD: commands overlap but share a bus, and a flush waits for all and holds up all. */
+/* An SSD: commands overlap but share a bus. On SATA, a flush waits for all and holds up all. */
 #include "kinds.h"
 
 static u64 transfer(struct timing_device *device, u32 sectors, u64 bytes_per_s, u64 start_ns)
@@ -12,7 +12,7 @@ void ssd_timing_submit(struct timing_device *device, struct timing_request *requ
 {
 	const struct timing_model *model = device->model;
 	struct ssd_state *ssd = &device->ssd;
-	u64 start_ns = max(now_ns, ssd->flush_done_ns);
+	u64 start_ns = model->ssd.queues_flushes ? now_ns : max(now_ns, ssd->flush_done_ns);
 	u64 done_ns;
 
 	if (request->op == TIMING_READ) {
@@ -28,8 +28,9 @@ void ssd_timing_submit(struct timing_device *device, struct timing_request *requ
 			ssd->dirty = true;
 		device->counters.programmed_sectors += request->sectors;
 	} else if (request->op == TIMING_FLUSH) {
-		done_ns = max(start_ns, ssd->last_done_ns) +
-			  (ssd->dirty ? model->flush_ns : model->ssd.clean_flush_ns);
+		done_ns = model->ssd.queues_flushes ? start_ns : max(start_ns, ssd->last_done_ns);
+		done_ns += ssd->dirty ? model->flush_ns : model->ssd.clean_flush_ns;
+		done_ns = max(done_ns, ssd->flush_done_ns);
 		ssd->flush_done_ns = done_ns;
 		ssd->dirty = false;
 	} else {
