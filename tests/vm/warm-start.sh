@@ -117,4 +117,29 @@ expect_number "$(figure cached_bytes)" -gt 0 "what is cached after a cut"
 hybridctl drain data
 power_cycle placement lru
 expect_figure cached_bytes 0
+
+echo "Across a reboot, it is the tool that remembers a flash that was pulled."
+start_afresh
+make_devices 128 32
+hybridctl attach "$DISK" "$FLASH" --name data placement=lru
+find_sysfs
+read_block 20000
+idle 2
+media off flash
+write_block 25000 || true
+wait_until 30 figure_is state disk-only
+DM_HYBRID_STATE=disk-only hybridctl udev "$HYBRID" >/dev/null
+for cached in 0 4096; do
+	hybrid_remove
+	unload dm_hybrid
+	media on
+	hybridctl assemble data
+	find_sysfs
+	expect_figure cached_bytes $cached
+	expect_figure keep_clean auto
+	read_block 20000
+	idle 2
+done
+hybridctl detach data
+expect_failure ls /etc/dm-hybrid/data.*
 note_cuts

@@ -71,12 +71,23 @@ static bool is_mapping_of(const struct record *record, dev_t device, long *parti
 	       !strcmp(rest + strlen(HYBRID_UUID_PREFIX), record->name);
 }
 
+/* The target sends its new state with the event. */
+static bool event_says_flash_was_left(void)
+{
+	const char *state = getenv("DM_HYBRID_STATE") ?: "";
+
+	return !strcmp(state, hyb_state_name(HYB_STATE_RESCUING)) ||
+	       !strcmp(state, hyb_state_name(HYB_STATE_DISK_ONLY));
+}
+
 static bool describe(const struct record *record, dev_t device)
 {
 	dev_t parent = blockdev_parent(device);
 	long partition;
 
 	if (is_mapping_of(record, device, &partition)) {
+		if (event_says_flash_was_left())
+			record_set_cold(record->name, true);
 		describe_hybrid(record, device, partition);
 		return true;
 	}
@@ -136,6 +147,7 @@ const struct command cmd_udev = {
 	"\n"
 	"The udev rules run this. It prints DM_HYBRID_* properties for a pair that is on record\n"
 	"and for its members, and for a log that has lost its record and the disk that it guards.\n"
+	"It also notes that a disk has gone on without its flash, so that the next start is cold.\n"
 	"\n"
 	"Example: hybridctl udev /dev/sdb1\n",
 	.run = run,

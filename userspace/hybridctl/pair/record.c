@@ -9,6 +9,7 @@
 #include "record_text.h"
 
 #define SUFFIX ".conf"
+#define COLD_SUFFIX	".cold"
 
 /* A record as its file gives it, before it is compared with the other files. */
 struct entry {
@@ -203,9 +204,28 @@ void record_tidy(const char *name)
 		rmdir(record_directory());
 }
 
+bool record_is_cold(const char *name)
+{
+	return !access(record_path(name, COLD_SUFFIX).text, F_OK);
+}
+
+bool record_set_cold(const char *name, bool cold)
+{
+	static const char text[] = "The disk went on without its flash, so the cache starts cold.\n";
+	struct path path = record_path(name, COLD_SUFFIX);
+
+	if (cold == record_is_cold(name))
+		return true;
+	if (!cold)
+		return file_remove(path.text);
+	return file_replace(path.text, record_path(name, COLD_SUFFIX DRAFT_SUFFIX).text, text,
+			    strlen(text));
+}
+
 bool record_forget(const struct record *record)
 {
-	if (!file_remove(record_path(record->name, SUFFIX).text))
+	if (!file_remove(record_path(record->name, SUFFIX).text) ||
+	    !record_set_cold(record->name, false))
 		return false;
 	record_tidy(record->name);
 	return true;

@@ -46,6 +46,12 @@ struct record_list record_read_all(void);
 /* These are durable, and say why they fail. Comments and bad lines in the file are kept. */
 bool record_write(const struct record *record);
 bool record_forget(const struct record *record);
+/*
+ * NAME.cold says that the disk has gone on without the flash. To the target that looks like a
+ * power cut, after which it would trust its copies, so the next start must be told.
+ */
+bool record_set_cold(const char *name, bool cold);
+bool record_is_cold(const char *name);
 /* Removes a draft that was left behind, and the directory once it is empty. */
 void record_tidy(const char *name);
 

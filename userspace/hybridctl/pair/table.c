@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
+#include <fcntl.h>
+#include <unistd.h>
 #include "dm-hybrid/core/table.h"
 #include "lib/blockdev.h"
 #include "lib/text.h"
+#include "record.h"
 #include "refusal.h"
 #include "table.h"
 
@@ -29,7 +32,7 @@ static struct mapping mapping_of(const struct table *table, u64 sectors, bool re
 	return mapping;
 }
 
-bool table_create(const char *name, const struct table *table, struct running *hybrid)
+static bool create(const char *name, const struct table *table, struct running *hybrid)
 {
 	struct mapping mapping = mapping_of(table, blockdev_sectors(table->disk),
 					    table_is_read_only(table));
@@ -43,6 +46,33 @@ bool table_create(const char *name, const struct table *table, struct running *h
 	}
 	*hybrid = (struct running){};
 	print_to(hybrid->name, "%s", name);
+	return running_refresh(hybrid);
+}
+
+/* A flush waits for the start, and so until the log has durably given up its copies. */
+static bool flush_device(const struct running *hybrid)
+{
+	int fd = open(blockdev_path(hybrid->device).text, O_RDONLY | O_CLOEXEC);
+	bool flushed = fd >= 0 && !fsync(fd);
+
+	if (fd >= 0)
+		close(fd);
+	return flushed;
+}
+
+bool table_create(const char *name, const struct table *table, struct running *hybrid)
+{
+	struct table cold = *table;
+
+	if (!record_is_cold(name))
+		return create(name, table, hybrid);
+	cold.settings.keep_clean = HYB_KEEP_CLEAN_NO;
+	if (!create(name, &cold, hybrid))
+		return false;
+	/* The pair runs. Whatever fails here only makes another start cold. */
+	if (running_configure(hybrid, &table->settings) && !hybrid->read_only &&
+	    flush_device(hybrid))
+		record_set_cold(name, false);
 	return running_refresh(hybrid);
 }
 
