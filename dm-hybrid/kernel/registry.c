@@ -81,7 +81,7 @@ void hybrid_unregister(struct hybrid *hybrid)
 	if (went_on && !left)
 		memcpy(left_logs[next_left_log++ % ARRAY_SIZE(left_logs)], hybrid->log_id,
 		       HYB_ID_BYTES);
-	else if (!went_on && !hybrid->left_flash && hybrid->prepared && left)
+	else if (!went_on && hybrid->prepared && left)
 		memset(left, 0, HYB_ID_BYTES);
 	mutex_unlock(&registry_mutex);
 }

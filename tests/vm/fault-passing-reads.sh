@@ -40,7 +40,8 @@ hybrid_create keep_clean yes
 write_block 6000
 write_block 7000
 write_block 8000
-hybrid_drain
+# Not by a drain, after which no start trusts the copies.
+wait_until 60 figure_is dirty_bytes 0
 hybrid_remove
 hybrid_create keep_clean yes
 has_block 6000

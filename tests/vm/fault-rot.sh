@@ -92,7 +92,9 @@ has_block 8500
 echo "A clean copy: the disk serves."
 hybrid_message keep_clean yes
 write_marked 9000
-hybrid_drain
+# Not by a drain, after which no start trusts the copies.
+hybrid_message writeback idle
+wait_until 60 figure_is dirty_bytes 0
 hybrid_remove
 media rot flash $(($(flash_offset_of "$FLASH" 'block 9000 starts') + 1000))
 hybrid_create keep_clean yes

@@ -69,6 +69,7 @@ enum hyb_verdict hyb_load(struct hyb *h, struct hyb_report *report)
 void hyb_forget_copies(struct hyb *h)
 {
 	hyb_drop_copies(h->vol);
+	h->vol->disk.went_on = true;
 }
 
 int hyb_format(struct hyb *h)

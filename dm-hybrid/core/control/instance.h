@@ -15,6 +15,7 @@ struct hyb {
 	struct hyb_recovery *recovery;
 
 	bool stop_wanted;
+	bool rejoining;		/* the flash is back, and does not yet say that it was left */
 	enum hyb_state told_state;	/* the last that the host was told of */
 };
 

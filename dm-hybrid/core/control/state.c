@@ -46,6 +46,8 @@ enum hyb_state hyb_state(const struct hyb *h)
 		return HYB_STATE_FLASH_LOST;
 	if (h->log->health == HYB_FLASH_LEFT)
 		return rescue_is_complete(vol) ? HYB_STATE_DISK_ONLY : HYB_STATE_RESCUING;
+	if (h->rejoining)
+		return HYB_STATE_DISK_ONLY;
 	if (vol->map.damaged_sectors)
 		return HYB_STATE_DAMAGED;
 	if (vol->map.refused_sectors || hyb_disk_is_failing(&vol->disk))
@@ -66,20 +68,25 @@ static void take_flash_back(struct hyb *h)
 	    (log->health == HYB_FLASH_LEFT &&
 	     (!rescue_is_complete(h->vol) || hyb_log_is_dirty(log))))
 		return;
+	h->rejoining = log->health == HYB_FLASH_LEFT;
 	hyb_flash_resume(log);
 	h->writeback->owes_mark = true;
 	h->vol->walks.revive_sector = 0;
-	/* It went during a stop or a start, and must not vouch for its copies any longer. */
-	if (log->trust.sealed)
+	/* It must first stop vouching for its copies, or for data that the disk has passed. */
+	if (log->trust.sealed || h->rejoining) {
+		log->has_start_mark = false;
 		h->vol->phase = HYB_STARTING;
+	}
 }
 
 void hyb_state_poll(struct hyb *h)
 {
 	enum hyb_state state;
 
+	h->rejoining &= h->vol->phase < HYB_RUNNING;
 	take_flash_back(h);
-	if (hyb_flash_works(h->log) && !hyb_retraction_is_pending(h->log))
+	if (h->vol->phase == HYB_RUNNING && hyb_log_is_writable(h->log) &&
+	    !hyb_retraction_is_pending(h->log))
 		h->vol->disk.went_on = false;
 	state = hyb_state(h);
 	hyb_wait(&h->base, &h->vol->map.changed_wq);

@@ -27,7 +27,7 @@ struct hyb_volume;
 struct hyb_disk {
 	struct hyb_queue queue;
 	bool rested;		/* the policy has let it rest since its last I/O */
-	bool went_on;		/* it has taken a write since the flash was given up */
+	bool went_on;		/* it was written without the flash, which has yet to say so */
 
 	u64 tickets, wanted, flushing_to, flushed;
 	u64 direct_ticket;	/* the last of a direct write that has ended */

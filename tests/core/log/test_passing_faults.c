@@ -128,6 +128,21 @@ static void a_flash_that_the_disk_left_behind_comes_back_empty(void **state)
 	check_cut_now();
 }
 
+static void a_removable_flash_is_ok_only_once_its_old_log_is_disowned(void **state)
+{
+	keep_all_in_ram(true);
+	assert_true(write_logged(HYB_FUA, AT, 8));
+	scene.trouble = TROUBLE_ABSENT_FLASH;
+	host->flash.faults.gone = true;
+	assert_true(write_logged(HYB_FUA, AT, 8));
+	host_wait(host, hyb_state(host->core) == HYB_STATE_DISK_ONLY);
+	host->flash.faults.gone = false;
+	host_wait(host, hyb_state(host->core) == HYB_STATE_OK);
+	host_cut(host);
+	expect_verdict(HYB_LOG_FOUND);
+	assert_int_equal(host->report.dirty_bytes, 0);
+}
+
 static void a_flash_that_only_reads_is_not_taken_back(void **state)
 {
 	scene_start(scene_config());
@@ -272,6 +287,7 @@ SUITE(passing_faults,
 	scene_test(a_reset_that_only_a_read_saw_counts_too),
 	scene_test(a_dirty_flash_that_was_given_up_comes_back),
 	scene_test(a_flash_that_the_disk_left_behind_comes_back_empty),
+	scene_test(a_removable_flash_is_ok_only_once_its_old_log_is_disowned),
 	scene_test(a_flash_that_only_reads_is_not_taken_back),
 	scene_test(a_bad_spot_at_the_head_holds_up_writes_only_once),
 	scene_test(a_flash_that_went_in_a_suspend_stops_vouching_on_its_return),

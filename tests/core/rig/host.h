@@ -137,6 +137,8 @@ void ios_take(struct host *host, struct hyb_io *io);
 /* Moves the next I/O on by one stage, unless it is due after @limit_ns. */
 bool ios_advance(struct host *host, u64 limit_ns);
 void ios_abandon(struct host *host);
+/* Whether an I/O has failed, and the core has yet to hear of it. */
+bool ios_have_unreported_error(const struct host *host);
 void ios_expect_read(void *context, enum hyb_device device, u64 sector, u32 sectors);
 int ios_transfer(void *context, enum hyb_device device, enum hyb_op op, u64 sector,
 		    u32 sectors, void *buffer);

@@ -294,6 +294,16 @@ bool ios_advance(struct host *host, u64 limit_ns)
 	return true;
 }
 
+bool ios_have_unreported_error(const struct host *host)
+{
+	const struct pending *pending;
+
+	list_for_each_entry(pending, &host->ios, link)
+		if (pending->error)
+			return true;
+	return false;
+}
+
 void ios_abandon(struct host *host)
 {
 	struct pending *pending, *next;

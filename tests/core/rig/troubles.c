@@ -31,6 +31,7 @@ static void flush(struct trial *trial)
 /* The first flush may report the trouble. The second makes the pins durable again. */
 static void end(struct trial *trial)
 {
+	host_wait(&trial->host, !ios_have_unreported_error(&trial->host));
 	flush(trial);
 	flush(trial);
 	/* A fault may show only in these. */
