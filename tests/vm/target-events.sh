@@ -40,8 +40,9 @@ echo "After a failed flush, no write succeeds until a flush has."
 hybrid_message routing disk
 write_block 2000
 dd if=block.2000 of="$HYBRID" bs=4k seek=2001 oflag=direct status=none
-hybrid_message routing auto
+# At once, since the target flushes a disk that it finds quiet.
 media off hdd
+hybrid_message routing auto
 expect_failure sync "$HYBRID"
 expect_failure dd if=block.2000 of="$HYBRID" bs=4k seek=3000 oflag=direct status=none
 expect_figure dirty_bytes 0
