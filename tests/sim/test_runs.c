@@ -226,7 +226,9 @@ static void a_second_pass_is_warm_and_a_restart_keeps_what_it_may(void **state)
 	run_us(reads);
 	assert_int_equal(second.stats.read_hits, 300);
 	assert_int_equal(second.stats.checksum_errors, 0);
-	assert_int_equal(second.flash.commands.read_sectors, 300 * 8);
+	/* RAM starts empty, so all of it comes from the flash, where the core also reads ahead. */
+	assert_int_equal(second.stats.read_disk_bytes, 0);
+	assert_in_range(second.flash.commands.read_sectors, 300 * 8, 2 * 300 * 8);
 }
 
 static void dirty_data_and_the_counts_outlast_restarts(void **state)

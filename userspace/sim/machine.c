@@ -111,6 +111,8 @@ void machine_read_tally(struct machine *machine, struct sim_result *result)
 	count_stats(machine);
 	result->stats = machine->counted;
 	result->has_core = machine->host;
+	result->ram_limit_bytes =
+		((u64)machine->config->settings.ram_mib << 20) + result->stats.index_limit_bytes;
 	result->startup_ns = machine->startup_ns;
 }
 

@@ -44,6 +44,7 @@ struct sim_result {
 	u64 drain_ns;
 	struct hyb_stats stats;	/* counters over the pass, and gauges at its end */
 	bool has_core;
+	u64 ram_limit_bytes;	/* what the window and the index may grow to */
 };
 
 /*

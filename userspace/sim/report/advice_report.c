@@ -15,7 +15,8 @@ static const struct size_column {
 	{ "First pass", "mean_us", "mean_us" },
 	{ "Warm pass", "warm_mean_us", "mean_us", true },
 	{ "Reads' p99", "read_p99_us", "read_p99_us" },
-	{ "RAM", "ram_bytes", "ram_bytes", true },
+	{ "RAM used", "ram_bytes", "ram_bytes", true },
+	{ "RAM limit", "ram_limit_bytes", "ram_limit_bytes" },
 	{ "Flash life", "flash_life_days", "flash_life_days" },
 };
 

@@ -131,6 +131,8 @@ static void add_hybrid(struct figures *figures, const struct sim_result *result)
 	add(figures, "dirty_bytes", "Dirty at the end", FIGURE_BYTES, stats->dirty_bytes);
 	add(figures, "ram_bytes", "RAM at the end", FIGURE_BYTES,
 	    result->has_core ? (double)(stats->ram_bytes + stats->index_bytes) : NAN);
+	add(figures, "ram_limit_bytes", "", FIGURE_BYTES,
+	    result->has_core ? (double)result->ram_limit_bytes : NAN);
 	add(figures, "drain_s", "Drain", FIGURE_SECONDS,
 	    result->drain_ns ? seconds(result->drain_ns) : NAN);
 	add(figures, "startup_s", "", FIGURE_SECONDS, seconds(result->startup_ns));
