@@ -122,6 +122,7 @@ static bool is_cached(struct timed_io *io, u64 ahead, unsigned int others, doubl
 
 static void measure_read_cache(struct probe *probe, double turn_ns)
 {
+	u64 *least_ahead = &probe->model.timing.disk.least_ahead_sectors;
 	unsigned int segments = 0;
 	u64 ahead = 0;
 
@@ -133,6 +134,8 @@ static void measure_read_cache(struct probe *probe, double turn_ns)
 		ahead = n;
 	probe_record(probe, "read_segments", segments);
 	probe_record(probe, "read_ahead", (double)ahead / SECTOR_BYTES);
+	/* This one is assumed, and may not exceed what was measured. */
+	*least_ahead = min(*least_ahead, ahead / SECTOR_BYTES);
 }
 
 static double flush(struct timed_io *io)
