@@ -121,6 +121,7 @@ expect_figure cached_bytes 0
 echo "Across a reboot, it is the tool that remembers a flash that was pulled."
 start_afresh
 make_devices 128 32
+mkswap -q "$DISK"
 hybridctl attach "$DISK" "$FLASH" --name data placement=lru
 find_sysfs
 read_block 20000
