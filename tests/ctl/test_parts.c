@@ -6,6 +6,7 @@
 #include <stdarg.h>
 #include <unistd.h>
 #include "hybridctl/commands/compare/compare.h"
+#include "hybridctl/commands/status/figures.h"
 #include "hybridctl/pair/drain.h"
 #include "hybridctl/pair/settings.h"
 #include "lib/program.h"
@@ -126,6 +127,33 @@ static void names_stay_text_in_the_report(void **state)
 	free(page);
 }
 
+static void life_is_stated_only_as_far_as_it_is_known(void **state)
+{
+	static const struct {
+		u32 endurance_gib;
+		u64 age_s, written_gib, days_left;
+		const char *expected;
+	} cases[] = {
+		{ 0, 900000, 1, 0, "-" },
+		{ 100, 86399, 1, 99, "-" },
+		{ 100, 86400, 1, 99, "99 days" },
+		{ 100, 86400, 0, 9000000, ">10 years" },
+		{ 100, 86400, 99, 0, "<1 day" },
+		{ 100, 60, 100, 0, "spent" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct running hybrid = {
+			.settings.flash_endurance_gib = cases[i].endurance_gib,
+			.stats.flash_age_seconds = cases[i].age_s,
+			.stats.flash_lifetime_bytes = cases[i].written_gib << 30,
+			.stats.flash_days_left = cases[i].days_left,
+		};
+
+		assert_string_equal(format_life(&hybrid).text, cases[i].expected);
+	}
+}
+
 /* It comes last, since an interruption is never forgotten. */
 static void an_earlier_interruption_ends_a_program(void **state)
 {
@@ -142,6 +170,7 @@ int main(void)
 		cmocka_unit_test(fio_results_cover_both_directions),
 		cmocka_unit_test(the_head_follows_issues_in_order_of_time),
 		cmocka_unit_test(names_stay_text_in_the_report),
+		cmocka_unit_test(life_is_stated_only_as_far_as_it_is_known),
 		cmocka_unit_test(an_earlier_interruption_ends_a_program),
 	};
 

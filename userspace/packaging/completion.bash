@@ -41,7 +41,7 @@ _hybridctl() {
 		return
 	fi
 	case $command:$cword:$prev in
-	*:--name | *:--force-replay | *:--size | *:--runtime | *:--wait) ;;
+	*:--name | *:--force-replay | *:--size | *:--runtime | *:--wait | *:--mail | *:--interval) ;;
 	*:--job) COMPREPLY=($(compgen -W "reads commit writers mixed buffered stream" -- "$cur")) ;;
 	attach:[23]:* | drain:*:--offline | drain:4:* | replace-flash:3:*) _filedir ;;
 	attach:*) if [[ $cur = /* ]]; then _filedir; else _hybridctl_settings "$1"; fi ;;

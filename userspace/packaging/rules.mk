@@ -16,7 +16,7 @@ DRACUTDIR = $(SYSTEM_PREFIX)/lib/dracut/modules.d/90dm-hybrid
 IS_LIVE_INSTALL = $(if $(DESTDIR),,$(filter /usr,$(SYSTEM_PREFIX)))
 
 PACKAGING := userspace/packaging
-BOOT_UNITS := dm-hybrid.service dm-hybrid-shutdown.service
+BOOT_UNITS := dm-hybrid.service dm-hybrid-shutdown.service dm-hybrid-monitor.service
 MODULE_FILES = Kbuild $(shell find dm-hybrid ftl-emu -type f \
 	\( -name '*.[ch]' -o -name Kbuild -o -name '*.sh' \) ! -name '*.mod.c' ! -name '.*' | sort)
 
@@ -39,6 +39,7 @@ COPIES = \
 	755:$(BUILD)/hybridctl:$(SBINDIR)/hybridctl \
 	755:$(BUILD)/hybridctl-boot:$(LIBEXECDIR)/hybridctl-boot \
 	644:$(PACKAGING)/completion.bash:$(PREFIX)/share/bash-completion/completions/hybridctl \
+	644:$(PACKAGING)/prometheus/alerts.yml:$(PREFIX)/share/dm-hybrid/prometheus-alerts.yml \
 	$(foreach file,$(wildcard README.md Documentation/*.*),644:$(file):$(DOCDIR)/$(file)) \
 	$(foreach file,$(FIO_JOBS),644:$(file):$(DOCDIR)/$(file)) \
 	$(foreach file,$(MODULE_FILES),644:$(file):$(DKMSDIR)/$(file))
@@ -67,6 +68,7 @@ uninstall:
 	@$(call for_each,$(COPIES) $(TEMPLATES),rm -f "$$target")
 	@rm -f $(BOOT_UNITS:%="$(DESTDIR)$(UNITDIR)/sysinit.target.wants/%")
 	@find $(foreach dir,LIBEXECDIR DOCDIR DKMSDIR DRACUTDIR,"$(DESTDIR)$($(dir))") \
+		"$(DESTDIR)$(PREFIX)/share/dm-hybrid" \
 		-type d -empty -delete 2>/dev/null || true
 
 deb:

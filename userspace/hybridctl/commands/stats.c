@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <getopt.h>
 #include <math.h>
-#include <unistd.h>
 #include "command.h"
 #include "hybridctl/pair/stopped.h"
 #include "lib/json.h"
@@ -230,8 +229,7 @@ static int run(int argc, char **argv)
 		return wrong_usage("stats", "--prometheus takes neither --json nor an interval");
 	if (!running_find_all(names, argv + optind, &list))
 		return EXIT_FAILED;
-	/* To anyone but root, every pair would seem to be stopped. */
-	if (view.prometheus && !names && !geteuid())
+	if (view.prometheus && !names)
 		view.stopped = find_stopped(NULL);
 	if (list.count || view.prometheus || (view.json && !view.interval_ns))
 		watched = watch(&view, &list);

@@ -8,6 +8,8 @@
 #include "hybridctl/pair/members.h"
 #include "hybridctl/pair/rundir.h"
 #include "hybridctl/pair/stopped.h"
+#include "hybridctl/pair/unprivileged.h"
+#include "hybridctl/pair/warnings.h"
 #include "hybridctl/system/write_cache.h"
 #include "lib/json.h"
 #include "lib/printable.h"
@@ -42,24 +44,29 @@ static const char *state_for_people(const struct running *hybrid)
 	       "draining" : hyb_state_name(hybrid->state);
 }
 
+static struct members members_of(const struct record *record)
+{
+	return geteuid() ? members_known_to_udev(record->name) : find_members(record);
+}
+
+/* Only root can tell a member that is not there from one that it cannot identify. */
 static struct blockdev_text path_or(dev_t device, const char *otherwise)
 {
-	struct blockdev_text text;
+	struct blockdev_text text = { "?" };
 
-	print_to(text.text, "%s", device ? blockdev_path(device).text : otherwise);
+	if (device || !geteuid())
+		print_to(text.text, "%s", device ? blockdev_path(device).text : otherwise);
 	return text;
 }
 
-static struct unit_text flash_life(const struct running *hybrid)
+static bool has_warnings(const struct running *hybrid)
 {
-	struct unit_text life = { "-" };
+	struct warnings found = find_warnings(hybrid);
+	bool any = false;
 
-	if (hybrid->stats.flash_days_left)
-		life = format_seconds(hybrid->stats.flash_days_left * 86400.0);
-	else if (hybrid->settings.flash_endurance_gib &&
-		 hybrid->stats.flash_lifetime_bytes >> 30 >= hybrid->settings.flash_endurance_gib)
-		print_to(life.text, "spent");
-	return life;
+	for (enum warning each = 0; each < WARNINGS; each++)
+		any |= found.text[each][0] != '\0';
+	return any;
 }
 
 static void colour_state(struct libscols_line *line, const char *colour)
@@ -72,17 +79,19 @@ static void add_running(struct libscols_table *table, const struct running *hybr
 	const struct hyb_stats *stats = &hybrid->stats;
 	struct libscols_line *line = listing_add(table, (const char *[]){
 		hybrid->name, state_for_people(hybrid),
-		blockdev_path(hybrid->disk).text, path_or(hybrid->flash, "none").text,
+		path_or(hybrid->disk, "none").text, path_or(hybrid->flash, "none").text,
 		format_size(hybrid->sectors << HYB_SECTOR_SHIFT).text,
 		format_size(stats->log_bytes).text, format_size(stats->dirty_bytes).text,
 		stats->dirty_bytes ? format_seconds(stats->dirty_age_s).text : "-",
 		format_share(stats->read_hits, stats->reads).text,
 		format_share(stats->writes_logged, stats->writes).text,
-		format_size(stats->flash_lifetime_bytes).text, flash_life(hybrid).text,
+		format_size(stats->flash_lifetime_bytes).text, format_life(hybrid).text,
 	});
 
-	colour_state(line, running_is_healthy(hybrid) && !is_interrupted(hybrid->name) ? "green" :
-											 "red");
+	if (!running_is_healthy(hybrid) || is_interrupted(hybrid->name))
+		colour_state(line, "red");
+	else
+		colour_state(line, has_warnings(hybrid) ? "brown" : "green");
 }
 
 static void add_stopped(struct libscols_table *table, const char *name, enum stopped_state state,
@@ -96,8 +105,13 @@ static void add_stopped(struct libscols_table *table, const char *name, enum sto
 
 static void advise_running(const struct running *hybrid)
 {
+	struct warnings found = find_warnings(hybrid);
+
 	if (!running_is_healthy(hybrid))
 		printf("%s: %s\n", hybrid->name, hyb_state_advice(hybrid->state));
+	for (enum warning each = 0; each < WARNINGS; each++)
+		if (found.text[each][0] && each != WARNING_UNFLUSHED)
+			printf("%s: warning: %s\n", hybrid->name, found.text[each]);
 	warn_of_unflushed(hybrid->name, hybrid->disk, hybrid->flash);
 }
 
@@ -106,11 +120,14 @@ static void advise_stopped(const struct record *record, const struct members *me
 	if (state_of_stopped(record) == STOPPED_BARE)
 		printf("%s: its disk is in use without the flash until the next boot\n",
 		       record->name);
+	else if (geteuid())
+		printf("%s: not running; as root, 'hybridctl status' says what it waits for\n",
+		       record->name);
 	else if (members->disk && members->flash)
 		printf("%s: not running; 'hybridctl assemble %s' starts it, or says why not\n",
 		       record->name, record->name);
 	fflush(stdout);
-	if (!record->detached)
+	if (!record->detached && !geteuid())
 		report_missing(record, members);
 	warn_of_unflushed(record->name, members->disk, members->flash);
 }
@@ -139,7 +156,7 @@ static void print_table(const struct overview *all)
 		add_running(table, &all->running.devices[i]);
 	for (size_t i = 0; i < all->stopped.count; i++) {
 		const struct record *record = &all->stopped.records[i];
-		struct members members = find_members(record);
+		struct members members = members_of(record);
 
 		add_stopped(table, record->name, state_of_stopped(record), members.disk,
 			    members.flash);
@@ -159,7 +176,7 @@ static void print_for_people(const struct overview *all)
 	for (size_t i = 0; i < all->running.count; i++)
 		advise_running(&all->running.devices[i]);
 	for (size_t i = 0; i < all->stopped.count; i++) {
-		struct members members = find_members(&all->stopped.records[i]);
+		struct members members = members_of(&all->stopped.records[i]);
 
 		advise_stopped(&all->stopped.records[i], &members);
 	}
@@ -195,6 +212,27 @@ static void put_members(struct json_object *object, dev_t disk, dev_t flash)
 	free(found.drives.devices);
 }
 
+static void put_outlook(struct json_object *object, const struct running *hybrid)
+{
+	struct json_object *warnings = json_put_array(object, "warnings");
+	struct warnings found = find_warnings(hybrid);
+	u64 days;
+
+	for (enum warning each = 0; each < WARNINGS; each++) {
+		struct json_object *warning;
+
+		if (!found.text[each][0])
+			continue;
+		warning = json_put_object(warnings, NULL);
+		json_put_text(warning, "warning", warning_names[each]);
+		json_put_text(warning, "text", printable(found.text[each]).text);
+	}
+	if (flash_life_left(hybrid, &days))
+		json_put_count(object, "life_days", days);
+	else
+		json_object_object_add(object, "life_days", NULL);
+}
+
 static void put_running(struct json_object *object, const struct running *hybrid)
 {
 	struct json_object *settings;
@@ -209,6 +247,7 @@ static void put_running(struct json_object *object, const struct running *hybrid
 	json_put_text(object, "start_id", start_id);
 	json_put_count(object, "size_bytes", hybrid->sectors << HYB_SECTOR_SHIFT);
 	json_put_count(object, "recovery_us", hybrid->recovery_us);
+	put_outlook(object, hybrid);
 	settings = json_put_object(object, "settings");
 	for (const struct hyb_tunable *each = hyb_tunables;
 	     each < hyb_tunables + HYB_TUNABLE_COUNT; each++) {
@@ -258,12 +297,13 @@ static void print_as_json(const struct overview *all)
 	for (size_t i = 0; i < all->stopped.count; i++) {
 		const struct record *record = &all->stopped.records[i];
 		struct json_object *object = json_put_object(devices, NULL);
-		struct members members = find_members(record);
+		struct members members = members_of(record);
 
 		json_put_text(object, "name", record->name);
 		json_put_text(object, "state", stopped_state_names[state_of_stopped(record)]);
 		put_members(object, members.disk, members.flash);
 		json_put_text(object, "log_id", printable(record->log_id).text);
+		json_put_array(object, "warnings");
 	}
 	put_others(root, all);
 	json_print_and_free(root);
@@ -279,15 +319,56 @@ static void keep_only(struct name_list *list, const char *name)
 	list->count = kept;
 }
 
+static bool is_part_of(dev_t device, dev_t disk, dev_t flash)
+{
+	return blockdev_rests_on(disk, device) || blockdev_rests_on(flash, device);
+}
+
+/* Finds the pairs that keep data on @device. There may be several, or none. */
+static bool survey_member(struct overview *all, dev_t device)
+{
+	size_t running = 0, stopped = 0;
+	struct name_list changing = {};
+
+	if (!running_find_all(0, NULL, &all->running))
+		return false;
+	for (size_t i = 0; i < all->running.count; i++) {
+		const struct running *hybrid = &all->running.devices[i];
+
+		if (!blockdev_rests_on(hybrid->device, device))
+			continue;
+		if (intent_exists(hybrid->name))
+			name_list_add(&changing, hybrid->name);
+		all->running.devices[running++] = *hybrid;
+	}
+	all->stopped = find_stopped(NULL);
+	for (size_t i = 0; i < all->stopped.count; i++) {
+		const struct record *record = &all->stopped.records[i];
+		struct members members = members_of(record);
+
+		if (!is_part_of(device, members.disk, members.flash))
+			continue;
+		if (intent_exists(record->name))
+			name_list_add(&changing, record->name);
+		all->stopped.records[stopped++] = *record;
+	}
+	all->running.count = running;
+	all->stopped.count = stopped;
+	all->changing = changing;
+	if (!running && !stopped)
+		warnx("%s is not a hybrid device, nor on one, nor a member of one; 'hybridctl status' lists them",
+		      blockdev_path(device).text);
+	return running || stopped;
+}
+
 static bool survey(struct overview *all, char *which)
 {
+	dev_t device = which && strchr(which, '/') ? blockdev_at(which) : 0;
+
+	if (device && !rests_on_hybrid(device))
+		return survey_member(all, device);
 	all->stopped = find_stopped(which);
 	all->changing = intent_names();
-	/* Only root can read the devices. To anyone else they would all seem to be missing. */
-	if (all->stopped.count && geteuid()) {
-		warnx("only root may look at the pairs");
-		return false;
-	}
 	if (!which) {
 		all->guarded = list_guards();
 		return running_find_all(0, NULL, &all->running);
@@ -299,19 +380,20 @@ static bool survey(struct overview *all, char *which)
 	return true;
 }
 
-static bool is_healthy(const struct overview *all, bool named)
+static bool is_healthy(const struct overview *all, bool named, bool strict)
 {
 	bool healthy = !all->stopped.count && !all->guarded.count &&
 		       (named || !all->stopped.incomplete);
 
 	for (size_t i = 0; i < all->running.count; i++)
-		healthy &= running_is_healthy(&all->running.devices[i]);
+		healthy &= running_is_healthy(&all->running.devices[i]) &&
+			   !(strict && has_warnings(&all->running.devices[i]));
 	for (size_t i = 0; i < all->changing.count; i++)
 		healthy &= !is_interrupted(all->changing.names[i]);
 	return healthy;
 }
 
-static int status(char *which, bool json)
+static int status(char *which, bool json, bool strict)
 {
 	struct overview all = {};
 	int result = EXIT_FAILED;
@@ -321,7 +403,7 @@ static int status(char *which, bool json)
 			print_as_json(&all);
 		else
 			print_for_people(&all);
-		result = is_healthy(&all, which) ? EXIT_OK : EXIT_UNHEALTHY;
+		result = is_healthy(&all, which, strict) ? EXIT_OK : EXIT_UNHEALTHY;
 	}
 	free(all.running.devices);
 	free(all.stopped.records);
@@ -332,31 +414,38 @@ static int status(char *which, bool json)
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = { { "json", no_argument, NULL, 'j' }, {} };
-	bool json = false;
+	static const struct option options[] = {
+		{ "json", no_argument, NULL, 'j' },
+		{ "strict", no_argument, NULL, 's' },
+		{}
+	};
+	bool json = false, strict = false;
 	int option;
 
 	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
 		if (option == '?')
 			return wrong_usage("status", NULL);
-		json = true;
+		json |= option == 'j';
+		strict |= option == 's';
 	}
 	if (argc - optind > 1)
 		return wrong_usage("status", "status takes at most one name");
-	return status(argv[optind], json);
+	return status(argv[optind], json, strict);
 }
 
 const struct command cmd_status = {
 	.name = "status",
 	.summary = "Show every hybrid device at a glance (the default)",
 	.help =
-	"Usage: hybridctl [status [NAME] [--json]]\n"
+	"Usage: hybridctl [status [NAME] [--json] [--strict]]\n"
 	"\n"
+	"It needs no root. NAME may also be the path of a disk or a flash.\n"
 	"DIRTY is what the disk lacks, and none of that is older than AGE. HITS is the share of\n"
 	"reads that spared the disk, and LOGGED the share of writes that went to the flash. WORN is\n"
 	"what the flash has been written since it was formatted. LIFE is what it has left, once\n"
-	"flash_endurance_gib is set.\n"
+	"flash_endurance_gib is set and it has served for a day.\n"
 	"Exits with 3 if a device has a fault or is not running, or a command was interrupted.\n"
+	"With --strict, so does any warning.\n"
 	"The table may change; scripts should use --json, which has every setting and counter.\n"
 	"\n"
 	"Example: hybridctl status data --json\n",

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 #include "lib/terminal.h"
 #include "lib/text.h"
@@ -69,13 +70,33 @@ bool lock_pair(const char *name, bool wait)
 	return false;
 }
 
+/* Whoever could open the lock could also hold it, so other users must ask the kernel's list. */
+static bool is_listed_as_locked(const char *path)
+{
+	char line[256], file[64];
+	bool locked = false;
+	struct stat status;
+	FILE *locks = stat(path, &status) ? NULL : fopen("/proc/locks", "re");
+
+	if (!locks)
+		return false;
+	print_to(file, " %02x:%02x:%llu ", major(status.st_dev), minor(status.st_dev),
+		 (u64)status.st_ino);
+	while (!locked && fgets(line, sizeof(line), locks))
+		locked = strstr(line, " WRITE ") && strstr(line, file);
+	fclose(locks);
+	return locked;
+}
+
 bool pair_is_locked(const char *name)
 {
 	int fd = open(mark_path(name, "lock").text, O_RDONLY | O_CLOEXEC);
-	bool locked = fd >= 0 && flock(fd, LOCK_SH | LOCK_NB);
+	bool locked;
 
-	if (fd >= 0)
-		close(fd);
+	if (fd < 0)
+		return is_listed_as_locked(mark_path(name, "lock").text);
+	locked = flock(fd, LOCK_SH | LOCK_NB);
+	close(fd);
 	return locked;
 }
 

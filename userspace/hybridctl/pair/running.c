@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
+#include <unistd.h>
 #include "hybridctl/system/mounts.h"
 #include "lib/blockdev.h"
 #include "lib/text.h"
 #include "record.h"
 #include "running.h"
+#include "unprivileged.h"
 
 bool is_hybrid(dev_t device)
 {
@@ -13,11 +15,33 @@ bool is_hybrid(dev_t device)
 		blockdev_sectors(device));
 }
 
+bool rests_on_hybrid(dev_t device)
+{
+	struct blockdev_list all = blockdev_all();
+	bool rests = false;
+
+	for (size_t i = 0; i < all.count && !rests; i++)
+		rests = is_hybrid(all.devices[i]) && blockdev_rests_on(device, all.devices[i]);
+	free(all.devices);
+	return rests;
+}
+
 bool is_running(const char *name)
 {
 	struct mapper_info info;
 
+	if (geteuid())
+		return is_hybrid(mapped_device_named(name));
 	return mapper_info(name, &info) && is_hybrid(info.device);
+}
+
+enum hyb_state state_named(const char *name)
+{
+	enum hyb_state state = HYB_STATE_OK;
+
+	while (state < HYB_STATE_FAILED && strcmp(name, hyb_state_name(state)) != 0)
+		state++;
+	return state;
 }
 
 /* Keys that this version does not know are skipped, here and in the status. */
@@ -63,9 +87,7 @@ static bool parse_status(void *context, u64 start, u64 sectors, const char *type
 		hybrid->log_id[0] = '\0';
 		return false;
 	}
-	for (enum hyb_state known = HYB_STATE_OK; known <= HYB_STATE_FAILED; known++)
-		if (!strcmp(state, hyb_state_name(known)))
-			hybrid->state = known;
+	hybrid->state = state_named(state);
 	take_status_pair(hybrid, "dirty_bytes", strsep(&text, " ") ?: "");
 	strsep(&text, " ");
 	while ((key = strsep(&text, " ")) && (value = strsep(&text, " ")))
@@ -77,6 +99,8 @@ bool running_refresh(struct running *hybrid)
 {
 	struct mapper_info info;
 
+	if (geteuid())
+		return read_from_sysfs(hybrid);
 	hybrid->sectors = 0;
 	hybrid->state = HYB_STATE_FAILED;
 	/* If the status cannot be read, no caller may take the device for drained. */
@@ -188,7 +212,7 @@ static bool read_histogram(const struct running *hybrid, const char *name,
 
 bool running_latencies(const struct running *hybrid, struct hyb_latencies *latencies)
 {
-	if (!hybrid->flash) {
+	if (!hybrid->log_id[0]) {
 		*latencies = (struct hyb_latencies){};
 		return true;
 	}

@@ -12,6 +12,7 @@
 /*
  * The counters come from one status line, so the parts add up to their totals.
  * Between two flashes a device has a linear table. It then shows as disk-only, with a flash of 0.
+ * For a user other than root, see unprivileged.h.
  */
 struct running {
 	char name[MAPPER_NAME_BYTES];
@@ -32,7 +33,10 @@ struct running_list {
 };
 
 bool is_hybrid(dev_t device);
+bool rests_on_hybrid(dev_t device);
 bool is_running(const char *name);
+/* One that this version does not know counts as failed. */
+enum hyb_state state_named(const char *name);
 /* @which is a name, a device, or a file on one. NULL is the only hybrid that there is. */
 bool running_find(const char *which, struct running *hybrid);
 /* All of them, or those that @which names. */

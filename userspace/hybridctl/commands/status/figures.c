@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "figures.h"
 #include "hybridctl/pair/stopped.h"
+#include "hybridctl/pair/warnings.h"
 #include "lib/json.h"
 #include "lib/printable.h"
 #include "lib/text.h"
 
 #define PREFIX "dm_hybrid_"
+/* No flash is sold to last longer, however little it is written. */
+#define LONGEST_LIFE_YEARS 10
 
 const char *const latency_names[LATENCY_KINDS] = { "read", "write", "flush" };
 
@@ -44,6 +47,22 @@ struct unit_text format_share(u64 part, u64 whole)
 	if (whole)
 		print_to(share.text, "%.0f%%", 100.0 * part / whole);
 	return share;
+}
+
+struct unit_text format_life(const struct running *hybrid)
+{
+	struct unit_text life = { "-" };
+	u64 days;
+
+	if (!flash_life_left(hybrid, &days))
+		return life;
+	if (!days)
+		print_to(life.text, "%s", flash_is_spent(hybrid) ? "spent" : "<1 day");
+	else if (days > LONGEST_LIFE_YEARS * 365ULL)
+		print_to(life.text, ">%d years", LONGEST_LIFE_YEARS);
+	else
+		life = format_seconds((double)days * DAY_SECONDS);
+	return life;
 }
 
 void put_stats(struct json_object *object, struct hyb_stats stats)
@@ -92,6 +111,10 @@ static void print_stat(const struct hyb_stat_info *info, struct sample *samples,
 	for (size_t i = 0; i < count; i++) {
 		u64 value = *hyb_stat(&samples[i].hybrid.stats, info);
 
+		/* 0 would read as a flash that is worn out. */
+		if (info->offset == offsetof(struct hyb_stats, flash_days_left) &&
+		    !flash_life_left(&samples[i].hybrid, &value))
+			continue;
 		begin_line(metric, samples[i].hybrid.name);
 		if (scale)
 			printf("} %.15g\n", value * scale);
@@ -134,6 +157,16 @@ static void print_states(const char *device, const char *present)
 		print_state(device, stopped_state_names[state], present);
 }
 
+static void print_warnings(const struct running *hybrid)
+{
+	struct warnings found = find_warnings(hybrid);
+
+	for (enum warning each = 0; each < WARNINGS; each++) {
+		begin_line("warning", hybrid->name);
+		printf(",warning=\"%s\"} %d\n", warning_names[each], !!found.text[each][0]);
+	}
+}
+
 void print_prometheus(struct sample *samples, size_t count, const struct record_list *stopped)
 {
 	begin_family("state", "gauge", "1 for the state that the device is in");
@@ -142,6 +175,9 @@ void print_prometheus(struct sample *samples, size_t count, const struct record_
 	for (size_t i = 0; i < stopped->count; i++)
 		print_states(stopped->records[i].name,
 			     stopped_state_names[state_of_stopped(&stopped->records[i])]);
+	begin_family("warning", "gauge", "1 for each warning that hybridctl status gives");
+	for (size_t i = 0; i < count; i++)
+		print_warnings(&samples[i].hybrid);
 	for (size_t i = 0; i < HYB_STAT_COUNT; i++)
 		print_stat(&hyb_stat_infos[i], samples, count);
 	begin_family("latency_seconds", "histogram", "Time from a request's arrival to its end");

@@ -22,6 +22,8 @@ u64 histogram_count(const struct hyb_histogram *histogram);
 
 /* "93%", or "-" of nothing. */
 struct unit_text format_share(u64 part, u64 whole);
+/* What the flash has left, or "-" if that is unknown. */
+struct unit_text format_life(const struct running *hybrid);
 /* Adds the members "counters" and "gauges". */
 void put_stats(struct json_object *object, struct hyb_stats stats);
 /* The pairs in @stopped get only a state, so that an alert can fire for them. */
