@@ -50,12 +50,13 @@ static int run(int argc, char **argv)
 
 const struct command cmd_pin = {
 	.name = "pin",
-	.summary = "Keep a file or a range on the flash",
+	.summary = "Keep files or a range on the flash",
 	.help =
-	"Usage: hybridctl pin FILE...\n"
+	"Usage: hybridctl pin PATH...\n"
 	"       hybridctl pin NAME SECTOR SECTORS\n"
 	"       hybridctl pin --list [NAME]\n"
 	"\n"
+	"A directory stands for the files below it, on the same filesystem or subvolume.\n"
 	"A pin is a range of the disk, and survives restarts. It does not follow a file that grows\n"
 	"or is replaced. SECTOR and SECTORS count 512 bytes, or carry a unit, as in 1G 64M.\n"
 	"\n"

@@ -39,7 +39,7 @@ const struct command cmd_unpin = {
 	.name = "unpin",
 	.summary = "Let a pinned file or range leave the flash",
 	.help =
-	"Usage: hybridctl unpin FILE...\n"
+	"Usage: hybridctl unpin PATH...\n"
 	"       hybridctl unpin NAME SECTOR SECTORS\n"
 	"       hybridctl unpin --all [NAME]\n"
 	"\n"

@@ -1,20 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <fcntl.h>
-#include <linux/fiemap.h>
-#include <linux/fs.h>
-#include <sys/ioctl.h>
 #include <sys/stat.h>
-#include <unistd.h>
 #include "change.h"
-#include "lib/blockdev.h"
+#include "hybridctl/system/places.h"
+#include "lib/compare.h"
 #include "lib/memory.h"
 #include "lib/terminal.h"
 #include "lib/units.h"
 #include "pins.h"
-
-#define EXTENTS_AT_ONCE 256
-/* Such an extent has no place of its own on the device. */
-#define PLACELESS (FIEMAP_EXTENT_UNKNOWN | FIEMAP_EXTENT_DATA_INLINE | FIEMAP_EXTENT_DATA_TAIL)
 
 /* A range of a mapped device, on its way down to @hybrid. */
 struct descent {
@@ -59,59 +51,43 @@ static bool descend(dev_t device, struct descent descent)
 	       descent.followed;
 }
 
-static bool list_extents(int fd, struct range_list *extents)
+static int compare_ranges(const void *one, const void *other)
 {
-	struct fiemap *map = must_alloc(1, sizeof(*map) +
-					   EXTENTS_AT_ONCE * sizeof(struct fiemap_extent));
-	bool listed;
-
-	map->fm_flags = FIEMAP_FLAG_SYNC;
-	map->fm_extent_count = EXTENTS_AT_ONCE;
-	do {
-		map->fm_length = FIEMAP_MAX_OFFSET - map->fm_start;
-		listed = !ioctl(fd, FS_IOC_FIEMAP, map);
-		for (u32 i = 0; listed && i < map->fm_mapped_extents; i++) {
-			const struct fiemap_extent *extent = &map->fm_extents[i];
-
-			if (!(extent->fe_flags & PLACELESS))
-				range_list_add(extents, extent->fe_physical >> HYB_SECTOR_SHIFT,
-					       DIV_ROUND_UP(extent->fe_length, HYB_SECTOR_BYTES));
-			map->fm_start = extent->fe_logical + extent->fe_length;
-		}
-	} while (listed && map->fm_mapped_extents == EXTENTS_AT_ONCE);
-	free(map);
-	return listed;
+	return compare_u64(&((const struct hyb_range *)one)->sector,
+			   &((const struct hyb_range *)other)->sector);
 }
 
-static bool locate_file(const char *path, struct running *hybrid, struct range_list *found)
+/* Files lie side by side, and share extents. The target has room for only so many ranges. */
+static void join_ranges(struct range_list *list)
 {
-	int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-	struct range_list extents = {};
-	bool located = false;
-	char real[PATH_MAX];
-	struct stat status;
+	struct hyb_range *last = list->ranges;
 
-	if (fd < 0 || fstat(fd, &status) || !realpath(path, real))
-		warn("cannot open %s", path);
-	else if (!S_ISREG(status.st_mode))
-		warnx("%s is not a regular file; name files, or NAME SECTOR SECTORS", path);
-	else if (!change_lock_running(real, hybrid))
-		located = false;
-	else if (!blockdev_rests_on(status.st_dev, hybrid->device) || !list_extents(fd, &extents))
-		warnx("the filesystem does not say where %s lies; name a range of sectors", path);
-	else
-		located = true;
-	for (size_t i = 0; located && i < extents.count; i++) {
-		located = descend(status.st_dev,
-				  (struct descent){ hybrid->device, extents.ranges[i], found });
-		if (!located)
+	if (!list->count)
+		return;
+	qsort(list->ranges, list->count, sizeof(*last), compare_ranges);
+	for (const struct hyb_range *next = last + 1; next < list->ranges + list->count; next++) {
+		if (next->sector > last->sector + last->sectors)
+			*++last = *next;
+		else
+			last->sectors = max(last->sectors,
+					    next->sector + next->sectors - last->sector);
+	}
+	list->count = last + 1 - list->ranges;
+}
+
+static bool locate(const char *path, const struct place_list *places, dev_t hybrid,
+		   struct range_list *found)
+{
+	for (const struct place *place = places->places; place < places->places + places->count;
+	     place++) {
+		if (!descend(place->device, (struct descent){ hybrid, place->range, found })) {
 			warnx("%s lies on a mapping that is neither linear nor crypt; name a range of sectors",
 			      path);
+			return false;
+		}
 	}
-	free(extents.ranges);
-	if (fd >= 0)
-		close(fd);
-	return located;
+	join_ranges(found);
+	return true;
 }
 
 static u64 bytes_not_in(const struct range_list *ranges, const struct range_list *pins)
@@ -131,7 +107,7 @@ static u64 bytes_not_in(const struct range_list *ranges, const struct range_list
 	return sectors << HYB_SECTOR_SHIFT;
 }
 
-/* Checked before the first range is sent, so that a file is pinned whole or not at all. */
+/* Checked before the first range is sent, so that a path is pinned whole or not at all. */
 static bool has_room(const struct running *hybrid, const char *what,
 		     const struct range_list *ranges)
 {
@@ -202,23 +178,54 @@ static int change_range(const char *verb, const char *which, struct hyb_range ra
 	       EXIT_OK : EXIT_FAILED;
 }
 
+/* A btrfs may lie on several hybrids. */
+static bool change_places(const char *verb, const char *path, const struct place_list *places)
+{
+	struct running_list all;
+	bool changed = running_find_all(0, NULL, &all), on_hybrid = false;
+
+	for (size_t i = 0; changed && i < all.count; i++) {
+		struct running *hybrid = &all.devices[i];
+		struct range_list found = {};
+
+		changed = locate(path, places, hybrid->device, &found);
+		if (changed && found.count) {
+			on_hybrid = true;
+			changed = change_lock(hybrid->name, false) && running_refresh(hybrid) &&
+				  send_ranges(verb, hybrid, path, &found);
+		}
+		free(found.ranges);
+	}
+	free(all.devices);
+	if (changed && !on_hybrid)
+		warnx("%s is not on a hybrid device; 'hybridctl status' lists them", path);
+	return changed && on_hybrid;
+}
+
+static bool change_path(const char *verb, const char *path)
+{
+	struct place_list places = {};
+	bool changed = find_places(path, &places);
+
+	if (changed && places.count)
+		changed = change_places(verb, path, &places);
+	else if (changed)
+		printf("%s has no blocks of data to %s.\n", path, verb);
+	free(places.places);
+	return changed;
+}
+
 int change_pins(const char *verb, int count, char **words)
 {
 	struct hyb_range range;
-	struct running hybrid;
 	int result = EXIT_OK;
 	struct stat status;
 
 	if (count == 3 && (stat(words[0], &status) || !S_ISREG(status.st_mode)) &&
 	    parse_sectors(words[1], &range.sector) && parse_sectors(words[2], &range.sectors))
 		return change_range(verb, words[0], range);
-	for (int i = 0; i < count; i++) {
-		struct range_list found = {};
-
-		if (!locate_file(words[i], &hybrid, &found) ||
-		    !send_ranges(verb, &hybrid, words[i], &found))
+	for (int i = 0; i < count; i++)
+		if (!change_path(verb, words[i]))
 			result = EXIT_FAILED;
-		free(found.ranges);
-	}
 	return result;
 }

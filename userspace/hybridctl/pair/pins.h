@@ -3,7 +3,7 @@
 #ifndef HYBRIDCTL_PINS_H
 #define HYBRIDCTL_PINS_H
 
-/* @verb is "pin" or "unpin"; @words are FILE... or NAME SECTOR SECTORS. Returns an exit code. */
+/* @verb is "pin" or "unpin"; @words are PATH... or NAME SECTOR SECTORS. Returns an exit code. */
 int change_pins(const char *verb, int count, char **words);
 
 #endif
