@@ -464,6 +464,9 @@ void hybrid_start(struct hybrid *hybrid, bool read_only)
 	hybrid->timer_ns = HYB_NEVER;
 	hyb_start(hybrid->core, read_only, now_ns);
 	hyb_pause(hybrid->core, hybrid->paused, now_ns);
+	/* An image may be about to be restored; see hibernate.c. */
+	if (hybrid->paused && !read_only)
+		hyb_drain(hybrid->core, true, now_ns);
 	hybrid_leave(hybrid);
 }
 

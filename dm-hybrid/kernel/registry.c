@@ -3,6 +3,7 @@
 #include <linux/suspend.h>
 
 #include "engine.h"
+#include "hibernate.h"
 #include "registry.h"
 
 static DEFINE_MUTEX(registry_mutex);
@@ -155,11 +156,22 @@ static int permit_hibernation(void)
 	struct hybrid *hybrid = list_first_entry_or_null(&instances, struct hybrid, link);
 
 	if (hybrid) {
-		DMERR("%s: hibernation is refused; suspend to RAM, or remove the device first",
+		DMERR("%s: hibernation is refused; run hybridctl hibernate --prepare first",
 		      hybrid_name(hybrid));
 		return -EBUSY;
 	}
 	hibernating = true;
+	return 0;
+}
+
+static int permit_restore(void)
+{
+	struct hybrid *hybrid;
+
+	list_for_each_entry(hybrid, &instances, link)
+		if (hybrid_yield_to_image(hybrid))
+			return -EBUSY;
+	pause_all(true);
 	return 0;
 }
 
@@ -175,8 +187,10 @@ static int power_event(struct notifier_block *block, unsigned long event, void *
 	case PM_POST_HIBERNATION:
 		hibernating = false;
 		break;
-	case PM_SUSPEND_PREPARE:
 	case PM_RESTORE_PREPARE:
+		err = permit_restore();
+		break;
+	case PM_SUSPEND_PREPARE:
 		pause_all(true);
 		break;
 	case PM_POST_SUSPEND:

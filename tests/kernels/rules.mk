@@ -15,7 +15,8 @@ CORE_PROGRAMS := test-portable test-core test-ftl ftl-images
 # The longest first, so that the cores finish together.
 KERNEL_TARGETS := test-newest test-i386 test-cloud test-arm64 test-armhf
 KERNEL_COMMANDS = $(KERNEL_TARGETS:%="$(MAKE) -s JOBS=1 %")
-KERNEL_SOAKS := soak-newest soak-armhf soak-arm64 soak-ppc64el soak-hand-over soak-s390x
+KERNEL_SOAKS := soak-newest soak-armhf soak-arm64 soak-ppc64el soak-hand-over soak-s390x \
+	soak-hibernate
 SOAK_TARGETS += $(KERNEL_SOAKS)
 .PHONY: $(KERNEL_TARGETS) $(KERNEL_SOAKS) test-kernels soak-kernels
 
@@ -55,6 +56,9 @@ soak-arm64 soak-ppc64el: soak-%:
 
 soak-hand-over:
 	@tests/kernels/hand-over 6.1:4 ppc64el:64 arm64:16 armhf:4 ppc64el:64 newest:4
+
+soak-hibernate:
+	@tests/kernels/hibernate 6.1 6.12
 
 soak-s390x:
 	@scripts/cross s390x make test-portable test-core ftl-images

@@ -20,12 +20,16 @@ BOOT_UNITS := dm-hybrid.service dm-hybrid-shutdown.service dm-hybrid-monitor.ser
 MODULE_FILES = Kbuild $(shell find dm-hybrid ftl-emu -type f \
 	\( -name '*.[ch]' -o -name Kbuild -o -name '*.sh' \) ! -name '*.mod.c' ! -name '.*' | sort)
 
+drop_in = $(UNITDIR)/systemd-$(1).service.d/dm-hybrid.conf
+
 # MODE:SOURCE:TARGET. Each @NAME@ in a template is filled in.
 TEMPLATES = \
 	$(foreach script,update-boot update-lvm,755:$(PACKAGING)/$(script):$(LIBEXECDIR)/$(script)) \
 	644:$(PACKAGING)/udev/63-pair-dm-hybrid.rules:$(UDEVDIR)/63-pair-dm-hybrid.rules \
 	$(foreach unit,$(BOOT_UNITS) dm-hybrid-assemble@.service dm-hybrid-lvm@.service, \
 		644:$(PACKAGING)/systemd/$(unit):$(UNITDIR)/$(unit)) \
+	$(foreach way,hibernate hybrid-sleep,644:$(PACKAGING)/systemd/hibernate.conf:$(call drop_in,$(way))) \
+	644:$(PACKAGING)/systemd/suspend-then-hibernate.conf:$(call drop_in,suspend-then-hibernate) \
 	755:$(PACKAGING)/initramfs-tools/hook:$(INITRAMFSDIR)/hooks/dm-hybrid \
 	$(foreach stage,init-premount local-top, \
 		755:$(PACKAGING)/initramfs-tools/script:$(INITRAMFSDIR)/scripts/$(stage)/dm-hybrid) \

@@ -30,7 +30,7 @@ static bool ends_the_pair(enum change change)
 
 static bool changes_the_record(enum change change)
 {
-	return change != CHANGE_ASSEMBLE && change != CHANGE_COMPARE;
+	return change != CHANGE_ASSEMBLE && change != CHANGE_COMPARE && change != CHANGE_HIBERNATE;
 }
 
 /* A detached pair is in bypass. With a new flash it returns to its saved settings. */
@@ -203,7 +203,7 @@ static enum progress settle_running(const struct situation *now)
 		if (!leave_abandoned_flash(now))
 			return FAILED;
 	} else if (!hybrid->flash && intent->change != CHANGE_DETACH) {
-		give_log(intent, now->record, hybrid);
+		give_log(intent, intent->change == CHANGE_HIBERNATE ? NULL : now->record, hybrid);
 	}
 	if (!follow_running_log(now) || (!intent->boot_is_current && !update_boot_for(intent)))
 		return FAILED;

@@ -17,7 +17,7 @@
  *	detach			the device is removed with a clean log, or the record says detached
  *	abandon-flash		the target gives the flash up; for a stopped pair, the intent
  *	assemble		the table goes live
- *	compare			none: it is always undone
+ *	compare, hibernate	none: it is always undone
  *
  * An intent that needs a running log stays until a command starts one.
  * Every function says why it fails.

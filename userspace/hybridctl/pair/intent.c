@@ -14,6 +14,7 @@ const char *const change_names[CHANGES] = {
 	[CHANGE_ASSEMBLE] = "assemble",
 	[CHANGE_REPLACE_FLASH] = "replace-flash",
 	[CHANGE_COMPARE] = "compare",
+	[CHANGE_HIBERNATE] = "hibernate",
 	[CHANGE_DETACH] = "detach",
 	[CHANGE_ABANDON_FLASH] = "abandon-flash",
 };
