@@ -16,6 +16,10 @@
  *
  *	hyb_create*  hyb_load*  { hyb_prepare*  hyb_start ... hyb_stop }  hyb_destroy*
  *
+ * An instance serves one disk. The flash and its log are a store, which several
+ * instances may share, under one lock. The calls marked * then run beside the other
+ * instances, though not beside each other, and take the lock when they need it.
+ *
  * A sector is 512 bytes. Errors are negative errno values.
  */
 #ifndef HYB_HYBRID_H
@@ -36,11 +40,14 @@
 #define HYB_MIN_FLASH_SECTORS	(32U << 11)
 #define HYB_MAX_DISK_SECTORS	BIT_ULL(41)
 #define HYB_MAX_PINS		1024U
+#define HYB_MAX_DISKS		64U
+#define HYB_NAME_BYTES		16
 #define HYB_ID_BYTES		16
 #define HYB_NEVER		U64_MAX
 
 struct hyb;
 struct hyb_queue;
+struct hyb_store;
 
 enum hyb_device { HYB_DISK, HYB_FLASH };
 
@@ -94,6 +101,7 @@ struct hyb_request;
 struct hyb_io {
 	enum hyb_op op;
 	enum hyb_device device;
+	void *device_host;		/* hyb_config's host for a disk, or its flash_host */
 	u64 sector;
 	u32 sectors;
 	bool fua;
@@ -237,6 +245,12 @@ struct hyb_host_ops {
 	void (*expect_read)(void *host, enum hyb_device device, u64 sector, u32 sectors);
 	/* Under the lock. Optional. */
 	void (*notice)(void *host, const struct hyb_notice *notice);
+	/*
+	 * From the calls marked *, on a shared store only. The first takes the lock and gives
+	 * the time. The second polls, and drops it. A host with one thread needs neither.
+	 */
+	u64 (*lock)(void *host);
+	void (*unlock)(void *host);
 };
 
 struct hyb_device_info {
@@ -269,9 +283,23 @@ struct hyb_sizes {
 	bool no_witnesses;	/* the fingerprint has only its fixed regions */
 };
 
+/* What is known of a disk besides its content. recovery/identify.c has the rules. */
+struct hyb_label {
+	u64 name;		/* a hash of the table's UUID, or else of its name */
+	u32 place;		/* a hash of the disk's device name */
+	bool vouched;		/* there is a UUID, so whoever gave it knows the disk */
+	char text[HYB_NAME_BYTES];	/* the start of the table's name, padded with zeroes */
+};
+
+/* @uuid may be empty. */
+void hyb_label_make(struct hyb_label *label, const char *name, const char *uuid,
+		    const char *place);
+
 struct hyb_config {
 	const struct hyb_host_ops *ops;
 	void *host;
+	/* For memory, the lock, and the flash's I/O and commits. NULL stands for @host. */
+	void *flash_host;
 	struct hyb_device_info disk, flash;
 	struct hyb_settings settings;
 	struct hyb_sizes sizes;
@@ -279,6 +307,12 @@ struct hyb_config {
 	u64 start_id;			/* random, not zero, and new for each instance */
 	bool no_disk;			/* only to inspect a log: the disk is never touched */
 	u64 machine_bytes;		/* its RAM, for max_index_mib auto; 0 if unknown */
+
+	/* For a shared log. */
+	struct hyb_store *store;	/* to join, which hyb_can_join(); NULL to load the flash */
+	struct hyb_label label;
+	u64 force_replay;		/* the disk is that whose last start this names; or 0 */
+	const void *lineage;		/* if not NULL: succeeds the instance that has the same */
 };
 
 enum hyb_verdict {
@@ -289,6 +323,7 @@ enum hyb_verdict {
 	HYB_LOG_WRONG_DISK,		/* dirty, and the fingerprint differs */
 	HYB_LOG_MAYBE_STALE,		/* dirty, removable, and not stopped in order */
 	HYB_LOG_DAMAGED,		/* dirty records of unknown range are unreadable */
+	HYB_LOG_UNSURE_DISK,		/* shared and dirty, and the evidence cannot tell */
 	HYB_LOG_OVERWRITTEN,		/* something else now lies at the flash's start */
 	/* Not loaded. */
 	HYB_LOG_FOREIGN,
@@ -303,6 +338,8 @@ enum hyb_verdict {
 	HYB_LOG_FLASH_UNREADABLE,
 	HYB_LOG_DISK_UNREADABLE,
 	HYB_LOG_NO_MEMORY,
+	HYB_LOG_SHARED,			/* and the settings do not say so */
+	HYB_LOG_FULL,			/* it has no place for another disk */
 };
 
 static inline bool hyb_verdict_is_good(enum hyb_verdict verdict)
@@ -326,6 +363,8 @@ struct hyb_report {
 	u8 id[HYB_ID_BYTES];
 	u64 last_start_id;	/* names this state of the log, for force_replay */
 	u32 version, block_bytes, segment_sectors, segments;
+	bool shared, new_disk;	/* the latter: the shared log has nothing of this disk */
+	u32 disk_number;	/* in a shared log */
 	u64 disk_sectors;	/* as the log remembers it */
 	u64 dirty_bytes;
 	bool stopped_in_order, removable, disk_differs;
@@ -339,8 +378,17 @@ u64 hyb_index_limit_bytes(const struct hyb_settings *settings, u64 log_sectors, 
 
 /* Returns NULL for lack of memory. Touches no device. */
 struct hyb *hyb_create(const struct hyb_config *config);
-/* Never writes. I/Os and requests still out are abandoned, as in a power cut. */
+/*
+ * Never writes. A store goes with its last instance, and I/Os and requests still out are
+ * abandoned then, as in a power cut. Any other instance must be stopped.
+ */
 void hyb_destroy(struct hyb *h);
+
+struct hyb_store *hyb_store_of(const struct hyb *h);
+/* Under the lock: its log is loaded and shared. */
+bool hyb_can_join(const struct hyb_store *store);
+/* Under the lock: it has given up the flash for good, so another store may load that. */
+bool hyb_is_finished(const struct hyb_store *store);
 
 /* Probes both devices and recovers the log. Only reads. */
 enum hyb_verdict hyb_load(struct hyb *h, struct hyb_report *report);
@@ -382,11 +430,11 @@ void hyb_pause(struct hyb *h, bool paused, u64 now_ns);
 bool hyb_is_idle(const struct hyb *h);
 
 void hyb_submit(struct hyb *h, struct hyb_request *request, u64 now_ns);
-void hyb_io_done(struct hyb *h, struct hyb_io *io, int error, u64 now_ns);
+void hyb_io_done(struct hyb_store *store, struct hyb_io *io, int error, u64 now_ns);
 /* An early tick does no harm. */
-void hyb_tick(struct hyb *h, u64 now_ns);
+void hyb_tick(struct hyb_store *store, u64 now_ns);
 /* Appends the I/Os to start and the requests that have ended, and returns the deadline. */
-u64 hyb_poll(struct hyb *h, struct list_head *ios, struct list_head *requests);
+u64 hyb_poll(struct hyb_store *store, struct list_head *ios, struct list_head *requests);
 
 /* Copies and checksums. Call it without the lock. A host with no payload skips it. */
 static inline void hyb_io_work(struct hyb_io *io)
@@ -397,7 +445,9 @@ static inline void hyb_io_work(struct hyb_io *io)
 /* Control: under the lock, started or not. */
 
 const struct hyb_settings *hyb_settings(const struct hyb *h);
-/* @settings must have passed hyb_settings_check(). They take effect at once. */
+/* The rules between tunables, and those that the log adds. NULL, or which is broken. */
+const char *hyb_check_settings(const struct hyb *h, const struct hyb_settings *settings);
+/* @settings must have passed that. They take effect at once. */
 void hyb_configure(struct hyb *h, const struct hyb_settings *settings, u64 now_ns);
 /* Memory is short: gives up the oldest quarter of the clean copies. */
 void hyb_shrink(struct hyb *h, u64 now_ns);
@@ -422,6 +472,25 @@ void hyb_drain(struct hyb *h, bool on, u64 now_ns);
 int hyb_abandon_flash(struct hyb *h, u64 *lost_bytes, u64 now_ns);
 /* Lets damaged ranges read as whatever older data the disk has. */
 void hyb_forget_damaged(struct hyb *h, u64 now_ns);
+
+/* A disk that a shared log knows. */
+struct hyb_disk_info {
+	u32 number;
+	bool present;		/* an instance has it */
+	u64 dirty_bytes;
+	u64 last_start_id;
+	u64 sectors;
+	struct hyb_label label;
+};
+
+/* The first with at least this number. */
+bool hyb_next_disk(const struct hyb *h, u32 number, struct hyb_disk_info *disk);
+/*
+ * Marked *: drops all that the log holds of an absent disk. It is durable after the next flush
+ * request. -ENOENT, -EBUSY if it is present, -EROFS or -EIO if the log cannot be written, and
+ * -ENOTEMPTY if it has dirty data and @last_start_id is not its own.
+ */
+int hyb_forget_disk(struct hyb *h, u32 number, u64 last_start_id);
 
 struct hyb_range {
 	u64 sector;

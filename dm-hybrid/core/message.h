@@ -15,11 +15,15 @@ enum hyb_message_kind {
 	HYB_MESSAGE_LIST_BLOCKED,
 	HYB_MESSAGE_ABANDON_FLASH,
 	HYB_MESSAGE_FORGET_DAMAGED,
+	HYB_MESSAGE_LIST_DISKS,
+	HYB_MESSAGE_FORGET_DISK,
 };
 
 struct hyb_message {
 	enum hyb_message_kind kind;
 	struct hyb_range range;		/* to pin or unpin: not empty, and its end does not wrap */
+	u32 disk_number;		/* to forget, */
+	u64 last_start_id;		/* and the consent to drop its dirty data, or 0 */
 	struct hyb_settings settings;	/* @present, with what the message sets */
 };
 

@@ -67,7 +67,11 @@
 	X(hot_bytes, "Cached bytes that were read again, and outlast writes and scans")	\
 	X(index_limit_bytes, "The most RAM that the index may hold")			\
 	X(warming_bytes, "Part of the log whose clean copies are still being loaded")	\
-	X(copies_outlast_cut, "1 if clean copies would be trusted after a power cut")
+	X(copies_outlast_cut, "1 if clean copies would be trusted after a power cut")	\
+	X(shared_disks, "Disks that a shared log knows, absent ones too; 0 if not shared") \
+	X(disk_number, "The number of this disk in a shared log")			\
+	X(stranded_bytes, "Dirty bytes of other disks that are absent, stopped or failing") \
+	X(crowded, "1 while other disks' data leaves no room, so writes go to the disk")
 
 #define HYB_STAT_FIELD(name, ...) u64 name;
 

@@ -30,6 +30,7 @@ struct hyb_settings {
 	u32 flash_life_days;
 	u32 max_dirty_age_s;
 	u32 max_index_mib;
+	u32 shared;
 };
 
 #define HYB_TUNABLE_COUNT (sizeof(struct hyb_settings) / sizeof(u32))
@@ -44,6 +45,7 @@ struct hyb_tunable {
 	const char *(*choice)(u32 number);
 	u32 min, max;
 	bool takes_auto;
+	bool of_flash;		/* it holds for all disks of a shared flash */
 };
 
 extern const struct hyb_tunable hyb_tunables[HYB_TUNABLE_COUNT];
@@ -58,6 +60,8 @@ bool hyb_tunable_is_default(const struct hyb_tunable *tunable,
 			    const struct hyb_settings *settings);
 
 void hyb_settings_default(struct hyb_settings *settings);
+/* For each tunable of the flash, @merged takes the larger of the values that were set. */
+void hyb_settings_merge(struct hyb_settings *merged, const struct hyb_settings *settings);
 /* The rules between tunables. Returns NULL, or a text that says which is broken. */
 const char *hyb_settings_check(const struct hyb_settings *settings);
 

@@ -114,9 +114,9 @@ static void queue_write(struct hybrid_class *class, struct hybrid_request *reque
 	list_add_tail(&request->core.link, &class->waiting);
 }
 
-static noinline void submit_cleared(struct hybrid *hybrid, struct hybrid_request *request,
-				    u64 now_ns)
+static noinline void submit_cleared(struct hybrid_request *request, u64 now_ns)
 {
+	struct hybrid *hybrid = request->hybrid;
 	struct hybrid_class *full = NULL;
 
 	if (request->core.op == HYB_OP_FLUSH)
@@ -180,12 +180,12 @@ static bool note_flush(struct hybrid *hybrid, struct hybrid_request *request)
 }
 
 /* Moving a timer is dear, and an early tick does no harm. */
-static void arm_timer(struct hybrid *hybrid, u64 deadline_ns)
+static void arm_timer(struct hybrid_flash *flash, u64 deadline_ns)
 {
-	if (deadline_ns >= hybrid->timer_ns)
+	if (deadline_ns >= flash->timer_ns)
 		return;
-	hybrid->timer_ns = deadline_ns;
-	hrtimer_start(&hybrid->timer, min_t(u64, deadline_ns, KTIME_MAX), HRTIMER_MODE_ABS);
+	flash->timer_ns = deadline_ns;
+	hrtimer_start(&flash->timer, min_t(u64, deadline_ns, KTIME_MAX), HRTIMER_MODE_ABS);
 }
 
 static bool needs_another_round(const struct batch *batch)
@@ -206,7 +206,7 @@ static void conclude(struct hybrid_request *request, struct bio_list *ended)
 	bio_list_add(ended, request->bio);
 }
 
-static void collect(struct hybrid *hybrid, struct batch *batch, unsigned int *budget)
+static void collect(struct hybrid_flash *flash, struct batch *batch, unsigned int *budget)
 {
 	struct hyb_request *request, *next_request;
 	struct hyb_io *io, *next_io;
@@ -218,7 +218,7 @@ static void collect(struct hybrid *hybrid, struct batch *batch, unsigned int *bu
 	INIT_LIST_HEAD(&batch->cleared);
 	bio_list_init(&batch->ended);
 
-	deadline_ns = hyb_poll(hybrid->core, &batch->works, &done);
+	deadline_ns = hyb_poll(flash->store, &batch->works, &done);
 	list_for_each_entry_safe(io, next_io, &batch->works, link) {
 		if (io->op == HYB_OP_WORK && *budget)
 			--*budget;
@@ -226,6 +226,8 @@ static void collect(struct hybrid *hybrid, struct batch *batch, unsigned int *bu
 			list_move_tail(&io->link, &batch->ios);
 	}
 	list_for_each_entry_safe(request, next_request, &done, link) {
+		struct hybrid *hybrid = to_request(request)->hybrid;
+
 		if (request->op == HYB_OP_WRITE)
 			admit_after(hybrid, request, &batch->cleared);
 		if (request->op == HYB_OP_FLUSH && note_flush(hybrid, to_request(request)))
@@ -235,14 +237,15 @@ static void collect(struct hybrid *hybrid, struct batch *batch, unsigned int *bu
 	}
 	if (needs_another_round(batch))
 		return;
-	arm_timer(hybrid, deadline_ns);
+	arm_timer(flash, deadline_ns);
 	/* Waiters test their condition under the lock, which orders this. */
-	if (waitqueue_active(&hybrid->progress))
-		wake_up(&hybrid->progress);
+	if (waitqueue_active(&flash->progress))
+		wake_up(&flash->progress);
 }
 
-static void serve(struct hybrid *hybrid, bool in_map)
-	__releases(&hybrid->lock)
+/* @mapped is the disk of the instance in whose map this runs, or NULL. */
+static void serve(struct hybrid_flash *flash, const struct hybrid_port *mapped)
+	__releases(&flash->lock)
 {
 	struct hyb_request *request, *next_request;
 	unsigned int budget = WORK_BUDGET;
@@ -252,11 +255,11 @@ static void serve(struct hybrid *hybrid, bool in_map)
 	u64 now_ns;
 
 	for (;;) {
-		collect(hybrid, &batch, &budget);
-		spin_unlock(&hybrid->lock);
+		collect(flash, &batch, &budget);
+		spin_unlock(&flash->lock);
 
 		list_for_each_entry_safe(io, next_io, &batch.ios, link)
-			hybrid_start_io(hybrid, io, in_map);
+			hybrid_start_io(flash, io, mapped);
 		while ((bio = bio_list_pop(&batch.ended)))
 			bio_endio(bio);
 		if (!needs_another_round(&batch))
@@ -264,63 +267,66 @@ static void serve(struct hybrid *hybrid, bool in_map)
 		list_for_each_entry(io, &batch.works, link)
 			hyb_io_work(io);
 
-		now_ns = hybrid_enter(hybrid);
+		now_ns = hybrid_enter(flash);
 		list_for_each_entry_safe(io, next_io, &batch.works, link)
-			hyb_io_done(hybrid->core, io, 0, now_ns);
+			hyb_io_done(flash->store, io, 0, now_ns);
 		list_for_each_entry_safe(request, next_request, &batch.cleared, link)
-			submit_cleared(hybrid, to_request(request), now_ns);
+			submit_cleared(to_request(request), now_ns);
 	}
 }
 
-void hybrid_leave(struct hybrid *hybrid)
-	__releases(&hybrid->lock)
+void hybrid_leave(struct hybrid_flash *flash)
+	__releases(&flash->lock)
 {
-	serve(hybrid, false);
+	/* The first load of a shared log takes the lock too. */
+	if (flash->store)
+		serve(flash, NULL);
+	else
+		spin_unlock(&flash->lock);
 }
 
-static void report_hits(struct hybrid *hybrid, u64 now_ns)
+static void report_hits(struct hybrid_flash *flash, u64 now_ns)
 {
 	struct hybrid_io_state *state, *next;
 
-	llist_for_each_entry_safe(state, next, llist_del_all(&hybrid->hits), node)
-		hyb_io_done(hybrid->core, hybrid_io_of(state), 0, now_ns);
+	llist_for_each_entry_safe(state, next, llist_del_all(&flash->hits), node)
+		hyb_io_done(flash->store, hybrid_io_of(state), 0, now_ns);
 }
 
 static void hits_are_due(struct work_struct *work)
 {
-	struct hybrid *hybrid = container_of(to_delayed_work(work), struct hybrid, hits_work);
+	struct hybrid_flash *flash =
+		container_of(to_delayed_work(work), struct hybrid_flash, hits_work);
 
-	if (llist_empty(&hybrid->hits))
+	if (llist_empty(&flash->hits))
 		return;
-	report_hits(hybrid, hybrid_enter(hybrid));
-	hybrid_leave(hybrid);
+	report_hits(flash, hybrid_enter(flash));
+	hybrid_leave(flash);
 }
 
 /* Once the bio has ended the instance may be freed, so that comes last. */
-void hybrid_hit_ended(struct hyb_io *io)
+void hybrid_hit_ended(struct hybrid_flash *flash, struct hyb_io *io)
 {
-	struct hybrid_io_state *state = hybrid_io_state_of(io);
 	struct bio *bio = to_request(io->request)->bio;
-	struct hybrid *hybrid = state->hybrid;
 
 	io->took_ns = ktime_get_ns() - io->issued_ns;
-	llist_add(&state->node, &hybrid->hits);
-	if (!delayed_work_pending(&hybrid->hits_work))
-		queue_delayed_work(hybrid->workqueue, &hybrid->hits_work, 1);
+	llist_add(&hybrid_io_state_of(io)->node, &flash->hits);
+	if (!delayed_work_pending(&flash->hits_work))
+		queue_delayed_work(flash->port.workqueue, &flash->hits_work, 1);
 	bio_endio(bio);
 }
 
 /* Nothing that this thread holds is needed to make room, so a suspend need not wake it. */
 static noinline void hold_back(struct hybrid *hybrid, struct hybrid_request *request,
 			       struct hybrid_class *class)
-	__releases(&hybrid->lock)
+	__releases(&hybrid->flash->lock)
 {
 	bool nowait = request->bio->bi_opf & REQ_NOWAIT, waits = hybrid_submitter_may_wait();
 	DECLARE_COMPLETION_ONSTACK(admitted);
 
 	if (!nowait)
 		queue_write(class, request, waits ? &admitted : NULL);
-	serve(hybrid, false);
+	serve(hybrid->flash, NULL);
 	if (nowait)
 		bio_wouldblock_error(request->bio);
 	else if (waits)
@@ -329,19 +335,21 @@ static noinline void hold_back(struct hybrid *hybrid, struct hybrid_request *req
 
 void hybrid_submit(struct hybrid *hybrid, struct hybrid_request *request, struct bio *bio)
 {
+	struct hybrid_flash *flash = hybrid->flash;
 	struct hybrid_class *full = NULL;
 	enum hyb_op op = op_of(bio);
 	u64 now_ns;
 
+	request->hybrid = hybrid;
 	request->bio = bio;
-	now_ns = hybrid_enter(hybrid);
+	now_ns = hybrid_enter(flash);
 	if (unlikely(!hybrid->running)) {
-		spin_unlock(&hybrid->lock);
+		spin_unlock(&flash->lock);
 		bio_io_error(bio);
 		return;
 	}
-	if (!llist_empty(&hybrid->hits))
-		report_hits(hybrid, now_ns);
+	if (!llist_empty(&flash->hits))
+		report_hits(flash, now_ns);
 	if (op == HYB_OP_FLUSH || (op == HYB_OP_WRITE && flush_is_owed(hybrid)))
 		submit_flush(hybrid, request, now_ns);
 	else
@@ -351,38 +359,37 @@ void hybrid_submit(struct hybrid *hybrid, struct hybrid_request *request, struct
 		return;
 	}
 	/* A bio submitted from here could make the caller wait for room in a device's queue. */
-	serve(hybrid, !(bio->bi_opf & REQ_NOWAIT));
+	serve(flash, bio->bi_opf & REQ_NOWAIT ? NULL : &hybrid->disk);
 }
 
 int hybrid_flush(struct hybrid *hybrid)
 {
 	DECLARE_COMPLETION_ONSTACK(ended);
-	struct hybrid_request request = { .ended = &ended };
-	u64 now_ns = hybrid_enter(hybrid);
+	struct hybrid_request request = { .hybrid = hybrid, .ended = &ended };
+	u64 now_ns = hybrid_enter(hybrid->flash);
 
 	submit_flush(hybrid, &request, now_ns);
-	hybrid_leave(hybrid);
+	hybrid_leave(hybrid->flash);
 	wait_for_completion_io(&ended);
 	return request.core.error;
 }
 
-void hybrid_io_ended(struct hyb_io *io, int error)
+void hybrid_io_ended(struct hybrid_flash *flash, struct hyb_io *io, int error)
 {
 	struct hybrid_io_state *state = hybrid_io_state_of(io);
-	struct hybrid *hybrid = state->hybrid;
-	struct hybrid_queue *ended = get_cpu_ptr(hybrid->ended);
+	struct hybrid_ended *ended = get_cpu_ptr(flash->ended);
 
 	state->error = error;
 	if (llist_add(&state->node, &ended->ios))
-		queue_work(hybrid->workqueue, &ended->work);
-	put_cpu_ptr(hybrid->ended);
+		queue_work(flash->port.workqueue, &ended->work);
+	put_cpu_ptr(flash->ended);
 }
 
 static void report_ended_ios(struct work_struct *work)
 {
-	struct hybrid_queue *ended = container_of(work, struct hybrid_queue, work);
+	struct hybrid_ended *ended = container_of(work, struct hybrid_ended, work);
 	struct llist_node *first = llist_reverse_order(llist_del_all(&ended->ios));
-	struct hybrid *hybrid = ended->hybrid;
+	struct hybrid_flash *flash = ended->flash;
 	struct hybrid_io_state *state, *next;
 	u64 now_ns;
 
@@ -396,41 +403,37 @@ static void report_ended_ios(struct work_struct *work)
 		cond_resched();
 	}
 
-	now_ns = hybrid_enter(hybrid);
+	now_ns = hybrid_enter(flash);
 	llist_for_each_entry_safe(state, next, first, node)
-		hyb_io_done(hybrid->core, hybrid_io_of(state), state->error, now_ns);
-	hybrid_leave(hybrid);
+		hyb_io_done(flash->store, hybrid_io_of(state), state->error, now_ns);
+	hybrid_leave(flash);
 }
 
 static enum hrtimer_restart timer_fired(struct hrtimer *timer)
 {
-	struct hybrid *hybrid = container_of(timer, struct hybrid, timer);
+	struct hybrid_flash *flash = container_of(timer, struct hybrid_flash, timer);
 
-	queue_work(hybrid->workqueue, &hybrid->tick);
+	queue_work(flash->port.workqueue, &flash->tick);
 	return HRTIMER_NORESTART;
 }
 
 static void tick(struct work_struct *work)
 {
-	struct hybrid *hybrid = container_of(work, struct hybrid, tick);
-	u64 now_ns = hybrid_enter(hybrid);
+	struct hybrid_flash *flash = container_of(work, struct hybrid_flash, tick);
+	u64 now_ns = hybrid_enter(flash);
 
-	if (!hybrid->timer_ns) {
-		spin_unlock(&hybrid->lock);
+	if (!flash->timer_ns) {
+		spin_unlock(&flash->lock);
 		return;
 	}
-	hybrid->timer_ns = HYB_NEVER;
-	hyb_tick(hybrid->core, now_ns);
-	if (hybrid->shrink_wanted) {
-		hybrid->shrink_wanted = false;
-		hyb_shrink(hybrid->core, now_ns);
-	}
-	hybrid_leave(hybrid);
+	flash->timer_ns = HYB_NEVER;
+	hyb_tick(flash->store, now_ns);
+	hybrid_leave(flash);
 }
 
 void hybrid_shrink_soon(struct hybrid *hybrid)
 {
-	u64 now_ns = hybrid_enter(hybrid), since_ns = now_ns - hybrid->shrunk_ns;
+	u64 now_ns = hybrid_enter(hybrid->flash), since_ns = now_ns - hybrid->shrunk_ns;
 
 	if (hybrid->running && since_ns >= hybrid->shrink_gap_ns) {
 		if (since_ns > 2 * hybrid->shrink_gap_ns)
@@ -438,10 +441,11 @@ void hybrid_shrink_soon(struct hybrid *hybrid)
 		else
 			hybrid->shrink_gap_ns = min(4 * hybrid->shrink_gap_ns, MAX_SHRINK_GAP_NS);
 		hybrid->shrunk_ns = now_ns;
-		hybrid->shrink_wanted = true;
-		queue_work(hybrid->workqueue, &hybrid->tick);
+		hyb_shrink(hybrid->core, now_ns);
+		/* Reclaim must not serve what comes of that. */
+		queue_work(hybrid->flash->port.workqueue, &hybrid->flash->tick);
 	}
-	spin_unlock(&hybrid->lock);
+	spin_unlock(&hybrid->flash->lock);
 }
 
 void hybrid_start(struct hybrid *hybrid, bool read_only)
@@ -451,34 +455,37 @@ void hybrid_start(struct hybrid *hybrid, bool read_only)
 
 	lockdep_assert_held(&hybrid->control);
 	hybrid->read_only = read_only;
-	if (!read_only) {
+	if (!read_only && !hybrid->prepared) {
+		mutex_lock(&hybrid->flash->setup);
 		err = hyb_prepare(hybrid->core, hybrid->disk_was_used);
+		mutex_unlock(&hybrid->flash->setup);
 		if (err)
 			DMERR("%s: cannot prepare the log (%pe)", hybrid_name(hybrid),
 			      ERR_PTR(err));
 		hybrid->prepared = true;
 	}
 
-	now_ns = hybrid_enter(hybrid);
+	now_ns = hybrid_enter(hybrid->flash);
 	hybrid->running = true;
-	hybrid->timer_ns = HYB_NEVER;
+	if (!hybrid->flash->started++)
+		hybrid->flash->timer_ns = HYB_NEVER;
 	hyb_start(hybrid->core, read_only, now_ns);
 	hyb_pause(hybrid->core, hybrid->paused, now_ns);
 	/* An image may be about to be restored; see hibernate.c. */
 	if (hybrid->paused && !read_only)
 		hyb_drain(hybrid->core, true, now_ns);
-	hybrid_leave(hybrid);
+	hybrid_leave(hybrid->flash);
 }
 
 static bool has_stopped(struct hybrid *hybrid)
 {
 	bool stopped;
 
-	spin_lock(&hybrid->lock);
+	spin_lock(&hybrid->flash->lock);
 	stopped = hyb_is_stopped(hybrid->core);
-	if (stopped)
-		hybrid->timer_ns = 0;
-	spin_unlock(&hybrid->lock);
+	if (stopped && !--hybrid->flash->started)
+		hybrid->flash->timer_ns = 0;
+	spin_unlock(&hybrid->flash->lock);
 	return stopped;
 }
 
@@ -489,65 +496,61 @@ void hybrid_stop(struct hybrid *hybrid)
 	lockdep_assert_held(&hybrid->control);
 	if (!hybrid->running)
 		return;
-	now_ns = hybrid_enter(hybrid);
+	now_ns = hybrid_enter(hybrid->flash);
 	hybrid->running = false;
 	hyb_stop(hybrid->core, now_ns);
-	hybrid_leave(hybrid);
+	hybrid_leave(hybrid->flash);
 
-	wait_event(hybrid->progress, has_stopped(hybrid));
-	hrtimer_cancel(&hybrid->timer);
-	cancel_delayed_work_sync(&hybrid->hits_work);
-	flush_workqueue(hybrid->workqueue);
+	wait_event(hybrid->flash->progress, has_stopped(hybrid));
+	flush_workqueue(hybrid->disk.workqueue);
+	flush_workqueue(hybrid->flash->port.workqueue);
 }
 
 static bool is_at_rest(struct hybrid *hybrid)
 {
 	bool at_rest;
 
-	spin_lock(&hybrid->lock);
+	spin_lock(&hybrid->flash->lock);
 	at_rest = !hybrid->running || hyb_is_idle(hybrid->core);
-	spin_unlock(&hybrid->lock);
+	spin_unlock(&hybrid->flash->lock);
 	return at_rest;
 }
 
 void hybrid_pause(struct hybrid *hybrid, bool paused)
 {
-	u64 now_ns = hybrid_enter(hybrid);
+	u64 now_ns = hybrid_enter(hybrid->flash);
 
 	hybrid->paused = paused;
 	if (!hybrid->running) {
-		spin_unlock(&hybrid->lock);
+		spin_unlock(&hybrid->flash->lock);
 		return;
 	}
 	hyb_pause(hybrid->core, paused, now_ns);
-	hybrid_leave(hybrid);
+	hybrid_leave(hybrid->flash);
 	if (paused)
-		wait_event_timeout(hybrid->progress, is_at_rest(hybrid), PAUSE_PATIENCE);
+		wait_event_timeout(hybrid->flash->progress, is_at_rest(hybrid), PAUSE_PATIENCE);
 }
 
-void hybrid_engine_init(struct hybrid *hybrid)
+void hybrid_engine_init(struct hybrid_flash *flash)
 {
 	int cpu;
 
 	for_each_possible_cpu(cpu) {
-		struct hybrid_queue *ended = per_cpu_ptr(hybrid->ended, cpu);
+		struct hybrid_ended *ended = per_cpu_ptr(flash->ended, cpu);
 
-		ended->hybrid = hybrid;
+		ended->flash = flash;
 		init_llist_head(&ended->ios);
 		INIT_WORK(&ended->work, report_ended_ios);
 	}
-	hybrid_lanes_init(hybrid);
-	hybrid_throttle_init(&hybrid->throttle);
-	init_llist_head(&hybrid->hits);
-	INIT_DELAYED_WORK(&hybrid->hits_work, hits_are_due);
-	hrtimer_setup(&hybrid->timer, timer_fired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	INIT_WORK(&hybrid->tick, tick);
-	init_waitqueue_head(&hybrid->progress);
+	init_llist_head(&flash->hits);
+	INIT_DELAYED_WORK(&flash->hits_work, hits_are_due);
+	hrtimer_setup(&flash->timer, timer_fired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	INIT_WORK(&flash->tick, tick);
+	init_waitqueue_head(&flash->progress);
 }
 
-void hybrid_engine_exit(struct hybrid *hybrid)
+void hybrid_engine_exit(struct hybrid_flash *flash)
 {
-	/* The last I/O may have been reported while its hybrid_io_ended() still runs. */
-	if (hybrid->core)
-		synchronize_rcu();
+	hrtimer_cancel(&flash->timer);
+	cancel_delayed_work_sync(&flash->hits_work);
 }

@@ -57,14 +57,16 @@ static void log_range(struct hybrid *hybrid, const struct hyb_notice *notice, co
 
 void hybrid_notice(void *host, const struct hyb_notice *notice)
 {
-	struct hybrid *hybrid = host;
+	struct hybrid_port *port = host;
+	/* A commit comes through the flash's port, and must not use this. */
+	struct hybrid *hybrid = container_of(port, struct hybrid, disk);
 
 	switch (notice->kind) {
 	case HYB_NOTICE_ROUTE:
 		trace_hybrid_route(hybrid->devt, notice);
 		break;
 	case HYB_NOTICE_COMMIT:
-		trace_hybrid_commit(hybrid->devt, notice);
+		trace_hybrid_commit(port->flash->devt, notice);
 		break;
 	case HYB_NOTICE_WRITEBACK:
 		trace_hybrid_writeback(hybrid->devt, notice);

@@ -16,19 +16,19 @@
 
 static bool try_to_yield(struct hybrid *hybrid)
 {
-	u64 now_ns = hybrid_enter(hybrid);
+	u64 now_ns = hybrid_enter(hybrid->flash);
 	struct hyb_stats stats;
 	bool yielded;
 
 	/* A table that is not live has written nothing, and hybrid_start() will drain it. */
 	yielded = !READ_ONCE(hybrid->owner) || hyb_state(hybrid->core) == HYB_STATE_READ_ONLY;
 	if (yielded || !hybrid->running || hyb_state(hybrid->core) != HYB_STATE_OK) {
-		spin_unlock(&hybrid->lock);
+		spin_unlock(&hybrid->flash->lock);
 		return yielded;
 	}
 	hyb_drain(hybrid->core, true, now_ns);
 	hyb_read_stats(hybrid->core, &stats);
-	hybrid_leave(hybrid);
+	hybrid_leave(hybrid->flash);
 	return !stats.dirty_bytes && !stats.copies_outlast_cut;
 }
 

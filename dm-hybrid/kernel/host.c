@@ -31,14 +31,14 @@ static void *alloc_memory(void *host, size_t bytes, bool may_sleep)
 {
 	/* The core has reserves of its own, and must not turn the system's into a cache. */
 	gfp_t gfp = (may_sleep ? GFP_NOIO : GFP_NOWAIT) | __GFP_NOWARN | __GFP_NOMEMALLOC;
-	struct hybrid *hybrid = host;
+	struct hybrid_port *port = host;
 
 	/* kmalloc() aligns a power of two to its size. */
 	if (bytes != PAGE_SIZE)
 		return kmalloc(bytes, gfp);
 	if (may_sleep)
 		return (void *)__get_free_page(gfp);
-	return take_spare_page(&hybrid->spares, gfp);
+	return take_spare_page(&port->flash->spares, gfp);
 }
 
 static void free_memory(void *host, void *memory, size_t bytes)
@@ -80,12 +80,11 @@ static void add_buffer(struct bio *bio, void *buffer, size_t bytes)
 	}
 }
 
-static int transfer_piece(struct hybrid *hybrid, enum hyb_device device, blk_opf_t opf,
-			  sector_t sector, void *buffer, size_t bytes)
+static int transfer_piece(struct hybrid_port *port, blk_opf_t opf, sector_t sector, void *buffer,
+			  size_t bytes)
 {
 	unsigned int pages = DIV_ROUND_UP(offset_in_page(buffer) + bytes, PAGE_SIZE);
-	struct bio *bio = bio_alloc_bioset(hybrid->devices[device], pages, opf, GFP_NOIO,
-					   &hybrid->bios[device]);
+	struct bio *bio = bio_alloc_bioset(port->bdev, pages, opf, GFP_NOIO, &port->bios);
 	int err;
 
 	bio->bi_iter.bi_sector = sector;
@@ -105,21 +104,21 @@ static int transfer(void *host, enum hyb_device device, enum hyb_op op, u64 sect
 	/* One page is left over for a buffer that starts within a page. */
 	const u32 piece_sectors = (BIO_MAX_VECS - 1) * PAGE_SECTORS;
 	struct hybrid_early_read *early = NULL;
-	struct hybrid *hybrid = host;
+	struct hybrid_port *port = host;
 	int err = 0;
 
 	if (op == HYB_OP_FLUSH)
-		return transfer_piece(host, device, REQ_OP_WRITE | REQ_PREFLUSH, 0, NULL, 0);
+		return transfer_piece(port, REQ_OP_WRITE | REQ_PREFLUSH, 0, NULL, 0);
 	if (op == HYB_OP_READ)
-		early = hybrid_early_read_find(&hybrid->early_reads, hybrid->devices[device],
-					       sector, sectors << SECTOR_SHIFT);
+		early = hybrid_early_read_find(&port->early_reads, port->bdev, sector,
+					       sectors << SECTOR_SHIFT);
 	/* It may have been merged with a neighbour, and so have failed for that one's sake. */
 	if (early && !hybrid_early_read_finish(early, buffer))
 		return 0;
 	while (sectors && !err) {
 		u32 part = min(sectors, piece_sectors);
 
-		err = transfer_piece(host, device, op == HYB_OP_READ ? REQ_OP_READ : REQ_OP_WRITE,
+		err = transfer_piece(port, op == HYB_OP_READ ? REQ_OP_READ : REQ_OP_WRITE,
 				     sector, buffer, part << SECTOR_SHIFT);
 		buffer += part << SECTOR_SHIFT;
 		sector += part;
@@ -130,10 +129,22 @@ static int transfer(void *host, enum hyb_device device, enum hyb_op op, u64 sect
 
 static void expect_read(void *host, enum hyb_device device, u64 sector, u32 sectors)
 {
-	struct hybrid *hybrid = host;
+	struct hybrid_port *port = host;
 
-	hybrid_early_read_start(&hybrid->early_reads, hybrid->devices[device], sector,
-				sectors << SECTOR_SHIFT);
+	hybrid_early_read_start(&port->early_reads, port->bdev, sector, sectors << SECTOR_SHIFT);
+}
+
+static u64 lock(void *host)
+	__acquires(&((struct hybrid_port *)host)->flash->lock)
+{
+	return hybrid_enter(((struct hybrid_port *)host)->flash);
+}
+
+static void unlock(void *host)
+	__releases(&((struct hybrid_port *)host)->flash->lock)
+{
+	hybrid_leave(((struct hybrid_port *)host)->flash);
+	cond_resched();
 }
 
 const struct hyb_host_ops hybrid_host_ops = {
@@ -143,4 +154,6 @@ const struct hyb_host_ops hybrid_host_ops = {
 	.transfer = transfer,
 	.expect_read = expect_read,
 	.notice = hybrid_notice,
+	.lock = lock,
+	.unlock = unlock,
 };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the core calls. Their host is the struct hybrid. */
+/* What the core calls. Their host is a struct hybrid_port. */
 #ifndef HYBRID_HOST_H
 #define HYBRID_HOST_H
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The birth and death of an instance. */
+#include <linux/dm-ioctl.h>
 #include <linux/mm.h>
 #include <linux/random.h>
 #include <linux/uuid.h>
@@ -10,22 +11,35 @@
 #include "host.h"
 #include "registry.h"
 
-/* Each lane holds up to two bios while it waits for a third; the rest keep its device busy. */
-#define RESERVED_BIOS 16
+/* Needs the flash's @setup. */
+static void destroy_core(struct hybrid_flash *flash, struct hyb *core)
+{
+	if (!core)
+		return;
+	if (!--flash->cores) {
+		spin_lock(&flash->lock);
+		flash->store = NULL;
+		spin_unlock(&flash->lock);
+	}
+	hyb_destroy(core);
+}
 
 static void free_instance(struct hybrid *hybrid)
 {
-	if (hybrid->workqueue)
-		destroy_workqueue(hybrid->workqueue);
 	cancel_work_sync(&hybrid->event);
-	if (hybrid->core)
-		hyb_destroy(hybrid->core);
-	hybrid_free_spares(&hybrid->spares);
-	bioset_exit(&hybrid->bios[HYB_DISK]);
-	bioset_exit(&hybrid->bios[HYB_FLASH]);
-	free_percpu(hybrid->ended);
+	hybrid_port_exit(&hybrid->disk);
+	hybrid_flash_put(hybrid->flash);
 	mutex_destroy(&hybrid->control);
 	kfree(hybrid);
+}
+
+static void make_label(struct hybrid *hybrid)
+{
+	char name[DM_NAME_LEN] = "", uuid[DM_UUID_LEN] = "", place[BDEVNAME_SIZE];
+
+	dm_copy_name_and_uuid(hybrid->md, name, uuid);
+	snprintf(place, sizeof(place), "%pg", hybrid->disk.bdev);
+	hyb_label_make(&hybrid->label, name, uuid, place);
 }
 
 struct hybrid *hybrid_create(struct mapped_device *md, struct block_device *disk,
@@ -35,36 +49,45 @@ struct hybrid *hybrid_create(struct mapped_device *md, struct block_device *disk
 
 	if (!hybrid)
 		return NULL;
-	spin_lock_init(&hybrid->lock);
 	mutex_init(&hybrid->control);
 	INIT_LIST_HEAD(&hybrid->link);
-	INIT_LIST_HEAD(&hybrid->early_reads);
 	kref_init(&hybrid->tables);
 	hybrid->md = md;
 	hybrid->devt = MKDEV(dm_disk(md)->major, dm_disk(md)->first_minor);
-	hybrid->devices[HYB_DISK] = disk;
-	hybrid->devices[HYB_FLASH] = flash;
 	hybrid_events_init(hybrid);
+	hybrid_throttle_init(&hybrid->throttle);
 
-	hybrid->workqueue = alloc_workqueue("dm-hybrid/%s", WQ_MEM_RECLAIM | WQ_HIGHPRI | WQ_PERCPU,
-					    0, hybrid_name(hybrid));
-	hybrid->ended = alloc_percpu(struct hybrid_queue);
-	if (!hybrid->workqueue || !hybrid->ended ||
-	    bioset_init(&hybrid->bios[HYB_DISK], RESERVED_BIOS, 0, BIOSET_NEED_BVECS) ||
-	    bioset_init(&hybrid->bios[HYB_FLASH], RESERVED_BIOS, 0, BIOSET_NEED_BVECS)) {
+	hybrid->flash = hybrid_flash_create(flash, hybrid->devt);
+	hybrid->disk.flash = hybrid->flash;
+	if (hybrid_port_init(&hybrid->disk, disk) || !hybrid->flash) {
 		free_instance(hybrid);
 		return NULL;
 	}
-	hybrid_engine_init(hybrid);
+	make_label(hybrid);
 	return hybrid;
 }
 
+/* It stays registered until its core has let go of its volume, which the next may want. */
 static void release_instance(struct kref *tables)
 {
 	struct hybrid *hybrid = container_of(tables, struct hybrid, tables);
+	struct hybrid_flash *flash = hybrid->flash;
+	struct hyb *core = hybrid->core;
+	bool went_on = false;
 
-	hybrid_unregister(hybrid);
-	hybrid_engine_exit(hybrid);
+	if (core) {
+		/* The last I/O may have been reported while its hybrid_io_ended() still runs. */
+		synchronize_rcu();
+		cancel_work_sync(&hybrid->event);
+		mutex_lock(&flash->setup);
+		spin_lock(&flash->lock);
+		went_on = hyb_disk_went_on(core);
+		hybrid->core = NULL;
+		spin_unlock(&flash->lock);
+		destroy_core(flash, core);
+		mutex_unlock(&flash->setup);
+	}
+	hybrid_unregister(hybrid, went_on);
 	free_instance(hybrid);
 }
 
@@ -84,52 +107,108 @@ static struct hyb_device_info describe(struct block_device *bdev)
 	};
 }
 
-void hybrid_load(struct hybrid *hybrid, const struct hyb_settings *settings,
-		 struct hybrid_load *load)
+static struct hyb *create_core(struct hybrid *hybrid, const struct hybrid_table *table,
+			       struct hyb_store *store)
 {
 	struct hyb_config config = {
 		.ops = &hybrid_host_ops,
-		.host = hybrid,
-		.disk = describe(hybrid->devices[HYB_DISK]),
-		.flash = describe(hybrid->devices[HYB_FLASH]),
-		.settings = *settings,
+		.host = &hybrid->disk,
+		.flash_host = &hybrid->flash->port,
+		.disk = describe(hybrid->disk.bdev),
+		.flash = describe(hybrid->flash->port.bdev),
+		.settings = table->settings,
 		.machine_bytes = (u64)totalram_pages() << PAGE_SHIFT,
+		.store = store,
+		.label = hybrid->label,
+		.force_replay = table->force_replay,
+		.lineage = hybrid->md,
 	};
-	ktime_t began;
+	struct hyb *core;
 
 	generate_random_uuid(config.new_id);
 	/* Scripts and JSON readers handle a positive signed number best. */
 	config.start_id = get_random_u64() >> 1 | 1;
-
-	began = ktime_get();
-	*load = (struct hybrid_load) {
-		.core = hyb_create(&config),
-		.report.verdict = HYB_LOG_NO_MEMORY,
-		.disk_sectors = config.disk.sectors,
-	};
-	if (load->core && !hyb_verdict_can_be_forced(hyb_load(load->core, &load->report))) {
-		hyb_destroy(load->core);
-		load->core = NULL;
-	}
-	hybrid_early_reads_drop(&hybrid->early_reads);
-	load->recovery_us = ktime_us_delta(ktime_get(), began);
+	core = hyb_create(&config);
+	hybrid->flash->cores += !!core;
+	hybrid->disk_sectors = config.disk.sectors;
+	return core;
 }
 
-void hybrid_adopt(struct hybrid *hybrid, const struct hybrid_load *load)
+static int verdict_to_errno(enum hyb_verdict verdict)
 {
-	struct hyb *former;
+	switch (verdict) {
+	case HYB_LOG_NO_MEMORY:
+		return -ENOMEM;
+	case HYB_LOG_FLASH_UNREADABLE:
+	case HYB_LOG_DISK_UNREADABLE:
+		return -EIO;
+	default:
+		return -EINVAL;
+	}
+}
+
+static void adopt(struct hybrid *hybrid, struct hyb *core)
+{
+	struct hybrid_flash *flash = hybrid->flash;
+	struct hyb *former = hybrid->core;
+
+	spin_lock(&flash->lock);
+	hybrid->core = core;
+	hybrid->left_flash = false;
+	flash->store = hyb_store_of(core);
+	spin_unlock(&flash->lock);
+	hybrid->prepared = false;
+	destroy_core(flash, former);
+}
+
+static int load(struct hybrid *hybrid, const struct hybrid_table *table, const char **refusal)
+{
+	struct hyb_report report = { .verdict = HYB_LOG_NO_MEMORY };
+	struct hybrid_flash *flash = hybrid->flash;
+	ktime_t began = ktime_get();
+	struct hyb *core;
+	bool joins;
+
+	spin_lock(&flash->lock);
+	joins = flash->store && hyb_can_join(flash->store);
+	spin_unlock(&flash->lock);
+	/* Two tables were loaded at once, and the log has turned out not to be shared. */
+	if (!joins && flash->cores > !!hybrid->core) {
+		*refusal = HYBRID_FLASH_IS_TAKEN;
+		return -EBUSY;
+	}
+
+	core = create_core(hybrid, table, joins ? flash->store : NULL);
+	if (core)
+		hyb_load(core, &report);
+	hybrid_early_reads_drop(&hybrid->disk.early_reads);
+	hybrid_early_reads_drop(&flash->port.early_reads);
+	if (!hyb_verdict_can_be_forced(report.verdict)) {
+		destroy_core(flash, core);
+		*refusal = hyb_verdict_text(report.verdict);
+		return verdict_to_errno(report.verdict);
+	}
+	adopt(hybrid, core);
+	hybrid->report = report;
+	hybrid->recovery_us = ktime_us_delta(ktime_get(), began);
+	return 0;
+}
+
+int hybrid_load(struct hybrid *hybrid, const struct hybrid_table *table, const char **refusal)
+{
+	int err;
 
 	mutex_lock(&hybrid->control);
-	spin_lock(&hybrid->lock);
-	former = hybrid->core;
-	hybrid->core = load->core;
-	hybrid->left_flash = false;
-	spin_unlock(&hybrid->lock);
-	hybrid->report = load->report;
-	hybrid->disk_sectors = load->disk_sectors;
-	hybrid->recovery_us = load->recovery_us;
-	hybrid->prepared = false;
+	mutex_lock(&hybrid->flash->setup);
+	err = load(hybrid, table, refusal);
+	mutex_unlock(&hybrid->flash->setup);
 	mutex_unlock(&hybrid->control);
-	if (former)
-		hyb_destroy(former);
+	return err;
+}
+
+void hybrid_forget_copies(struct hybrid *hybrid)
+{
+	mutex_lock(&hybrid->flash->setup);
+	hyb_forget_copies(hybrid->core);
+	mutex_unlock(&hybrid->flash->setup);
 }

@@ -14,6 +14,9 @@
 /* Not REQ_RAHEAD, with which a healthy device may fail the read. */
 #define PASSED_HINTS (REQ_SYNC | REQ_IDLE | REQ_META | REQ_PRIO | REQ_BACKGROUND | REQ_SWAP)
 
+/* Each lane holds up to two bios while it waits for a third; the rest keep its device busy. */
+#define RESERVED_BIOS 16
+
 /* The core sets its own queue depths, and these two exempt it from write-back throttling. */
 #define UNTHROTTLED (REQ_SYNC | REQ_IDLE)
 
@@ -36,22 +39,29 @@ static bool is_background_write(const struct hyb_io *io)
 	return io->background && io->op != HYB_OP_READ;
 }
 
-static enum hybrid_lane_kind lane_for(const struct hyb_io *io)
+static struct hybrid_port *port_of(const struct hyb_io *io)
 {
-	if (io->device == HYB_FLASH)
-		return is_wipe(io) ? HYBRID_LANE_FLASH_WIPES : HYBRID_LANE_FLASH;
-	if (is_wipe(io))
-		return HYBRID_LANE_DISK_WIPES;
-	return is_background_write(io) ? HYBRID_LANE_WRITEBACK : HYBRID_LANE_DISK;
+	return io->device_host;
 }
 
-static void join_lane(struct hybrid *hybrid, struct hyb_io *io)
+static struct hybrid_lane *lane_for(const struct hyb_io *io)
 {
-	struct hybrid_lane *lane = &hybrid->lanes[lane_for(io)];
+	enum hybrid_lane_kind kind = HYBRID_LANE_PLAIN;
+
+	if (is_wipe(io))
+		kind = HYBRID_LANE_WIPES;
+	else if (is_background_write(io))
+		kind = HYBRID_LANE_WRITEBACK;
+	return &port_of(io)->lanes[kind];
+}
+
+static void join_lane(struct hyb_io *io)
+{
+	struct hybrid_lane *lane = lane_for(io);
 
 	atomic_inc(&lane->waiting);
-	if (llist_add(&hybrid_io_state_of(io)->node, &lane->queue.ios))
-		queue_work(hybrid->workqueue, &lane->queue.work);
+	if (llist_add(&hybrid_io_state_of(io)->node, &lane->ios))
+		queue_work(lane->port->workqueue, &lane->work);
 }
 
 static struct bio *bio_of(struct hyb_request *request)
@@ -78,38 +88,38 @@ static u32 checksum_of(struct bio *bio)
 static void bio_ended(struct bio *bio)
 {
 	struct hyb_io *io = bio->bi_private;
-	struct hybrid_io_state *state = hybrid_io_state_of(io);
+	struct hybrid_flash *flash = port_of(io)->flash;
 	int error = blk_status_to_errno(bio->bi_status);
 	enum req_op op = bio_op(bio);
 
-	if (error && hybrid_device_is_gone(state->hybrid->devices[io->device]))
+	if (error && hybrid_device_is_gone(port_of(io)->bdev))
 		error = -ENODEV;
 	else if (error == -ENODEV || error == -EAGAIN)	/* only offline or busy, which may pass */
 		error = -EIO;
 	bio_put(bio);
 	if (io->completes && !error) {
 		if (checksum_of(bio_of(io->request)) == io->checksum)
-			hybrid_hit_ended(io);
+			hybrid_hit_ended(flash, io);
 		else
-			hybrid_io_ended(io, -EAGAIN);
+			hybrid_io_ended(flash, io, -EAGAIN);
 		return;
 	}
 	if (error && op == REQ_OP_WRITE_ZEROES) {
 		/* Many disks learn only now that they lack the command. Write pages instead. */
-		state->error = error;
-		rcu_read_lock();	/* for hybrid_engine_exit() */
-		join_lane(state->hybrid, io);
+		hybrid_io_state_of(io)->error = error;
+		rcu_read_lock();	/* the instance is freed only after a grace period */
+		join_lane(io);
 		rcu_read_unlock();
 		return;
 	}
-	hybrid_io_ended(io, op == REQ_OP_DISCARD ? 0 : error);
+	hybrid_io_ended(flash, io, op == REQ_OP_DISCARD ? 0 : error);
 }
 
-static struct bio *alloc_bio(struct hybrid *hybrid, struct hyb_io *io, unsigned int pages,
+static struct bio *alloc_bio(struct hyb_io *io, unsigned int pages,
 			     blk_opf_t opf, gfp_t gfp)
 {
-	struct bio *bio = bio_alloc_bioset(hybrid->devices[io->device], pages, opf, gfp,
-					   &hybrid->bios[io->device]);
+	struct bio *bio = bio_alloc_bioset(port_of(io)->bdev, pages, opf, gfp,
+					   &port_of(io)->bios);
 
 	/* Everyone waits for the log, so it must not be throttled as one submitter's I/O. */
 	if (bio && current->bio_list && !io->payer)
@@ -124,11 +134,11 @@ static blk_opf_t transfer_flags(const struct hyb_io *io)
 	return REQ_OP_WRITE | (io->fua ? REQ_FUA : 0);
 }
 
-static struct bio *clone_payload(struct hybrid *hybrid, struct hyb_io *io, gfp_t gfp)
+static struct bio *clone_payload(struct hyb_io *io, gfp_t gfp)
 {
 	struct bio *whole = bio_of(io->request);
-	struct bio *bio = bio_alloc_clone(hybrid->devices[io->device], whole, gfp,
-					  &hybrid->bios[io->device]);
+	struct bio *bio = bio_alloc_clone(port_of(io)->bdev, whole, gfp,
+					  &port_of(io)->bios);
 
 	if (!bio)
 		return NULL;
@@ -140,12 +150,12 @@ static struct bio *clone_payload(struct hybrid *hybrid, struct hyb_io *io, gfp_t
 	return bio;
 }
 
-static struct bio *gather_pages(struct hybrid *hybrid, struct hyb_io *io, gfp_t gfp)
+static struct bio *gather_pages(struct hyb_io *io, gfp_t gfp)
 {
 	unsigned int offset = io->page_offset, bytes = io->sectors << SECTOR_SHIFT;
 	unsigned int i, pages = DIV_ROUND_UP(offset + bytes, HYB_PAGE_BYTES);
 	blk_opf_t opf = transfer_flags(io) | (io->op == HYB_OP_WRITE ? UNTHROTTLED : 0);
-	struct bio *bio = alloc_bio(hybrid, io, pages, opf, gfp);
+	struct bio *bio = alloc_bio(io, pages, opf, gfp);
 
 	if (!bio)
 		return NULL;
@@ -174,7 +184,7 @@ static void submit_last(struct hyb_io *io, struct bio *bio)
 }
 
 /* Not blkdev_issue_zeroout(), which waits, and shares its reserve of bios with our callers. */
-static void write_zero_pages(struct hybrid *hybrid, struct hyb_io *io)
+static void write_zero_pages(struct hyb_io *io)
 {
 	sector_t sector = io->sector, end = io->sector + io->sectors;
 	struct bio *bio = NULL;
@@ -184,7 +194,7 @@ static void write_zero_pages(struct hybrid *hybrid, struct hyb_io *io)
 			bio_max_segs(DIV_ROUND_UP_SECTOR_T(end - sector, PAGE_SECTORS));
 		struct bio *previous = bio;
 
-		bio = alloc_bio(hybrid, io, pages, transfer_flags(io) | UNTHROTTLED, GFP_NOIO);
+		bio = alloc_bio(io, pages, transfer_flags(io) | UNTHROTTLED, GFP_NOIO);
 		bio->bi_iter.bi_sector = sector;
 		while (pages--) {
 			unsigned int part = min_t(sector_t, end - sector, PAGE_SECTORS);
@@ -202,27 +212,27 @@ static void write_zero_pages(struct hybrid *hybrid, struct hyb_io *io)
 }
 
 /* The block layer takes no FUA with write-zeroes. */
-static bool needs_zero_pages(struct hybrid *hybrid, struct hyb_io *io)
+static bool needs_zero_pages(struct hyb_io *io)
 {
 	return io->op == HYB_OP_ZERO && (io->fua || hybrid_io_state_of(io)->error ||
-					 !bdev_write_zeroes_sectors(hybrid->devices[io->device]));
+					 !bdev_write_zeroes_sectors(port_of(io)->bdev));
 }
 
 /* Fails only if @gfp forbids waiting. */
-static bool submit_io(struct hybrid *hybrid, struct hyb_io *io, gfp_t gfp)
+static bool submit_io(struct hyb_io *io, gfp_t gfp)
 {
 	struct bio *bio;
 
 	if (io->op == HYB_OP_FLUSH)
-		bio = alloc_bio(hybrid, io, 0, REQ_OP_WRITE | REQ_PREFLUSH | UNTHROTTLED, gfp);
+		bio = alloc_bio(io, 0, REQ_OP_WRITE | REQ_PREFLUSH | UNTHROTTLED, gfp);
 	else if (io->op == HYB_OP_DISCARD)
-		bio = alloc_bio(hybrid, io, 0, REQ_OP_DISCARD, gfp);
+		bio = alloc_bio(io, 0, REQ_OP_DISCARD, gfp);
 	else if (io->op == HYB_OP_ZERO)
-		bio = alloc_bio(hybrid, io, 0, REQ_OP_WRITE_ZEROES | REQ_NOUNMAP, gfp);
+		bio = alloc_bio(io, 0, REQ_OP_WRITE_ZEROES | REQ_NOUNMAP, gfp);
 	else if (io->request)
-		bio = clone_payload(hybrid, io, gfp);
+		bio = clone_payload(io, gfp);
 	else
-		bio = gather_pages(hybrid, io, gfp);
+		bio = gather_pages(io, gfp);
 	if (!bio)
 		return false;
 
@@ -236,9 +246,8 @@ static bool submit_io(struct hybrid *hybrid, struct hyb_io *io, gfp_t gfp)
 
 static void run_lane(struct work_struct *work)
 {
-	struct hybrid_lane *lane = container_of(work, struct hybrid_lane, queue.work);
-	struct llist_node *first = llist_reverse_order(llist_del_all(&lane->queue.ios));
-	struct hybrid *hybrid = lane->queue.hybrid;
+	struct hybrid_lane *lane = container_of(work, struct hybrid_lane, work);
+	struct llist_node *first = llist_reverse_order(llist_del_all(&lane->ios));
 	struct hybrid_io_state *state, *next;
 	struct blk_plug plug;
 	int submitted = 0;
@@ -247,14 +256,14 @@ static void run_lane(struct work_struct *work)
 	llist_for_each_entry_safe(state, next, first, node) {
 		struct hyb_io *io = hybrid_io_of(state);
 
-		if (needs_zero_pages(hybrid, io)) {
-			write_zero_pages(hybrid, io);
+		if (needs_zero_pages(io)) {
+			write_zero_pages(io);
 		} else if (must_go_singly(io)) {
 			blk_finish_plug(&plug);
-			submit_io(hybrid, io, GFP_NOIO);
+			submit_io(io, GFP_NOIO);
 			blk_start_plug(&plug);
 		} else {
-			submit_io(hybrid, io, GFP_NOIO);
+			submit_io(io, GFP_NOIO);
 		}
 		submitted++;
 	}
@@ -262,30 +271,47 @@ static void run_lane(struct work_struct *work)
 	atomic_sub(submitted, &lane->waiting);
 }
 
-/* Only past an empty lane, since cheap flash must be written in order. */
-static bool may_skip_lane(struct hybrid *hybrid, struct hyb_io *io)
+/*
+ * Only past an empty lane, since cheap flash must be written in order. And not to another
+ * instance's disk, whose full queue would hold up this submitter.
+ */
+static bool may_skip_lane(struct hyb_io *io, const struct hybrid_port *mapped)
 {
-	return !is_wipe(io) && !is_background_write(io) &&
-	       !atomic_read(&hybrid->lanes[lane_for(io)].waiting);
+	return mapped && (io->device == HYB_FLASH || port_of(io) == mapped) && !is_wipe(io) &&
+	       !is_background_write(io) && !atomic_read(&lane_for(io)->waiting);
 }
 
-void hybrid_start_io(struct hybrid *hybrid, struct hyb_io *io, bool in_map)
+void hybrid_start_io(struct hybrid_flash *flash, struct hyb_io *io,
+		     const struct hybrid_port *mapped)
 {
-	*hybrid_io_state_of(io) = (struct hybrid_io_state) { .hybrid = hybrid };
+	*hybrid_io_state_of(io) = (struct hybrid_io_state) { };
 	if (io->op == HYB_OP_WORK)
-		hybrid_io_ended(io, 0);
-	else if (!in_map || !may_skip_lane(hybrid, io) ||
-		 !submit_io(hybrid, io, GFP_NOWAIT | __GFP_NOWARN))
-		join_lane(hybrid, io);
+		hybrid_io_ended(flash, io, 0);
+	else if (!may_skip_lane(io, mapped) || !submit_io(io, GFP_NOWAIT | __GFP_NOWARN))
+		join_lane(io);
 }
 
-void hybrid_lanes_init(struct hybrid *hybrid)
+int hybrid_port_init(struct hybrid_port *port, struct block_device *bdev)
 {
 	struct hybrid_lane *lane;
 
-	for (lane = hybrid->lanes; lane < hybrid->lanes + HYBRID_LANES; lane++) {
-		lane->queue.hybrid = hybrid;
-		init_llist_head(&lane->queue.ios);
-		INIT_WORK(&lane->queue.work, run_lane);
+	port->bdev = bdev;
+	INIT_LIST_HEAD(&port->early_reads);
+	for (lane = port->lanes; lane < port->lanes + HYBRID_LANES; lane++) {
+		lane->port = port;
+		init_llist_head(&lane->ios);
+		INIT_WORK(&lane->work, run_lane);
 	}
+	port->workqueue = alloc_workqueue("dm-hybrid/%s", WQ_MEM_RECLAIM | WQ_HIGHPRI | WQ_PERCPU,
+					  0, kobject_name(bdev_kobj(bdev)));
+	if (!port->workqueue)
+		return -ENOMEM;
+	return bioset_init(&port->bios, RESERVED_BIOS, 0, BIOSET_NEED_BVECS);
+}
+
+void hybrid_port_exit(struct hybrid_port *port)
+{
+	if (port->workqueue)
+		destroy_workqueue(port->workqueue);
+	bioset_exit(&port->bios);
 }

@@ -8,7 +8,6 @@
 /* The host's part of an I/O. */
 struct hybrid_io_state {
 	struct llist_node node;
-	struct hybrid *hybrid;
 	int error;
 };
 
@@ -24,9 +23,11 @@ static inline struct hyb_io *hybrid_io_of(struct hybrid_io_state *state)
 	return container_of((u64 *)state, struct hyb_io, host[0]);
 }
 
-void hybrid_lanes_init(struct hybrid *hybrid);
-
-/* Never blocks. The I/O comes back through hybrid_io_ended(). */
-void hybrid_start_io(struct hybrid *hybrid, struct hyb_io *io, bool in_map);
+/*
+ * Never blocks. The I/O comes back through hybrid_io_ended(). Within map, @mapped is the
+ * port of that instance's disk; otherwise it is NULL.
+ */
+void hybrid_start_io(struct hybrid_flash *flash, struct hyb_io *io,
+		     const struct hybrid_port *mapped);
 
 #endif

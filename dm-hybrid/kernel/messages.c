@@ -15,12 +15,14 @@ static int refuse(struct hybrid *hybrid, int err, const char *why)
 static bool changes_the_log(enum hyb_message_kind kind)
 {
 	return kind != HYB_MESSAGE_SET && kind != HYB_MESSAGE_CANCEL_DRAIN &&
-	       kind != HYB_MESSAGE_LIST_PINS && kind != HYB_MESSAGE_LIST_BLOCKED;
+	       kind != HYB_MESSAGE_LIST_PINS && kind != HYB_MESSAGE_LIST_BLOCKED &&
+	       kind != HYB_MESSAGE_LIST_DISKS;
 }
 
-static bool changes_pins(enum hyb_message_kind kind)
+static bool needs_a_flush(enum hyb_message_kind kind)
 {
-	return kind == HYB_MESSAGE_PIN || kind == HYB_MESSAGE_UNPIN;
+	return kind == HYB_MESSAGE_PIN || kind == HYB_MESSAGE_UNPIN ||
+	       kind == HYB_MESSAGE_FORGET_DISK;
 }
 
 static int check_state(struct hybrid *hybrid, enum hyb_message_kind kind)
@@ -34,21 +36,21 @@ static int check_state(struct hybrid *hybrid, enum hyb_message_kind kind)
 		return refuse(hybrid, -EIO, "The device has failed; reload its table");
 	if (hybrid->read_only)
 		return refuse(hybrid, -EROFS, "The device is read-only");
-	if (changes_pins(kind) && !hybrid->running)
-		return refuse(hybrid, -EBUSY, "Pins cannot change while the device is suspended");
+	if (needs_a_flush(kind) && !hybrid->running)
+		return refuse(hybrid, -EBUSY, "Pins and disks cannot change while it is suspended");
 	return 0;
 }
 
 static int change_pins(struct hybrid *hybrid, const struct hyb_message *message)
 {
-	u64 now_ns = hybrid_enter(hybrid);
+	u64 now_ns = hybrid_enter(hybrid->flash);
 	int err;
 
 	if (message->kind == HYB_MESSAGE_PIN)
 		err = hyb_pin(hybrid->core, message->range, now_ns);
 	else
 		err = hyb_unpin(hybrid->core, message->range, now_ns);
-	hybrid_leave(hybrid);
+	hybrid_leave(hybrid->flash);
 
 	switch (err) {
 	case 0:
@@ -68,9 +70,9 @@ static bool next_pin(struct hybrid *hybrid, struct hyb_range *pin)
 {
 	bool found;
 
-	spin_lock(&hybrid->lock);
+	spin_lock(&hybrid->flash->lock);
 	found = hyb_next_pin(hybrid->core, pin->sector + pin->sectors, pin);
-	spin_unlock(&hybrid->lock);
+	spin_unlock(&hybrid->flash->lock);
 	return found;
 }
 
@@ -93,9 +95,9 @@ static bool next_blocked(struct hybrid *hybrid, struct hyb_range *range, enum hy
 
 	do {
 		cond_resched();
-		spin_lock(&hybrid->lock);
+		spin_lock(&hybrid->flash->lock);
 		found = hyb_next_dirty(hybrid->core, range->sector + range->sectors, range, dirt);
-		spin_unlock(&hybrid->lock);
+		spin_unlock(&hybrid->flash->lock);
 	} while (found && *dirt == HYB_DIRTY_PLAIN);
 	return found;
 }
@@ -113,6 +115,72 @@ static int list_blocked(struct hybrid *hybrid, char *result, unsigned int maxlen
 	return HAS_REPLY;
 }
 
+static bool next_disk(struct hybrid *hybrid, u32 number, struct hyb_disk_info *disk)
+{
+	bool found;
+
+	spin_lock(&hybrid->flash->lock);
+	found = hyb_next_disk(hybrid->core, number, disk);
+	spin_unlock(&hybrid->flash->lock);
+	return found;
+}
+
+/* <number> present|absent <dirty_bytes> <sectors> <start_id> <name> */
+static int list_disks(struct hybrid *hybrid, char *result, unsigned int maxlen)
+{
+	struct hyb_disk_info disk;
+	unsigned int sz = 0;
+	u32 number;
+
+	DMEMIT("%s", "");
+	for (number = 0; next_disk(hybrid, number, &disk); number = disk.number + 1)
+		DMEMIT("%u %s %llu %llu %llu %*pE\n", disk.number,
+		       disk.present ? "present" : "absent", disk.dirty_bytes, disk.sectors,
+		       disk.last_start_id, (int)strnlen(disk.label.text, HYB_NAME_BYTES),
+		       disk.label.text);
+	return HAS_REPLY;
+}
+
+static int forget_disk(struct hybrid *hybrid, const struct hyb_message *message)
+{
+	int err;
+
+	mutex_lock(&hybrid->flash->setup);
+	err = hyb_forget_disk(hybrid->core, message->disk_number, message->last_start_id);
+	mutex_unlock(&hybrid->flash->setup);
+
+	switch (err) {
+	case 0:
+		DMINFO("%s: the log has forgotten disk %u", hybrid_name(hybrid),
+		       message->disk_number);
+		return 0;
+	case -ENOENT:
+		return refuse(hybrid, err, "The log has no such disk; see list_disks");
+	case -EBUSY:
+		return refuse(hybrid, err, "A table has that disk; remove it first");
+	case -ENOTEMPTY:
+		return refuse(hybrid, err,
+			      "That disk has dirty data; to lose it, add the start id from list_disks");
+	default:
+		return refuse(hybrid, err, "The log cannot be written in this state");
+	}
+}
+
+static int configure(struct hybrid *hybrid, const struct hyb_settings *settings)
+{
+	bool shares = settings->shared && !hyb_settings(hybrid->core)->shared;
+	u64 now_ns = hybrid_enter(hybrid->flash);
+	const char *refusal = hyb_check_settings(hybrid->core, settings);
+
+	if (!refusal)
+		hyb_configure(hybrid->core, settings, now_ns);
+	hybrid_leave(hybrid->flash);
+	if (refusal)
+		return refuse(hybrid, -EINVAL, refusal);
+	/* So that the next disk's table can be loaded as soon as this returns. */
+	return shares && hybrid->running ? hybrid_flush(hybrid) : 0;
+}
+
 static int give_up_flash(struct hybrid *hybrid, char *result, unsigned int maxlen)
 {
 	u64 lost_bytes, now_ns;
@@ -121,9 +189,9 @@ static int give_up_flash(struct hybrid *hybrid, char *result, unsigned int maxle
 	/* It cannot be asked twice, so act only if any reply fits. */
 	if (snprintf(result, maxlen, "%llu", U64_MAX) + 1 >= maxlen)
 		return HAS_REPLY;
-	now_ns = hybrid_enter(hybrid);
+	now_ns = hybrid_enter(hybrid->flash);
 	err = hyb_abandon_flash(hybrid->core, &lost_bytes, now_ns);
-	hybrid_leave(hybrid);
+	hybrid_leave(hybrid->flash);
 	if (err)
 		return refuse(hybrid, err, "abandon_flash is only for the state flash-lost");
 	DMWARN("%s: gave up %llu dirty bytes with the flash", hybrid_name(hybrid), lost_bytes);
@@ -134,15 +202,13 @@ static int give_up_flash(struct hybrid *hybrid, char *result, unsigned int maxle
 /* The messages that cannot fail and have no reply. */
 static int instruct(struct hybrid *hybrid, const struct hyb_message *message)
 {
-	u64 now_ns = hybrid_enter(hybrid);
+	u64 now_ns = hybrid_enter(hybrid->flash);
 
-	if (message->kind == HYB_MESSAGE_SET)
-		hyb_configure(hybrid->core, &message->settings, now_ns);
-	else if (message->kind == HYB_MESSAGE_FORGET_DAMAGED)
+	if (message->kind == HYB_MESSAGE_FORGET_DAMAGED)
 		hyb_forget_damaged(hybrid->core, now_ns);
 	else
 		hyb_drain(hybrid->core, message->kind == HYB_MESSAGE_DRAIN, now_ns);
-	hybrid_leave(hybrid);
+	hybrid_leave(hybrid->flash);
 	return 0;
 }
 
@@ -150,6 +216,12 @@ static int carry_out(struct hybrid *hybrid, const struct hyb_message *message, c
 		     unsigned int maxlen)
 {
 	switch (message->kind) {
+	case HYB_MESSAGE_SET:
+		return configure(hybrid, &message->settings);
+	case HYB_MESSAGE_LIST_DISKS:
+		return list_disks(hybrid, result, maxlen);
+	case HYB_MESSAGE_FORGET_DISK:
+		return forget_disk(hybrid, message);
 	case HYB_MESSAGE_PIN:
 	case HYB_MESSAGE_UNPIN:
 		return change_pins(hybrid, message);
@@ -182,7 +254,7 @@ int hybrid_message(struct dm_target *ti, unsigned int argc, char **argv, char *r
 	else
 		ret = check_state(hybrid, message.kind) ?:
 		      carry_out(hybrid, &message, result, maxlen);
-	if (!ret && changes_pins(message.kind))
+	if (!ret && needs_a_flush(message.kind))
 		ret = hybrid_flush(hybrid);
 	mutex_unlock(&hybrid->control);
 	return ret;

@@ -10,32 +10,58 @@ static DEFINE_MUTEX(registry_mutex);
 static LIST_HEAD(instances);
 static bool sleeping, hibernating;
 /* A flash that was pulled looks like one that lost power, so its copies would be trusted. */
-static u8 left_logs[16][HYB_ID_BYTES];
+static u8 left_logs[HYB_MAX_DISKS][HYB_ID_BYTES];
 static unsigned int next_left_log;
+
+/* Whether they can have one log between them without two stores writing to it. */
+static bool can_coexist(const struct hybrid *new, const struct hybrid *other)
+{
+	return new->md == other->md || new->flash == other->flash ||
+	       hybrid_flash_is_finished(other->flash);
+}
 
 static const char *find_conflict(const struct hybrid *new, const struct hybrid *other)
 {
-	if (new->devices[HYB_FLASH] == other->devices[HYB_DISK])
+	if (new->flash->port.bdev == other->disk.bdev)
 		return "The flash is the disk of a hybrid device";
-	if (new->devices[HYB_DISK] == other->devices[HYB_FLASH])
+	if (new->disk.bdev == other->flash->port.bdev)
 		return "The disk is the flash of a hybrid device";
-	if (new->md == other->md)
-		return NULL;
-	if (new->devices[HYB_FLASH] == other->devices[HYB_FLASH])
-		return "The flash already serves another hybrid device";
-	if (new->devices[HYB_DISK] == other->devices[HYB_DISK])
+	if (new->flash->port.bdev == other->flash->port.bdev && !can_coexist(new, other))
+		return HYBRID_FLASH_IS_TAKEN;
+	if (new->disk.bdev == other->disk.bdev && new->md != other->md)
 		return "The disk already serves another hybrid device";
 	return NULL;
 }
 
-const char *hybrid_register(struct hybrid *hybrid)
+/* Returns the flash that it no longer needs, or NULL. */
+static struct hybrid_flash *share_flash(struct hybrid *hybrid)
 {
+	struct hybrid_flash *own = hybrid->flash;
+	struct hybrid *other;
+
+	list_for_each_entry(other, &instances, link) {
+		if (other->flash->port.bdev != own->port.bdev ||
+		    !hybrid_flash_is_open(other->flash))
+			continue;
+		kref_get(&other->flash->instances);
+		hybrid->flash = other->flash;
+		hybrid->disk.flash = other->flash;
+		return own;
+	}
+	return NULL;
+}
+
+const char *hybrid_register(struct hybrid *hybrid, bool shared)
+{
+	struct hybrid_flash *spare = NULL;
 	const char *refusal = NULL;
 	struct hybrid *other;
 
 	mutex_lock(&registry_mutex);
 	if (hibernating)
 		refusal = "The system is about to hibernate";
+	if (shared)
+		spare = share_flash(hybrid);
 	list_for_each_entry(other, &instances, link)
 		refusal = refusal ?: find_conflict(hybrid, other);
 	if (!refusal) {
@@ -43,20 +69,25 @@ const char *hybrid_register(struct hybrid *hybrid)
 		list_add(&hybrid->link, &instances);
 	}
 	mutex_unlock(&registry_mutex);
+	hybrid_flash_put(spare);
 	return refusal;
 }
 
-const char *hybrid_claim_log(struct hybrid *hybrid, const u8 id[HYB_ID_BYTES])
+const char *hybrid_claim_log(struct hybrid *hybrid)
 {
+	const u8 *id = hybrid->report.id;
 	const char *refusal = NULL;
 	struct hybrid *other;
 
 	mutex_lock(&registry_mutex);
 	list_for_each_entry(other, &instances, link)
-		if (other->md != hybrid->md && !memcmp(other->log_id, id, HYB_ID_BYTES))
+		if (!memcmp(other->log_id, id, HYB_ID_BYTES) && !can_coexist(hybrid, other))
 			refusal = "Another hybrid device has this log: this is a copy or an alias";
-	if (!refusal)
+	if (!refusal) {
 		memcpy(hybrid->log_id, id, HYB_ID_BYTES);
+		memcpy(hybrid->volume_id, id, HYB_ID_BYTES);
+		hybrid->volume_id[0] ^= hybrid->report.disk_number;
+	}
 	mutex_unlock(&registry_mutex);
 	return refusal;
 }
@@ -71,28 +102,27 @@ static u8 *find_left_log(const u8 id[HYB_ID_BYTES])
 	return NULL;
 }
 
-void hybrid_unregister(struct hybrid *hybrid)
+void hybrid_unregister(struct hybrid *hybrid, bool went_on)
 {
-	bool went_on = hybrid->core && hyb_disk_went_on(hybrid->core);
 	u8 *left;
 
 	mutex_lock(&registry_mutex);
 	list_del(&hybrid->link);
-	left = find_left_log(hybrid->log_id);
+	left = find_left_log(hybrid->volume_id);
 	if (went_on && !left)
-		memcpy(left_logs[next_left_log++ % ARRAY_SIZE(left_logs)], hybrid->log_id,
+		memcpy(left_logs[next_left_log++ % ARRAY_SIZE(left_logs)], hybrid->volume_id,
 		       HYB_ID_BYTES);
 	else if (!went_on && hybrid->prepared && left)
 		memset(left, 0, HYB_ID_BYTES);
 	mutex_unlock(&registry_mutex);
 }
 
-bool hybrid_log_was_left(const u8 id[HYB_ID_BYTES])
+bool hybrid_log_was_left(const u8 volume_id[HYB_ID_BYTES])
 {
 	bool left;
 
 	mutex_lock(&registry_mutex);
-	left = find_left_log(id);
+	left = find_left_log(volume_id);
 	mutex_unlock(&registry_mutex);
 	return left;
 }

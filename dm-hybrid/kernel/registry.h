@@ -12,13 +12,17 @@
 int hybrid_registry_init(void);
 void hybrid_registry_exit(void);
 
-/* Claims the instance's devices. */
-const char *hybrid_register(struct hybrid *hybrid);
+#define HYBRID_FLASH_IS_TAKEN \
+	"The flash already serves another hybrid device; to share it, each table needs shared yes"
+
+/* Claims the instance's devices. If @shared, it may trade its flash for that of the others. */
+const char *hybrid_register(struct hybrid *hybrid, bool shared);
 /* Claims its log, which catches one flash under two names. */
-const char *hybrid_claim_log(struct hybrid *hybrid, const u8 id[HYB_ID_BYTES]);
-void hybrid_unregister(struct hybrid *hybrid);
-/* Whether the last instance with this log went on without it, since the module was loaded. */
-bool hybrid_log_was_left(const u8 id[HYB_ID_BYTES]);
+const char *hybrid_claim_log(struct hybrid *hybrid);
+/* @went_on is what hyb_disk_went_on() said last. */
+void hybrid_unregister(struct hybrid *hybrid, bool went_on);
+/* Whether the last instance of this volume went on without it, since the module was loaded. */
+bool hybrid_log_was_left(const u8 volume_id[HYB_ID_BYTES]);
 /* Sums what @visit returns for each instance. For reclaim: if the list is busy, it gives 0. */
 unsigned long hybrid_try_each(unsigned long (*visit)(struct hybrid *hybrid));
 

@@ -40,28 +40,30 @@ static void examine(struct hybrid *live, struct dm_target *ti, struct hybrid_pre
 		found->has_other_flash = false;
 		found->shareable = false;
 	} else if (live->owner) {
-		struct block_device *live_flash = live->devices[HYB_FLASH];
+		struct block_device *live_flash = live->flash->port.bdev;
 		bool works;
 
 		hybrid_read_figures(live, &figures);
 		works = !has_given_up(figures.state);
 		found->exists = true;
-		found->shareable = works && live_flash == flash &&
-				   live->devices[HYB_DISK] == disk &&
+		/* A shared flash that can come back by itself is not loaded anew. */
+		found->shareable = (works || hybrid_flash_is_open(live->flash)) &&
+				   live_flash == flash &&
+				   live->disk.bdev == disk &&
 				   live->disk_sectors <= bdev_nr_sectors(disk) &&
 				   !is_forced_only_to_read(live, ti);
 		found->has_other_flash = works && live_flash != flash &&
 					 disk_live(live_flash->bd_disk);
 		found->left_flash = READ_ONCE(live->left_flash);
 		found->dirty = figures.stats.dirty_bytes;
-		memcpy(found->log_id, figures.log_id, HYB_ID_BYTES);
+		memcpy(found->volume_id, live->volume_id, HYB_ID_BYTES);
 	}
 	mutex_unlock(&live->control);
 }
 
 static bool has_same_log(const struct hybrid_predecessor *live, const struct hybrid *hybrid)
 {
-	return live->exists && !memcmp(live->log_id, hybrid->log_id, HYB_ID_BYTES);
+	return live->exists && !memcmp(live->volume_id, hybrid->volume_id, HYB_ID_BYTES);
 }
 
 /* Why the log may start only if it is forced, or NULL. */
@@ -96,38 +98,24 @@ static const char *vet(const struct hybrid_table *table, const struct hybrid_pre
 		DMERR("%s: force_replay %llu names another log, or another state of it",
 		      hybrid_name(hybrid), table->force_replay);
 	DMERR("%s: %pg holds %llu dirty bytes; to start it as it is, add force_replay %llu",
-	      hybrid_name(hybrid), hybrid->devices[HYB_FLASH], hybrid->report.dirty_bytes,
+	      hybrid_name(hybrid), hybrid->flash->port.bdev, hybrid->report.dirty_bytes,
 	      hybrid->report.last_start_id);
 	return doubt;
 }
 
-static int verdict_to_errno(enum hyb_verdict verdict)
-{
-	switch (verdict) {
-	case HYB_LOG_NO_MEMORY:
-		return -ENOMEM;
-	case HYB_LOG_FLASH_UNREADABLE:
-	case HYB_LOG_DISK_UNREADABLE:
-		return -EIO;
-	default:
-		return -EINVAL;
-	}
-}
-
 static int load_log(struct hybrid_table *table, const char **refusal)
 {
-	struct hybrid_load load;
+	struct hybrid *hybrid = table->hybrid;
+	int err = hybrid_load(hybrid, table, refusal);
 
-	hybrid_load(table->hybrid, &table->settings, &load);
-	if (!load.core) {
-		*refusal = hyb_verdict_text(load.report.verdict);
-		return verdict_to_errno(load.report.verdict);
-	}
-	hybrid_adopt(table->hybrid, &load);
-	if (hybrid_log_was_left(hyb_id(load.core)))
-		hyb_forget_copies(load.core);
-	*refusal = hybrid_claim_log(table->hybrid, hyb_id(load.core));
-	return *refusal ? -EBUSY : 0;
+	if (err)
+		return err;
+	*refusal = hybrid_claim_log(hybrid);
+	if (*refusal)
+		return -EBUSY;
+	if (hybrid_log_was_left(hybrid->volume_id))
+		hybrid_forget_copies(hybrid);
+	return 0;
 }
 
 static int load_afresh(struct dm_target *ti, const struct hybrid_predecessor *live,
@@ -142,7 +130,7 @@ static int load_afresh(struct dm_target *ti, const struct hybrid_predecessor *li
 		*refusal = "Cannot allocate the instance";
 		return -ENOMEM;
 	}
-	*refusal = hybrid_register(table->hybrid);
+	*refusal = hybrid_register(table->hybrid, table->settings.shared);
 	if (*refusal)
 		return -EBUSY;
 	err = load_log(table, refusal);
@@ -182,7 +170,12 @@ int hybrid_attach(struct dm_target *ti)
 	examine(live, ti, &predecessor);
 	if (predecessor.shareable) {
 		table->hybrid = live;
-		return 0;
+		spin_lock(&live->flash->lock);
+		refusal = hyb_check_settings(live->core, &table->settings);
+		spin_unlock(&live->flash->lock);
+		if (refusal)
+			ti->error = (char *)refusal;
+		return refusal ? -EINVAL : 0;
 	}
 	hybrid_put(live);
 	err = load_afresh(ti, &predecessor, &refusal);
@@ -220,9 +213,9 @@ static void drain_leftovers(struct hybrid *hybrid)
 	mutex_lock(&hybrid->control);
 	if (hybrid->owner && !hybrid->refused && !hybrid->read_only) {
 		hybrid_start(hybrid, false);
-		now_ns = hybrid_enter(hybrid);
+		now_ns = hybrid_enter(hybrid->flash);
 		hyb_drain(hybrid->core, true, now_ns);
-		hybrid_leave(hybrid);
+		hybrid_leave(hybrid->flash);
 		wait_while_draining(hybrid);
 		hybrid_stop(hybrid);
 	}
@@ -248,7 +241,7 @@ static const char *succeed(struct dm_target *ti, struct hybrid *live)
 		return refusal;
 	/* Here, and not only in hyb_prepare(), since a read-only start leaves that out. */
 	if (hybrid->disk_was_used)
-		hyb_forget_copies(hybrid->core);
+		hybrid_forget_copies(hybrid);
 	return vet(table, &predecessor);
 }
 
@@ -277,13 +270,16 @@ static void become_owner(struct dm_target *ti, bool refused)
 	mutex_lock(&hybrid->control);
 	WRITE_ONCE(hybrid->owner, ti);
 	hybrid->refused |= refused;
-	now_ns = hybrid_enter(hybrid);
-	hyb_configure(hybrid->core, &table->settings, now_ns);
+	now_ns = hybrid_enter(hybrid->flash);
+	/* A message may have shared the log since the table was loaded. */
+	table->settings.shared |= hyb_settings(hybrid->core)->shared;
+	if (!hyb_check_settings(hybrid->core, &table->settings))
+		hyb_configure(hybrid->core, &table->settings, now_ns);
 	if (disk_sectors > hybrid->disk_sectors) {
 		hybrid->disk_sectors = disk_sectors;
 		hyb_grow(hybrid->core, disk_sectors, now_ns);
 	}
-	hybrid_leave(hybrid);
+	hybrid_leave(hybrid->flash);
 	mutex_unlock(&hybrid->control);
 }
 
@@ -295,7 +291,7 @@ static void announce(struct hybrid *hybrid, const char *refusal)
 		return;
 	}
 	DMINFO("%s: disk %pg, flash %pg, log %pUb (%s), %llu dirty bytes", hybrid_name(hybrid),
-	       hybrid->devices[HYB_DISK], hybrid->devices[HYB_FLASH], hybrid->log_id,
+	       hybrid->disk.bdev, hybrid->flash->port.bdev, hybrid->log_id,
 	       hyb_verdict_name(hybrid->report.verdict), hybrid->report.dirty_bytes);
 }
 

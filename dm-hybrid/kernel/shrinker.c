@@ -18,10 +18,10 @@ static unsigned long spare_pages(struct hybrid *hybrid)
 	struct hyb_stats stats = { };
 	unsigned long pages;
 
-	spin_lock(&hybrid->lock);
+	spin_lock(&hybrid->flash->lock);
 	if (hybrid->running)
 		hyb_read_stats(hybrid->core, &stats);
-	spin_unlock(&hybrid->lock);
+	spin_unlock(&hybrid->flash->lock);
 	pages = stats.index_bytes >> PAGE_SHIFT;
 	return stats.cached_bytes > stats.dirty_bytes && pages > totalram_pages() / TRIFLE_SHARE ?
 	       pages : 0;

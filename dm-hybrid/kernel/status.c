@@ -10,16 +10,16 @@ void hybrid_read_figures(struct hybrid *hybrid, struct hybrid_figures *figures)
 {
 	lockdep_assert_held(&hybrid->control);
 	/* So that a read that has returned is counted. */
-	flush_delayed_work(&hybrid->hits_work);
-	spin_lock(&hybrid->lock);
+	flush_delayed_work(&hybrid->flash->hits_work);
+	spin_lock(&hybrid->flash->lock);
 	figures->state = hybrid->refused ? HYB_STATE_FAILED : hyb_state(hybrid->core);
 	/* The core learns of a removed disk only from its next I/O. */
-	if (figures->state == HYB_STATE_OK && hybrid_device_is_gone(hybrid->devices[HYB_DISK]))
+	if (figures->state == HYB_STATE_OK && hybrid_device_is_gone(hybrid->disk.bdev))
 		figures->state = HYB_STATE_DISK_ERRORS;
 	hyb_read_stats(hybrid->core, &figures->stats);
 	memcpy(figures->log_id, hyb_id(hybrid->core), HYB_ID_BYTES);
 	figures->start_id = hyb_start_id(hybrid->core);
-	spin_unlock(&hybrid->lock);
+	spin_unlock(&hybrid->flash->lock);
 	figures->recovery_us = hybrid->recovery_us;
 }
 
@@ -46,9 +46,9 @@ static struct hyb_settings settings_of(struct dm_target *ti)
 	struct hybrid *hybrid = table->hybrid;
 	struct hyb_settings settings;
 
-	spin_lock(&hybrid->lock);
+	spin_lock(&hybrid->flash->lock);
 	settings = hybrid->owner == ti ? *hyb_settings(hybrid->core) : table->settings;
-	spin_unlock(&hybrid->lock);
+	spin_unlock(&hybrid->flash->lock);
 	return settings;
 }
 

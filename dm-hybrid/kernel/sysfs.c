@@ -49,9 +49,9 @@ static ssize_t show_tunable(struct hybrid *hybrid, unsigned int index, char *tex
 {
 	char value[HYB_VALUE_BYTES];
 
-	spin_lock(&hybrid->lock);
+	spin_lock(&hybrid->flash->lock);
 	hyb_tunable_format(&hyb_tunables[index], hyb_settings(hybrid->core), value);
-	spin_unlock(&hybrid->lock);
+	spin_unlock(&hybrid->flash->lock);
 	return sysfs_emit(text, "%s\n", value);
 }
 
@@ -86,10 +86,10 @@ static ssize_t show_histogram(struct hybrid *hybrid, unsigned int index, char *t
 	unsigned int i;
 	int used;
 
-	spin_lock(&hybrid->lock);
+	spin_lock(&hybrid->flash->lock);
 	memcpy(&histogram, (const char *)hyb_latencies(hybrid->core) + histograms[index].offset,
 	       sizeof(histogram));
-	spin_unlock(&hybrid->lock);
+	spin_unlock(&hybrid->flash->lock);
 
 	used = sysfs_emit(text, "%llu", histogram.total_ns);
 	for (i = 0; i < HYB_LATENCY_BUCKETS; i++)
@@ -129,13 +129,13 @@ static ssize_t store_tunable(struct device *device, struct device_attribute *att
 	const char *refusal;
 	u64 now_ns;
 
-	now_ns = hybrid_enter(hybrid);
+	now_ns = hybrid_enter(hybrid->flash);
 	settings = *hyb_settings(hybrid->core);
 	refusal = hyb_tunable_parse(tunable, text, &settings) ? tunable->refusal :
-								hyb_settings_check(&settings);
+		  hyb_check_settings(hybrid->core, &settings);
 	if (!refusal)
 		hyb_configure(hybrid->core, &settings, now_ns);
-	hybrid_leave(hybrid);
+	hybrid_leave(hybrid->flash);
 	if (refusal)
 		DMERR("%s: %s", hybrid_name(hybrid), refusal);
 	unlock_instance(file->sysfs);

@@ -25,7 +25,7 @@ struct hyb_costs {
 struct hyb_view {
 	u64 now_ns;
 	const struct hyb_settings *settings;
-	const struct hyb_stats *stats;	/* the counters only */
+	const struct hyb_stats *stats;	/* the counters only, and none of the flash's */
 	struct hyb_costs costs;
 
 	u64 disk_sectors;
@@ -41,6 +41,7 @@ struct hyb_view {
 	u32 segment_sectors;	/* the log is freed, and spared, in these */
 	u64 used_sectors;	/* from the oldest dirty data to the head */
 	u64 dirty_sectors;	/* not yet written back */
+	u64 appended_sectors;	/* ever, for any disk */
 	u64 backlog_sectors;	/* appended, and not yet on the flash */
 	bool forced;		/* the core is writing back, whatever the plan */
 

@@ -23,7 +23,7 @@ struct options {
 /* A cut of a large trial costs as much as fifty of the others. */
 static const enum profile_number rota[] = {
 	PROFILE_PLAIN, PROFILE_DISK, PROFILE_PLAIN, PROFILE_PULLED_FLASH, PROFILE_PLAIN,
-	PROFILE_MEMORY, PROFILE_PASSING, PROFILE_ROT,
+	PROFILE_MEMORY, PROFILE_PASSING, PROFILE_ROT, PROFILE_SHARED, PROFILE_SHARED_FAULTS,
 };
 
 void fail_test(void)
@@ -139,6 +139,10 @@ int main(int argc, char **argv)
 	       coverage.recovery_cuts);
 	printf("# %llu starts were warm, %llu with copies that loaded in the background\n",
 	       coverage.warm_cuts, coverage.late_warm_cuts);
+	printf("# on shared flash: %llu joins, %llu leaves, %llu dirty returns after a lap, ",
+	       coverage.joins, coverage.leaves, coverage.absent_laps);
+	printf("%llu disks forgotten, %llu abandoned, %llu mix-ups refused\n", coverage.forgotten,
+	       coverage.abandoned, coverage.mix_ups_refused);
 	printf("# seeds %llu to %llu: %llu requests, %llu turns of the ring, %llu passing faults\n",
 	       options.seed, seed - 1, coverage.requests, coverage.ring_turns,
 	       coverage.passing_faults);

@@ -11,8 +11,8 @@ $(BUILD)/explorer: $(call objects,tests/core/explorer.c $(CORE_RIG))
 $(BUILD)/explorer-san: $(call san_objects,tests/core/explorer.c $(CORE_RIG))
 	$(CC) $(SANITIZE) $(LDFLAGS) -o $@ $^ $(BASE_LIBS)
 
-CORE_TESTS := tests/core/main.c tests/core/scene.c $(wildcard tests/core/test_*.c \
-	tests/core/*/test_*.c)
+CORE_TESTS := tests/core/main.c tests/core/scene.c tests/core/shelf.c \
+	$(wildcard tests/core/test_*.c tests/core/*/test_*.c)
 
 $(BUILD)/test-core: $(call san_objects,$(CORE_TESTS) $(CORE_RIG))
 	$(CC) $(SANITIZE) $(LDFLAGS) -o $@ $^ -lcmocka $(BASE_LIBS)

@@ -52,6 +52,19 @@ static void with_rotting_flash(void **state)
 	assert_true(run(PROFILE_ROT, 30).states & BIT(HYB_STATE_DAMAGED));
 }
 
+static void with_several_disks(void **state)
+{
+	struct coverage coverage = run(PROFILE_SHARED, 24);
+
+	assert_true(coverage.joins && coverage.leaves && coverage.forgotten);
+	assert_int_equal(coverage.failed_requests, 0);
+}
+
+static void with_several_disks_and_faults(void **state)
+{
+	assert_true(run(PROFILE_SHARED_FAULTS, 16).passing_faults);
+}
+
 static void with_a_large_log(void **state)
 {
 	assert_true(run(PROFILE_LARGE, 4).ring_turns);
@@ -64,4 +77,6 @@ SUITE(model,
 	cmocka_unit_test(with_the_flash_pulled),
 	cmocka_unit_test(with_faults_that_pass),
 	cmocka_unit_test(with_rotting_flash),
+	cmocka_unit_test(with_several_disks),
+	cmocka_unit_test(with_several_disks_and_faults),
 	cmocka_unit_test(with_a_large_log));

@@ -22,7 +22,7 @@ static struct hyb_plan plan_at(unsigned int percent)
 
 static void append(unsigned int percent)
 {
-	stats.flash_written_bytes += LOG_SECTORS * percent / 100 * HYB_SECTOR_BYTES;
+	view.appended_sectors += LOG_SECTORS * percent / 100;
 }
 
 static void through_logs_nothing_and_cleans_up(void **state)

@@ -138,6 +138,8 @@ static void the_longest_table_loads_again(void **state)
 	for (unsigned int i = 0; i < HYB_TUNABLE_COUNT; i++)
 		*(u32 *)((char *)&settings + hyb_tunables[i].offset) =
 			longest_value(&hyb_tunables[i]);
+	/* It excludes two other values, which together are longer. */
+	settings.shared = false;
 	hyb_table_format_options(&settings, options);
 	snprintf(line, sizeof(line), "d f%s", options);
 	assert_null(parse_table(&table, line));
@@ -180,6 +182,8 @@ static void each_command_is_known(void **state)
 		{ "list_blocked", HYB_MESSAGE_LIST_BLOCKED },
 		{ "abandon_flash", HYB_MESSAGE_ABANDON_FLASH },
 		{ "forget_damaged", HYB_MESSAGE_FORGET_DAMAGED },
+		{ "list_disks", HYB_MESSAGE_LIST_DISKS },
+		{ "forget_disk 63 7", HYB_MESSAGE_FORGET_DISK },
 	};
 	struct hyb_message message;
 
@@ -205,6 +209,10 @@ static void each_bad_message_has_its_text(void **state)
 		{ "pin 0x10 8", "takes <sector> <sectors>" },
 		{ "unpin 0 -8", "takes <sector> <sectors>" },
 		{ "pin 8 0", "range is empty" },
+		{ "forget_disk", "takes <number>" },
+		{ "forget_disk 64", "takes <number>" },
+		{ "forget_disk 1 x", "takes <number>" },
+		{ "shared yes keep_clean yes", "shared yes needs" },
 		{ "pin 8 18446744073709551608", "past the largest" },
 	};
 	struct hyb_message message;

@@ -41,7 +41,7 @@ static void end_io(struct block_io *io)
 	struct host_io *carried = container_of(io, struct host_io, io);
 	struct sim_host *host = carried->host;
 
-	hyb_io_done(host->core, carried->from_core, 0, host->loop->now_ns);
+	hyb_io_done(hyb_store_of(host->core), carried->from_core, 0, host->loop->now_ns);
 	pool_give(&host->ios, carried);
 	host_serve(host);
 }
@@ -71,7 +71,7 @@ static void start_io(struct sim_host *host, struct hyb_io *from_core)
 	else if (from_core->op != HYB_OP_WORK && from_core->device == HYB_FLASH)
 		summaries_carry(&host->summaries, from_core);
 	if (from_core->op == HYB_OP_WORK) {
-		hyb_io_done(host->core, from_core, 0, host->loop->now_ns);
+		hyb_io_done(hyb_store_of(host->core), from_core, 0, host->loop->now_ns);
 		return;
 	}
 	carried = pool_take(&host->ios);
@@ -115,7 +115,7 @@ void host_serve(struct sim_host *host)
 		LIST_HEAD(ios);
 		LIST_HEAD(requests);
 
-		host->tick_ns = hyb_poll(host->core, &ios, &requests);
+		host->tick_ns = hyb_poll(hyb_store_of(host->core), &ios, &requests);
 		again = !list_empty(&requests);
 		list_for_each_entry_safe(io, next_io, &ios, link) {
 			again |= io->op == HYB_OP_WORK;
@@ -133,7 +133,7 @@ static void tick(struct sim_event *event)
 {
 	struct sim_host *host = container_of(event, struct sim_host, tick);
 
-	hyb_tick(host->core, host->loop->now_ns);
+	hyb_tick(hyb_store_of(host->core), host->loop->now_ns);
 	host_serve(host);
 }
 
@@ -258,9 +258,14 @@ struct sim_host *host_start(struct sim_loop *loop, struct disk_set *disks, struc
 	struct sim_host *host = must_alloc(1, sizeof(*host));
 	/* The identities follow from the clock, so that runs repeat. */
 	struct hyb_config config = {
-		&host_ops, host, describe(disks->model, disks->sectors),
-		describe(flash->device->model, flash->device->model->timing.sectors), *settings,
-		*sizes, { 1 }, loop->now_ns + 1
+		.ops = &host_ops,
+		.host = host,
+		.disk = describe(disks->model, disks->sectors),
+		.flash = describe(flash->device->model, flash->device->model->timing.sectors),
+		.settings = *settings,
+		.sizes = *sizes,
+		.new_id = { 1 },
+		.start_id = loop->now_ns + 1,
 	};
 
 	*host = (struct sim_host){

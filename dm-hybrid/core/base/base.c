@@ -8,10 +8,12 @@
 void hyb_base_init(struct hyb_base *base, const struct hyb_config *config)
 {
 	base->config = *config;
+	base->config.host = config->flash_host ?: config->host;
 	base->sizes = config->sizes;
 	memset(base->due_ns, 0xff, sizeof(base->due_ns));
 	base->deadline_ns = HYB_NEVER;
 	INIT_LIST_HEAD(&base->ready);
+	INIT_LIST_HEAD(&base->done);
 }
 
 void hyb_run_timers(struct hyb_base *base)
@@ -35,11 +37,11 @@ void hyb_back_off(const struct hyb_base *base, struct hyb_backoff *backoff)
 	backoff->due_ns = base->now_ns + backoff->delay_ns;
 }
 
-void hyb_notify(const struct hyb_base *base, enum hyb_notice_kind kind, u64 sector, u32 sectors,
-		u32 value, int error)
+void hyb_notify(const struct hyb_config *config, enum hyb_notice_kind kind, u64 sector,
+		u32 sectors, u32 value, int error)
 {
 	struct hyb_notice notice = { kind, sector, sectors, value, error };
 
-	if (base->config.ops->notice)
-		base->config.ops->notice(base->config.host, &notice);
+	if (config->host && config->ops->notice)
+		config->ops->notice(config->host, &notice);
 }

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * What every floor shares: the host, the time, the counters, and the means to wait.
+ * What every floor shares: the host, the time, and the means to wait.
  *
  * The core never blocks. Work that cannot go on belongs to a task, which joins the
  * wait queue of whatever it lacks and returns. Whoever frees that thing wakes the
  * queue, and control/loop.c runs the task again. A wake-up is only a hint: the task
- * tests its condition anew.
+ * tests its condition anew. A task runs for every volume of the store in turn.
  *
  * A function named hyb_await_*() returns whether its condition holds, and otherwise
  * leaves the running task waiting for it. So does any that returns -EAGAIN, -ENOSPC
@@ -46,7 +46,9 @@ struct hyb_waitq {
 };
 
 struct hyb_base {
+	/* The flash's: its host is the flash_host, and its settings are those of the log. */
 	struct hyb_config config;
+	struct hyb_config no_disk;	/* stands for a disk that is absent */
 	struct hyb_sizes sizes;		/* those of @config, with the defaults filled in */
 
 	u64 now_ns;
@@ -58,8 +60,7 @@ struct hyb_base {
 
 	struct list_head ready;		/* I/Os that the host has yet to take */
 	u32 ios;			/* not yet done, those included */
-
-	struct hyb_stats stats;
+	struct list_head done;		/* requests, likewise */
 };
 
 void hyb_base_init(struct hyb_base *base, const struct hyb_config *config);
@@ -121,8 +122,9 @@ static inline void hyb_set_time(struct hyb_base *base, u64 now_ns)
 /* Doubles the delay, and sets the time of the next try. */
 void hyb_back_off(const struct hyb_base *base, struct hyb_backoff *backoff);
 
-void hyb_notify(const struct hyb_base *base, enum hyb_notice_kind kind, u64 sector, u32 sectors,
-		u32 value, int error);
+/* Tells the host of @config, if it has one. */
+void hyb_notify(const struct hyb_config *config, enum hyb_notice_kind kind, u64 sector,
+		u32 sectors, u32 value, int error);
 
 static inline u64 hyb_bytes(u64 sectors)
 {

@@ -55,6 +55,7 @@ void hyb_submit_io(struct hyb_queue *queue, struct hyb_io *io, void *owner,
 		   void (*done)(struct hyb_io *io, int error))
 {
 	io->device = queue->device;
+	io->device_host = queue->host;
 	io->queue = queue;
 	io->owner = owner;
 	io->done = done;
@@ -114,10 +115,8 @@ void hyb_complete_io(struct hyb_base *base, struct hyb_io *io, int error)
 	if (io->op != HYB_OP_WORK) {
 		count_in_flight(io->queue, io, -1);
 		hyb_wake(base, &io->queue->done_wq);
-		if (error && io->device == HYB_DISK)
-			base->stats.disk_errors++;
-		else if (error)
-			base->stats.flash_errors += !io->completes || error != -EAGAIN;
+		if (error)
+			io->queue->errors += !io->completes || error != -EAGAIN;
 		else if (io->device == HYB_DISK)
 			measure_disk(io->queue, io);
 		else

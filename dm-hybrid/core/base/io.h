@@ -12,6 +12,8 @@
 struct hyb_queue {
 	struct hyb_base *base;
 	enum hyb_device device;
+	void *host;
+	u64 errors;
 	u32 in_flight;
 	u64 active_ns;		/* when an I/O last began or ended */
 	u64 answer_due_ns;	/* with I/O in flight, silence past this is a stall */
@@ -56,17 +58,17 @@ static inline void hyb_submit_work(struct hyb_base *base, struct hyb_io *io, voi
 }
 
 /* Before the start only: one blocking command. */
-static inline int hyb_transfer(const struct hyb_base *base, enum hyb_device device, enum hyb_op op,
-			       u64 sector, u32 sectors, void *buffer)
+static inline int hyb_transfer(const struct hyb_config *config, enum hyb_device device,
+			       enum hyb_op op, u64 sector, u32 sectors, void *buffer)
 {
-	return base->config.ops->transfer(base->config.host, device, op, sector, sectors, buffer);
+	return config->ops->transfer(config->host, device, op, sector, sectors, buffer);
 }
 
-static inline void hyb_expect_read(const struct hyb_base *base, enum hyb_device device, u64 sector,
-				   u32 sectors)
+static inline void hyb_expect_read(const struct hyb_config *config, enum hyb_device device,
+				   u64 sector, u32 sectors)
 {
-	if (base->config.ops->expect_read)
-		base->config.ops->expect_read(base->config.host, device, sector, sectors);
+	if (config->ops->expect_read)
+		config->ops->expect_read(config->host, device, sector, sectors);
 }
 
 #endif

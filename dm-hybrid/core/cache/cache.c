@@ -10,30 +10,32 @@
 #define TAG_SHARE		16
 #define MIN_TAGS		64U
 
-struct hyb_cache *hyb_cache_create(struct hyb_volume *vol)
+struct hyb_reads *hyb_reads_create(const struct hyb_log *log)
+{
+	u64 tags = min(log->geometry.ring_sectors / SECTORS_PER_TAG,
+		       (u64)hyb_index_cap(log) * (HYB_NODE_BYTES / TAG_SHARE / sizeof(u16)));
+	u32 bits = ilog2(max_t(u64, tags, MIN_TAGS));
+	struct hyb_reads *reads = env_alloc(1, sizeof(*reads) + (sizeof(u16) << bits));
+
+	if (reads)
+		reads->bits = bits;
+	return reads;
+}
+
+struct hyb_cache *hyb_cache_create(struct hyb_volume *vol, struct hyb_reads *reads)
 {
 	struct hyb_cache *cache = env_alloc(1, sizeof(*cache));
 
 	if (!cache)
 		return NULL;
 	cache->vol = vol;
+	cache->reads = reads;
 	cache->keep.reader.log = vol->log;
+	cache->keep_credit = vol->log->geometry.ring_sectors;
 	cache->warm.reader.log = vol->log;
+	cache->warm.reader.segment = hyb_segment_start(vol->log, vol->member.trust.from);
 	cache->tidy_sector = HYB_NEVER;
 	return cache;
-}
-
-int hyb_cache_set_up(struct hyb_cache *cache)
-{
-	const struct hyb_volume *vol = cache->vol;
-	u64 tags = min(vol->log->geometry.ring_sectors / SECTORS_PER_TAG,
-		       (u64)vol->map.index.max_nodes * (HYB_NODE_BYTES / TAG_SHARE / sizeof(u16)));
-
-	cache->read_bits = ilog2(max_t(u64, tags, MIN_TAGS));
-	cache->reads = env_alloc(BIT(cache->read_bits), sizeof(*cache->reads));
-	cache->warm.reader.segment = hyb_segment_start(vol->log, vol->log->trust.from);
-	cache->keep_credit = vol->log->geometry.ring_sectors;
-	return cache->reads ? 0 : -ENOMEM;
 }
 
 void hyb_cache_destroy(struct hyb_cache *cache)
@@ -42,7 +44,6 @@ void hyb_cache_destroy(struct hyb_cache *cache)
 		return;
 	hyb_summary_exit(&cache->keep.reader);
 	hyb_summary_exit(&cache->warm.reader);
-	env_free(cache->reads);
 	env_free(cache);
 }
 
@@ -60,7 +61,7 @@ static void tidy(struct hyb_cache *cache)
 	if (cache->tidy_sector == HYB_NEVER && log->ring.tail > cache->tidy_due) {
 		cache->tidy_sector = 0;
 		cache->tidy_due = log->ring.tail + log->geometry.ring_sectors / TIDIES_A_LAP;
-		hyb_pins_disturbed(vol, 0, vol->base->config.disk.sectors);
+		hyb_pins_disturbed(vol, 0, vol->config->disk.sectors);
 	}
 	hyb_map_walk(vol, &cache->tidy_sector, pass_over, NULL);
 }
@@ -74,6 +75,6 @@ void hyb_cache_poll(struct hyb_cache *cache)
 	if (vol->map.warming)
 		hyb_warm_poll(cache);
 	hyb_keep_poll(cache);
-	if (hyb_background_may_run(vol) && hyb_log_is_writable(vol->log) && !vol->map.warming)
+	if (hyb_background_may_run(vol) && hyb_may_log(vol) && !vol->map.warming)
 		hyb_load_pins(vol);
 }

@@ -20,16 +20,21 @@ struct hyb_cache_cursor {
 	u64 sector;		/* how far the next entry is done */
 };
 
+/* Tags of the pages where reads began lately, cached or not. The volumes of a log share them. */
+struct hyb_reads {
+	u32 bits;
+	u16 tags[];
+};
+
 struct hyb_cache {
 	struct hyb_volume *vol;
 
-	/* Tags of the pages where reads began lately, cached or not. */
-	u16 *reads;
-	u32 read_bits;
+	struct hyb_reads *reads;
 
 	struct hyb_cache_cursor keep, warm;
 	s64 keep_credit;	/* sectors */
-	u64 credited_bytes;	/* of new data, for which it has been given */
+	u64 credited_sectors;	/* of new data, for which it has been given */
+	u64 others_hot_sectors;	/* of the other volumes, pins included */
 
 	/* The walk that removes dead extents. */
 	u64 tidy_sector;	/* how far it has come, or HYB_NEVER while there is none */
@@ -37,9 +42,9 @@ struct hyb_cache {
 };
 
 /* cache.c */
-struct hyb_cache *hyb_cache_create(struct hyb_volume *vol);
-/* Once the log is loaded. */
-int hyb_cache_set_up(struct hyb_cache *cache);
+/* Both once the log is loaded. env_free() frees the first. */
+struct hyb_reads *hyb_reads_create(const struct hyb_log *log);
+struct hyb_cache *hyb_cache_create(struct hyb_volume *vol, struct hyb_reads *reads);
 void hyb_cache_destroy(struct hyb_cache *cache);
 void hyb_cache_poll(struct hyb_cache *cache);
 
@@ -79,8 +84,9 @@ static inline void hyb_cursor_next(struct hyb_cache_cursor *cursor)
 /* Remembers a read, and tells whether another began there lately. */
 static inline bool hyb_note_read(struct hyb_cache *cache, u64 sector)
 {
-	u64 hash = hyb_hash(sector / HYB_PAGE_SECTORS + 1);
-	u16 *slot = &cache->reads[hash >> (64 - cache->read_bits)];
+	u64 page = (sector + cache->vol->member.number * HYB_MAX_DISK_SECTORS) / HYB_PAGE_SECTORS;
+	u64 hash = hyb_hash(page + 1);
+	u16 *slot = &cache->reads->tags[hash >> (64 - cache->reads->bits)];
 	u16 tag = (hash >> 24) | 1;
 	bool seen = *slot == tag;
 

@@ -7,8 +7,8 @@ static bool log_takes_copy(struct hyb_volume *vol, u32 sectors)
 {
 	struct hyb_log *log = vol->log;
 
-	return vol->phase == HYB_RUNNING && hyb_log_is_writable(log) &&
-	       !hyb_flash_is_unwell(log) && hyb_has_credit(&log->appends.throttle) &&
+	return vol->phase == HYB_RUNNING && hyb_may_log(vol) &&
+	       !hyb_flash_is_unwell(log) && hyb_has_credit(&vol->member.throttle) &&
 	       hyb_ring_admits(log, HYB_CLAIM_COPY, log->head + sectors) != -ENOSPC &&
 	       hyb_await_short_backlog(log);
 }
@@ -109,7 +109,7 @@ struct hyb_job *hyb_fill_for_read(struct hyb_volume *vol, u64 sector, u32 sector
 {
 	u32 most = vol->base->sizes.job_sectors;
 	u64 limit = min(sector + min_t(u64, (u64)sectors + advice->after, most),
-			vol->base->config.disk.sectors);
+			vol->config->disk.sectors);
 	u64 after, end = first_taken(vol, sector, round_down(limit, hyb_disk_block_sectors(vol)),
 				     &after);
 	u64 start = sector - min_t(u64, sector, min_t(u64, advice->before, most - (end - sector)));
@@ -125,7 +125,7 @@ struct hyb_job *hyb_fill_for_read(struct hyb_volume *vol, u64 sector, u32 sector
 		return NULL;
 	job->heat = advice->heat;
 	job->heated = (struct hyb_range){ sector, min_t(u64, sectors, end - sector) };
-	vol->base->stats.read_around_bytes += hyb_bytes(job->sectors - job->heated.sectors);
+	vol->stats.read_around_bytes += hyb_bytes(job->sectors - job->heated.sectors);
 	return job;
 }
 
@@ -133,7 +133,7 @@ u64 hyb_fill_range(struct hyb_volume *vol, u64 sector, u64 end, bool around_miss
 {
 	u32 budget;
 
-	end = round_down(min(end, vol->base->config.disk.sectors), hyb_disk_block_sectors(vol));
+	end = round_down(min(end, vol->config->disk.sectors), hyb_disk_block_sectors(vol));
 	for (budget = HYB_WALK_BUDGET; sector < end && budget; budget--) {
 		u64 limit = min(end, sector + vol->base->sizes.job_sectors);
 		u64 after, hole_end = first_taken(vol, sector, limit, &after);
@@ -145,7 +145,7 @@ u64 hyb_fill_range(struct hyb_volume *vol, u64 sector, u64 end, bool around_miss
 		if (!start_fill(vol, sector, hole_end - sector, true))
 			break;
 		if (around_miss)
-			vol->base->stats.read_around_bytes += hyb_bytes(hole_end - sector);
+			vol->stats.read_around_bytes += hyb_bytes(hole_end - sector);
 		sector = hole_end;
 	}
 	return sector;

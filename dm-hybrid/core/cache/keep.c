@@ -15,9 +15,24 @@
 /* Each sector of new data pays for this many moved, so that moves never feed on themselves. */
 #define MOVES_PER_NEW	4
 
-static u64 hot_sectors(const struct hyb_volume *vol)
+static u64 hot_sectors_of(const struct hyb_volume *vol)
 {
 	return vol->map.hot_sectors + vol->pins.sectors;
+}
+
+static u64 hot_sectors(const struct hyb_cache *cache)
+{
+	return hot_sectors_of(cache->vol) + cache->others_hot_sectors;
+}
+
+static void count_others(struct hyb_cache *cache)
+{
+	const struct hyb_volume *other;
+
+	cache->others_hot_sectors = 0;
+	hyb_for_each_volume(cache->vol->log, other)
+		if (other != cache->vol && other->phase != HYB_STOPPED)
+			cache->others_hot_sectors += hot_sectors_of(other);
 }
 
 /* How far the head can go before @segment is lost. */
@@ -29,15 +44,16 @@ static u64 distance_to(const struct hyb_log *log, u64 segment)
 }
 
 /* Moving sooner wastes that much of the log, and moving later leaves writers a smaller share. */
-static bool is_due(const struct hyb_volume *vol, u64 segment)
+static bool is_due(const struct hyb_cache *cache, u64 segment)
 {
+	const struct hyb_volume *vol = cache->vol;
 	const struct hyb_geometry *geometry = &vol->log->geometry;
 
 	/* A full index drops old copies before the tail does, and leaves the hot ones to this. */
 	return segment < hyb_segment_start(vol->log, vol->walks.drop_before) ||
 	       distance_to(vol->log, segment) <
 			geometry->ring_sectors / 32 + 2 * geometry->segment_sectors +
-			hot_sectors(vol) / 16;
+			hot_sectors(cache) / 16;
 }
 
 static u32 count_moves(const struct hyb_cache *cache)
@@ -52,30 +68,30 @@ static u32 count_moves(const struct hyb_cache *cache)
 
 static void earn_credit(struct hyb_cache *cache)
 {
-	const struct hyb_stats *stats = &cache->vol->base->stats;
-	u64 bytes = stats->write_logged_bytes + stats->copied_bytes;
+	u64 sectors = cache->vol->log->appends.fresh_sectors;
 
-	cache->keep_credit += MOVES_PER_NEW * ((bytes - cache->credited_bytes) >> HYB_SECTOR_SHIFT);
+	cache->keep_credit += MOVES_PER_NEW * (sectors - cache->credited_sectors);
 	cache->keep_credit = min_t(s64, cache->keep_credit, cache->vol->log->geometry.ring_sectors);
-	cache->credited_bytes = bytes;
+	cache->credited_sectors = sectors;
 }
 
 static void give_share(struct hyb_cache *cache, u32 sectors)
 {
 	struct hyb_log *log = cache->vol->log;
 	u64 distance = distance_to(log, cache->keep.reader.segment);
-	u64 share = div64_u64(2 * distance * HYB_CREDIT_UNIT, hot_sectors(cache->vol) + 1);
+	u64 share = div64_u64(2 * distance * HYB_CREDIT_UNIT, hot_sectors(cache) + 1);
 
 	share = clamp_t(u64, share, MIN_SHARE, MAX_SHARE);
 	log->appends.share += DIV_ROUND_UP(sectors * (u32)share, HYB_CREDIT_UNIT);
 	hyb_wake(log->base, &log->progress_wq);
 }
 
-static bool policy_keeps(struct hyb_volume *vol, struct hyb_extent *extent)
+static bool policy_keeps(struct hyb_cache *cache, struct hyb_extent *extent)
 {
+	struct hyb_volume *vol = cache->vol;
 	const struct hyb_placement *placement = hyb_placement_policy(vol);
 
-	vol->view.hot_sectors = hot_sectors(vol);
+	vol->view.hot_sectors = hot_sectors(cache);
 	return placement->keep && !hyb_wear_throttle(vol->log) &&
 	       placement->keep(vol->policies.placement, hyb_refresh_view(vol), extent->sector,
 			       extent->sectors, &extent->heat);
@@ -106,7 +122,7 @@ static bool keep_extent(struct hyb_cache *cache, struct hyb_cursor *cursor)
 	struct hyb_volume *vol = cache->vol;
 	bool pinned = hyb_pins_overlap(&vol->pins, extent.sector, extent.sectors);
 
-	if (!pinned && !policy_keeps(vol, &extent)) {
+	if (!pinned && !policy_keeps(cache, &extent)) {
 		/* It serves until the tail comes, but no longer counts against the others. */
 		hyb_map_set_heat(vol, cursor, HYB_UNREAD);
 		return true;
@@ -131,7 +147,7 @@ static bool keep_entry(struct hyb_cache *cache, const struct hyb_entry *entry)
 	struct hyb_cursor cursor;
 	bool more;
 
-	if (hyb_entry_cancels(entry->kind))
+	if (hyb_entry_cancels(entry->kind) || entry->member != cache->vol->member.number)
 		return true;
 	hyb_for_each_extent(cache->vol, &cursor, sector, end, more) {
 		const struct hyb_extent *extent = &cursor.extent;
@@ -145,12 +161,14 @@ static bool keep_entry(struct hyb_cache *cache, const struct hyb_entry *entry)
 	return true;
 }
 
-static bool await_due(struct hyb_volume *vol, u64 segment)
+static bool await_due(struct hyb_cache *cache, u64 segment)
 {
-	if (!is_due(vol, segment) || !hyb_await_shrunk(vol))
+	struct hyb_volume *vol = cache->vol;
+
+	if (!is_due(cache, segment) || !hyb_await_shrunk(vol))
 		return false;
 	/* Before that, a move would take room and free none. */
-	if (hyb_segment_end(vol->log, segment) <= vol->log->commit.durable_replay)
+	if (hyb_segment_end(vol->log, segment) <= vol->member.durable_replay)
 		return true;
 	hyb_wait(vol->base, &vol->log->progress_wq);
 	return false;
@@ -166,11 +184,12 @@ static void keep_ahead_of_tail(struct hyb_cache *cache)
 	if (reader->segment < oldest && !hyb_cursor_seek(&cache->keep, oldest))
 		return;
 	earn_credit(cache);
+	count_others(cache);
 	for (budget = HYB_WALK_BUDGET / 2; budget; budget--) {
 		struct hyb_entry entry;
 		int error = -ENODATA;
 
-		if (!await_due(vol, reader->segment))
+		if (!await_due(cache, reader->segment))
 			return;
 		if (hyb_tally(vol, reader->segment)->cached)
 			error = hyb_summary_peek(reader, &entry);
@@ -187,17 +206,19 @@ void hyb_keep_poll(struct hyb_cache *cache)
 {
 	struct hyb_volume *vol = cache->vol;
 	struct hyb_appends *appends = &vol->log->appends;
-	bool was_rationed = appends->rationed;
+	u64 bit = BIT_ULL(vol->member.number);
 
-	if (!was_rationed)
+	if (!appends->keepers)
 		appends->share = 0;
-	if (hyb_background_may_run(vol) && hyb_log_is_writable(vol->log) && !vol->map.warming)
+	if (hyb_background_may_run(vol) && hyb_may_log(vol) && !vol->map.warming)
 		keep_ahead_of_tail(cache);
-	appends->rationed = count_moves(cache);
-	if (appends->rationed)
+	if (count_moves(cache)) {
+		appends->keepers |= bit;
 		hyb_wait(vol->base, &vol->range_wq);
-	else if (was_rationed)
+	} else if (appends->keepers & bit) {
+		appends->keepers &= ~bit;
 		hyb_wake(vol->base, &vol->log->progress_wq);
+	}
 }
 
 void hyb_load_pins(struct hyb_volume *vol)
@@ -221,7 +242,7 @@ void hyb_load_pins(struct hyb_volume *vol)
 
 	start = round_down(max(pins->load_sector, pin.sector), block);
 	end = round_up(min(pin.sector + pin.sectors, start + vol->base->sizes.job_sectors), block);
-	if (start >= round_down(vol->base->config.disk.sectors, block))
+	if (start >= round_down(vol->config->disk.sectors, block))
 		pins->load_sector = HYB_NEVER;
 	else
 		pins->load_sector = hyb_fill_range(vol, start, end, false);

@@ -21,7 +21,7 @@ static void finish(struct hyb_cache *cache, bool loaded)
 	if (loaded) {
 		vol->map.hidden_end = 0;
 	} else {
-		hyb_distrust_copies(vol->log, vol->map.hidden_end);
+		hyb_distrust_copies(&vol->member, vol->map.hidden_end);
 		cache->tidy_sector = 0;
 	}
 	vol->map.warming = false;
@@ -35,7 +35,7 @@ static u64 apply(struct hyb_volume *vol, const struct hyb_entry *entry, u64 sect
 	struct hyb_extent extent = {};
 
 	/* A copy that is no longer trusted has still replaced the older ones. */
-	if (hyb_entry_cancels(entry->kind) || entry->position < vol->log->trust.from)
+	if (hyb_entry_cancels(entry->kind) || entry->position < vol->member.trust.from)
 		return hyb_map_punch(vol, sector, entry->sector + entry->sectors,
 				     min(entry->position, vol->map.hidden_end), HYB_CHUNK_SECTORS);
 	hyb_copy_from_entry(&extent, entry);
@@ -44,6 +44,8 @@ static u64 apply(struct hyb_volume *vol, const struct hyb_entry *entry, u64 sect
 
 static bool concerns_old_copies(const struct hyb_volume *vol, const struct hyb_entry *entry)
 {
+	if (entry->member != vol->member.number)
+		return false;
 	return hyb_entry_cancels(entry->kind) ||
 	       (entry->kind != HYB_ENTRY_VOID && entry->position < vol->map.hidden_end);
 }
@@ -56,9 +58,9 @@ static int step(struct hyb_volume *vol, struct hyb_cache_cursor *cursor)
 
 	if (error)
 		return error;
-	if ((entry.sector | entry.sectors) & (hyb_disk_block_sectors(vol) - 1))
-		return -EIO;
 	if (concerns_old_copies(vol, &entry)) {
+		if ((entry.sector | entry.sectors) & (hyb_disk_block_sectors(vol) - 1))
+			return -EIO;
 		if (!hyb_reserve_nodes(vol))
 			return -EAGAIN;
 		cursor->sector = apply(vol, &entry, max(cursor->sector, entry.sector));
@@ -78,7 +80,8 @@ void hyb_warm_poll(struct hyb_cache *cache)
 	u32 budget;
 
 	/* Without intents, the replay would miss direct writes. */
-	if (max(log->trust.from, log->ring.tail) >= vol->map.hidden_end || !hyb_flash_works(log)) {
+	if (max(vol->member.trust.from, log->ring.tail) >= vol->map.hidden_end ||
+	    !hyb_has_flash(vol)) {
 		if (hyb_cursor_seek(cursor, 0))
 			finish(cache, false);
 		return;

@@ -54,6 +54,10 @@ static const struct words verdicts[] = {
 		"damaged",
 		"Part of the dirty log is unreadable: run hybridctl check, then replay the rest with force_replay",
 	},
+	[HYB_LOG_UNSURE_DISK] = {
+		"unsure-disk",
+		"The shared log holds dirty data of a disk that looks like this one, under another name or device: use that name, start that disk first, or take this for it with force_replay",
+	},
 	[HYB_LOG_OVERWRITTEN] = {
 		"overwritten",
 		"Something else was written over the start of this log: check the device, then use force_replay or hybridctl format",
@@ -97,6 +101,14 @@ static const struct words verdicts[] = {
 		"The disk cannot be read: check the device and its cable",
 	},
 	[HYB_LOG_NO_MEMORY] = { "no-memory", "There is not enough memory to load the log" },
+	[HYB_LOG_SHARED] = {
+		"shared",
+		"The log is shared, and stays so until it is formatted: it needs shared yes",
+	},
+	[HYB_LOG_FULL] = {
+		"full",
+		"The shared log has no place for another disk: free one with forget_disk",
+	},
 };
 
 const char *hyb_state_name(enum hyb_state state)
@@ -124,63 +136,84 @@ static u64 mib_per_second(u64 sector_ns)
 	return div64_u64(NSEC_PER_SEC >> 11, sector_ns);
 }
 
-static void read_costs(const struct hyb *h, struct hyb_stats *stats)
+static void read_costs(const struct hyb_volume *vol, struct hyb_stats *stats)
 {
-	stats->disk_seek_us = div_u64(h->vol->disk.queue.access_ns, NSEC_PER_USEC);
-	stats->disk_mib_s = mib_per_second(h->vol->disk.queue.sector_ns);
-	stats->flash_write_us = div_u64(h->log->flash.access_ns, NSEC_PER_USEC);
-	stats->flash_mib_s = mib_per_second(h->log->flash.sector_ns);
-	stats->flash_commit_us = div_u64(h->log->commit.average_ns, NSEC_PER_USEC);
+	stats->disk_seek_us = div_u64(vol->disk.queue.access_ns, NSEC_PER_USEC);
+	stats->disk_mib_s = mib_per_second(vol->disk.queue.sector_ns);
+	stats->flash_write_us = div_u64(vol->log->flash.access_ns, NSEC_PER_USEC);
+	stats->flash_mib_s = mib_per_second(vol->log->flash.sector_ns);
+	stats->flash_commit_us = div_u64(vol->log->commit.average_ns, NSEC_PER_USEC);
 }
 
-void hyb_read_stats(const struct hyb *h, struct hyb_stats *stats)
+/* These are the same for all disks of a shared log. */
+static void read_flash_stats(const struct hyb_log *log, struct hyb_stats *stats)
 {
-	const struct hyb_volume *vol = h->vol;
-	const struct hyb_map *map = &vol->map;
-	const struct hyb_log *log = h->log;
-	bool clean = hyb_log_is_clean(log);
+	const struct hyb_member *member;
 
-	*stats = h->base.stats;
-	/* Not 0 until the log knows: a recovery would still replay over the bare disk. */
-	stats->dirty_bytes = hyb_bytes(max_t(u64, map->dirty_sectors + vol->disk.unflushed_sectors,
-					     !clean));
-	stats->refused_bytes = hyb_bytes(map->refused_sectors);
-	stats->damaged_bytes = hyb_bytes(map->damaged_sectors);
-	stats->cached_bytes = hyb_bytes(hyb_flash_works(log) ? map->cached_sectors : 0);
-	stats->pinned_bytes = hyb_bytes(vol->pins.sectors);
-	stats->pin_limit_bytes = hyb_bytes(hyb_pin_limit(vol));
+	stats->commits = log->commits;
+	stats->flash_written_bytes = log->written_bytes;
+	stats->checksum_errors = log->checksum_errors;
+	stats->flash_errors = log->flash.errors;
 	stats->log_bytes = hyb_bytes(log->geometry.ring_sectors);
-	stats->log_used_bytes = clean ? 0 : hyb_bytes(log->head - log->commit.durable_replay);
 	stats->ram_bytes = log->pages.count * HYB_PAGE_BYTES;
-	stats->index_bytes = (u64)(map->index.nodes + map->index.spares) * HYB_NODE_BYTES;
-	stats->index_extents = map->index.extents;
-	stats->draining = vol->draining && !clean;
-	stats->copies_outlast_cut =
-		hyb_flash_works(log) && (log->trust.warm || hyb_retraction_is_pending(log));
+	stats->index_limit_bytes = (u64)hyb_index_cap(log) * HYB_NODE_BYTES;
 	stats->flash_lifetime_bytes = hyb_bytes(log->head);
 	stats->flash_age_seconds = div_u64(hyb_age_ns(log), NSEC_PER_SEC);
 	stats->flash_days_left = hyb_wear_days_left(log);
 	stats->wear_throttle = hyb_wear_throttle(log);
-	stats->dirty_age_s = div_u64(hyb_dirty_age_ns(h->writeback), NSEC_PER_SEC);
-	stats->hot_bytes = hyb_bytes(hyb_flash_works(log) ? map->hot_sectors : 0);
-	stats->index_limit_bytes = (u64)map->index.max_nodes * HYB_NODE_BYTES;
-	stats->warming_bytes = hyb_bytes(hyb_cache_sectors_to_load(h->cache));
-	read_costs(h, stats);
+	hyb_for_each_member(log, member) {
+		stats->shared_disks += log->shared && hyb_member_is_listed(member);
+		/* Its page for probing the disk. */
+		stats->ram_bytes += HYB_PAGE_BYTES;
+	}
+}
+
+void hyb_read_stats(const struct hyb *h, struct hyb_stats *stats)
+{
+	const struct hyb_volume *vol = h->stack->vol;
+	const struct hyb_member *member = &vol->member;
+	const struct hyb_map *map = &vol->map;
+	const struct hyb_log *log = vol->log;
+	bool clean = hyb_member_is_clean(member);
+
+	*stats = vol->stats;
+	stats->disk_errors = vol->disk.queue.errors;
+	stats->dirty_bytes = hyb_dirty_bytes(vol);
+	stats->refused_bytes = hyb_bytes(map->refused_sectors);
+	stats->damaged_bytes = hyb_bytes(map->damaged_sectors);
+	stats->cached_bytes = hyb_bytes(hyb_has_flash(vol) ? map->cached_sectors : 0);
+	stats->pinned_bytes = hyb_bytes(vol->pins.sectors);
+	stats->pin_limit_bytes = hyb_bytes(hyb_pin_limit(vol));
+	stats->log_used_bytes = clean ? 0 : hyb_bytes(log->head - member->durable_replay);
+	stats->index_bytes = (u64)(map->index.nodes + map->index.spares) * HYB_NODE_BYTES;
+	stats->index_extents = map->index.extents;
+	stats->draining = vol->draining && !clean;
+	stats->copies_outlast_cut =
+		hyb_has_flash(vol) && (member->trust.warm || hyb_retraction_is_pending(member));
+	stats->dirty_age_s = div_u64(hyb_dirty_age_ns(h->stack->writeback), NSEC_PER_SEC);
+	stats->hot_bytes = hyb_bytes(hyb_has_flash(vol) ? map->hot_sectors : 0);
+	stats->warming_bytes = hyb_bytes(hyb_cache_sectors_to_load(h->stack->cache));
+	stats->disk_number = member->number;
+	stats->stranded_bytes = hyb_bytes(hyb_stranded_sectors(log, vol));
+	stats->crowded = hyb_held_by_others(member) &&
+			 hyb_ring_room(log, log->commit.durable_replay) < HYB_PIECE_SECTORS;
+	read_flash_stats(log, stats);
+	read_costs(vol, stats);
 }
 
 const struct hyb_latencies *hyb_latencies(const struct hyb *h)
 {
-	return &h->requests->latencies;
+	return &h->stack->requests->latencies;
 }
 
 const u8 *hyb_id(const struct hyb *h)
 {
-	return h->log->geometry.id;
+	return h->store->log->geometry.id;
 }
 
 u64 hyb_start_id(const struct hyb *h)
 {
-	return h->base.config.start_id;
+	return h->config.start_id;
 }
 
 static enum hyb_dirty_kind kind_of(enum hyb_extent_state state)
@@ -195,7 +228,7 @@ bool hyb_next_dirty(struct hyb *h, u64 sector, struct hyb_range *range,
 {
 	struct hyb_cursor cursor;
 
-	if (!hyb_index_seek_dirty(&h->vol->map.index, sector, &cursor))
+	if (!hyb_index_seek_dirty(&h->stack->vol->map.index, sector, &cursor))
 		return false;
 	range->sector = cursor.extent.sector;
 	range->sectors = cursor.extent.sectors;

@@ -5,30 +5,32 @@
 
 int hyb_abandon_flash(struct hyb *h, u64 *lost_bytes, u64 now_ns)
 {
-	struct hyb_volume *vol = h->vol;
+	struct hyb_volume *vol = hyb_begin_control(h, now_ns);
 	u64 position, sectors = vol->map.damaged_sectors;
+	struct hyb_log *log = vol->log;
 
-	hyb_begin_control(h, now_ns);
 	if (hyb_state(h) != HYB_STATE_FLASH_LOST)
 		return -EINVAL;
-	for (position = vol->map.dirty_from; position < h->log->window.start;
-	     position = hyb_segment_end(h->log, position))
+	for (position = vol->map.dirty_from; position < log->window.start;
+	     position = hyb_segment_end(log, position))
 		sectors += hyb_tally(vol, position)->dirty;
 	*lost_bytes = hyb_bytes(min(sectors, vol->map.dirty_sectors));
 
-	h->log->health = HYB_FLASH_LEFT;
-	h->log->probe.final = true;
-	vol->abandoned = true;
+	vol->member.health = HYB_FLASH_LEFT;
+	vol->member.abandoned = true;
+	/* The other disks of a shared log may yet get it back. */
+	log->probe.final |= !log->shared;
 	hyb_start_forgetting(vol);
 	return 0;
 }
 
 void hyb_forget_damaged(struct hyb *h, u64 now_ns)
 {
-	hyb_begin_control(h, now_ns);
+	struct hyb_volume *vol = hyb_begin_control(h, now_ns);
+
 	/* Without the flash, what is lost is only out of reach. */
-	if (h->log->health != HYB_FLASH_LOST)
-		hyb_start_forgetting(h->vol);
+	if (vol->member.health != HYB_FLASH_LOST)
+		hyb_start_forgetting(vol);
 }
 
 /* Dirty data is safe only once it, or the write that replaced it, has been flushed. */
@@ -38,61 +40,84 @@ static bool rescue_is_complete(const struct hyb_volume *vol)
 	       vol->disk.cleaning_ticket <= vol->disk.flushed;
 }
 
-enum hyb_state hyb_state(const struct hyb *h)
+static enum hyb_state state_of(const struct hyb_stack *stack)
 {
-	const struct hyb_volume *vol = h->vol;
+	const struct hyb_volume *vol = stack->vol;
 
-	if (h->log->health == HYB_FLASH_LOST)
+	if (vol->member.health == HYB_FLASH_LOST)
 		return HYB_STATE_FLASH_LOST;
-	if (h->log->health == HYB_FLASH_LEFT)
+	if (vol->member.health == HYB_FLASH_LEFT)
 		return rescue_is_complete(vol) ? HYB_STATE_DISK_ONLY : HYB_STATE_RESCUING;
-	if (h->rejoining)
+	if (stack->rejoining)
 		return HYB_STATE_DISK_ONLY;
 	if (vol->map.damaged_sectors)
 		return HYB_STATE_DAMAGED;
 	if (vol->map.refused_sectors || hyb_disk_is_failing(&vol->disk))
 		return HYB_STATE_DISK_ERRORS;
-	return h->log->read_only ? HYB_STATE_READ_ONLY : HYB_STATE_OK;
+	return vol->member.read_only ? HYB_STATE_READ_ONLY : HYB_STATE_OK;
+}
+
+enum hyb_state hyb_state(const struct hyb *h)
+{
+	return state_of(h->stack);
 }
 
 bool hyb_disk_went_on(const struct hyb *h)
 {
-	return h->vol->disk.went_on;
+	return h->stack->vol->disk.went_on;
 }
 
-static void take_flash_back(struct hyb *h)
+static bool is_ready_for_flash(const struct hyb_volume *vol)
 {
-	struct hyb_log *log = h->log;
+	if (vol->phase != HYB_RUNNING && vol->phase != HYB_STOPPED)
+		return false;
+	return vol->member.health != HYB_FLASH_LEFT ||
+	       (rescue_is_complete(vol) && !hyb_member_is_dirty(&vol->member));
+}
 
-	if (!hyb_flash_is_back(log) || h->vol->phase != HYB_RUNNING ||
-	    (log->health == HYB_FLASH_LEFT &&
-	     (!rescue_is_complete(h->vol) || hyb_log_is_dirty(log))))
+static void take_flash_back(struct hyb_store *store)
+{
+	struct hyb_log *log = store->log;
+	struct hyb_stack *stack;
+
+	if (!hyb_flash_is_back(log))
 		return;
-	h->rejoining = log->health == HYB_FLASH_LEFT;
-	hyb_flash_resume(log);
-	h->writeback->owes_mark = true;
-	h->vol->walks.revive_sector = 0;
-	/* It must first stop vouching for its copies, or for data that the disk has passed. */
-	if (log->trust.sealed || h->rejoining) {
+	hyb_for_each_stack(store, stack)
+		if (!is_ready_for_flash(stack->vol))
+			return;
+	hyb_for_each_stack(store, stack) {
+		struct hyb_volume *vol = stack->vol;
+		bool left = vol->member.health == HYB_FLASH_LEFT;
+
+		stack->writeback->owes_mark = true;
+		vol->walks.revive_sector = 0;
+		/* It must first disown its copies, or data that the disk has passed. */
+		if (!left && !vol->member.trust.sealed)
+			continue;
 		log->has_start_mark = false;
-		h->vol->phase = HYB_STARTING;
+		stack->rejoining = vol->phase == HYB_RUNNING && left;
+		if (vol->phase == HYB_RUNNING)
+			hyb_set_phase(stack, HYB_STARTING);
 	}
+	hyb_flash_resume(log);
 }
 
-void hyb_state_poll(struct hyb *h)
+void hyb_state_poll(struct hyb_stack *stack)
 {
+	struct hyb_volume *vol = stack->vol;
 	enum hyb_state state;
 
-	h->rejoining &= h->vol->phase < HYB_RUNNING;
-	take_flash_back(h);
-	if (h->vol->phase == HYB_RUNNING && hyb_log_is_writable(h->log) &&
-	    !hyb_retraction_is_pending(h->log))
-		h->vol->disk.went_on = false;
-	state = hyb_state(h);
-	hyb_wait(&h->base, &h->vol->map.changed_wq);
-	hyb_wait(&h->base, state == HYB_STATE_OK ? &h->vol->disk.queue.done_wq : &h->base.event_wq);
-	if (state == h->told_state)
+	stack->rejoining &= vol->phase < HYB_RUNNING;
+	take_flash_back(stack->store);
+	if (vol->phase == HYB_RUNNING && hyb_may_log(vol) &&
+	    !hyb_retraction_is_pending(&vol->member))
+		vol->disk.went_on = false;
+	state = state_of(stack);
+	hyb_wait(vol->base, &vol->map.changed_wq);
+	hyb_wait(vol->base,
+		 state == HYB_STATE_OK ? &vol->disk.queue.done_wq : &vol->base->event_wq);
+	if (state == stack->told_state)
 		return;
-	h->told_state = state;
-	hyb_notify(&h->base, HYB_NOTICE_STATE, 0, 0, state, 0);
+	stack->told_state = state;
+	hyb_notify(vol->config, HYB_NOTICE_STATE, 0, 0, state, 0);
 }

@@ -79,17 +79,17 @@ const struct hyb_tunable hyb_tunables[HYB_TUNABLE_COUNT] = {
 		.refusal = "low_watermark must be from 0 to 99",
 		.initial = 25, .max = 99,
 	}, {
-		FIELD(ram_mib),
+		FIELD(ram_mib), .of_flash = true,
 		.help = "The most RAM that holds recent data",
 		.refusal = "ram_mib must be from 4 to 65536",
 		.initial = 32, .min = 4, .max = 65536,
 	}, {
-		FIELD(keep_in_ram),
+		FIELD(keep_in_ram), .of_flash = true,
 		.help = "With all, every dirty byte is also in RAM, and outlives the flash",
 		.refusal = "keep_in_ram must be recent or all",
 		.choice = keep_in_ram_name,
 	}, {
-		FIELD(removable),
+		FIELD(removable), .of_flash = true,
 		.help = "Go on without a failed request when the flash is pulled",
 		.refusal = "removable must be yes or no",
 		.choice = no_or_yes,
@@ -99,12 +99,12 @@ const struct hyb_tunable hyb_tunables[HYB_TUNABLE_COUNT] = {
 		.refusal = "keep_clean must be auto, yes or no",
 		.initial = HYB_KEEP_CLEAN_AUTO, .choice = keep_clean_name,
 	}, {
-		FIELD(flash_endurance_gib),
+		FIELD(flash_endurance_gib), .of_flash = true,
 		.help = "What the flash can be written in its life; 0 for no wear budget",
 		.refusal = "flash_endurance_gib must be from 0 to 1073741824",
 		.max = 1 << 30,
 	}, {
-		FIELD(flash_life_days),
+		FIELD(flash_life_days), .of_flash = true,
 		.help = "How long the flash is to last",
 		.refusal = "flash_life_days must be from 1 to 36500",
 		.initial = 1825, .min = 1, .max = 36500,
@@ -114,10 +114,15 @@ const struct hyb_tunable hyb_tunables[HYB_TUNABLE_COUNT] = {
 		.refusal = "max_dirty_age_s must be auto, or from 0 to 31536000",
 		.initial = HYB_AUTO, .max = 31536000, .takes_auto = true,
 	}, {
-		FIELD(max_index_mib),
+		FIELD(max_index_mib), .of_flash = true,
 		.help = "The most RAM that holds the index",
 		.refusal = "max_index_mib must be auto, or from 1 to 65536",
 		.initial = HYB_AUTO, .min = 1, .max = 65536, .takes_auto = true,
+	}, {
+		FIELD(shared),
+		.help = "Other disks may use this flash too. Only a format takes it back",
+		.refusal = "shared must be yes or no",
+		.choice = no_or_yes,
 	},
 };
 
@@ -194,11 +199,26 @@ void hyb_settings_default(struct hyb_settings *settings)
 		*value_in(&hyb_tunables[i], settings) = hyb_tunables[i].initial;
 }
 
+void hyb_settings_merge(struct hyb_settings *merged, const struct hyb_settings *settings)
+{
+	const struct hyb_tunable *tunable;
+
+	for (tunable = hyb_tunables; tunable < hyb_tunables + HYB_TUNABLE_COUNT; tunable++)
+		if (tunable->of_flash && !hyb_tunable_is_default(tunable, settings) &&
+		    (hyb_tunable_is_default(tunable, merged) ||
+		     value_of(tunable, settings) > value_of(tunable, merged)))
+			*value_in(tunable, merged) = value_of(tunable, settings);
+}
+
 const char *hyb_settings_check(const struct hyb_settings *settings)
 {
 	if (settings->low_watermark >= settings->high_watermark)
 		return "low_watermark must be below high_watermark";
 	if (settings->removable && settings->keep_in_ram != HYB_KEEP_ALL)
 		return "removable yes needs keep_in_ram all";
+	if (settings->shared && settings->keep_in_ram == HYB_KEEP_ALL)
+		return "shared yes needs keep_in_ram recent";
+	if (settings->shared && settings->keep_clean == HYB_KEEP_CLEAN_YES)
+		return "shared yes needs keep_clean auto or no";
 	return NULL;
 }

@@ -11,6 +11,7 @@
 static_assert(sizeof(struct hyb_flash_super) == HYB_SECTOR_BYTES, "the format is fixed");
 static_assert(sizeof(struct hyb_flash_header) == 80, "the format is fixed");
 static_assert(sizeof(struct hyb_flash_entry) == 16, "the format is fixed");
+static_assert(sizeof(struct hyb_flash_member) == 64, "the format is fixed");
 
 static bool power_of_2_within(u32 number, u32 low, u32 high)
 {
@@ -37,6 +38,8 @@ static bool derive(struct hyb_geometry *geometry)
 	geometry->segment_entries = min(segment, MAX_SEGMENT_ENTRIES);
 	/* Each segment opens with the pins, which may take a sixteenth of it. */
 	geometry->max_pins = min(2 * segment, HYB_MAX_PINS);
+	/* Segments open with their contexts in turn, so each is in the ring about three times. */
+	geometry->max_members = min(geometry->segments / 3, HYB_MAX_DISKS);
 	return true;
 }
 
@@ -158,7 +161,8 @@ static bool shape_makes_sense(const struct hyb_geometry *geometry,
 	if (sectors > HYB_RECORD_SECTORS || (sectors & (geometry->block_sectors - 1)) ||
 	    offset + sectors > geometry->segment_sectors ||
 	    payload_bytes > sectors << HYB_SECTOR_SHIFT ||
-	    hyb_record_sectors(geometry, payload_bytes) > sectors)
+	    hyb_record_sectors(geometry, payload_bytes) > sectors ||
+	    header->places > geometry->max_members || hyb_roster_bytes(header) > payload_bytes)
 		return false;
 	return header->type >= HYB_RECORD_OPENING && header->type <= HYB_RECORD_SUMMARY &&
 	       (header->type == HYB_RECORD_OPENING) == !offset &&
@@ -185,14 +189,15 @@ bool hyb_entry_decode(const struct hyb_geometry *geometry, const struct hyb_flas
 	if (stored->kind > HYB_ENTRY_HOT_COPY)
 		return false;
 	entry->kind = stored->kind;
-	entry->sector = (u64)le16_to_cpu(stored->sector_high) << 32 |
-			le32_to_cpu(stored->sector_low);
+	entry->member = hyb_entry_member(stored);
+	entry->sector = ((u64)le16_to_cpu(stored->sector_high) << 32 |
+			 le32_to_cpu(stored->sector_low)) & (HYB_MAX_DISK_SECTORS - 1);
 	entry->checksum = le32_to_cpu(stored->check);
 	entry->sectors = hyb_entry_cancels(entry->kind) ? entry->checksum : stored->sectors;
 	entry->position = hyb_widen_position(end, le32_to_cpu(stored->position));
 
 	if (!entry->sectors || entry->sector + entry->sectors > HYB_MAX_DISK_SECTORS ||
-	    entry->position > end)
+	    entry->position > end || entry->member >= geometry->max_members)
 		return false;
 	return hyb_entry_cancels(entry->kind) ||
 	       (entry->sectors <= HYB_CHUNK_SECTORS && entry->position > segment &&

@@ -26,6 +26,7 @@
 /* The most that one checksum covers, and so the most read to check one sector. */
 #define HYB_CHUNK_SECTORS	64U
 #define HYB_RECORD_SECTORS	768U
+#define HYB_MEMBER_SHIFT	9
 #define HYB_MAX_REGIONS		32U
 #define HYB_MAX_REGION_BLOCKS	32U
 
@@ -56,6 +57,9 @@ enum hyb_record_flag {
 	HYB_RECORD_ORDERLY = 1 << 0,	/* the last of an orderly stop */
 	HYB_RECORD_REMOVABLE = 1 << 1,	/* the disk may go on without this log */
 	HYB_RECORD_WARM = 1 << 2,	/* the copies hold even if the log ends here */
+	/* In the roster only. */
+	HYB_RECORD_LISTED = 1 << 3,	/* a disk has this place */
+	HYB_RECORD_DAMAGED = 1 << 4,	/* a load has found that some of its records may be lost */
 };
 
 enum hyb_entry_kind {
@@ -76,7 +80,7 @@ static inline bool hyb_entry_cancels(enum hyb_entry_kind kind)
 
 struct hyb_flash_entry {
 	__le32 sector_low;
-	__le16 sector_high;
+	__le16 sector_high;	/* 9 bits, and above them the number of the disk */
 	u8 kind;
 	u8 sectors;
 	__le32 check;		/* the chunk's checksum, or a tombstone's length */
@@ -99,8 +103,25 @@ struct hyb_flash_header {
 	__le16 count;
 	u8 type;
 	u8 flags;
-	__le64 zero;
+	u8 places;		/* in the roster of a shared log; 0 if it is not shared */
+	u8 zero[7];
 	struct hyb_flash_entry entries[];
+};
+
+/*
+ * A place in the roster. In a shared log, the roster comes first in the payload of every
+ * opening and context, and of marks. It says for each disk what a header says for the only one.
+ */
+struct hyb_flash_member {
+	__le64 replay;
+	__le64 copies_from;
+	__le64 start_id;
+	__le64 context;		/* the position of the record with its last context */
+	__le64 name;
+	__le32 place;
+	u8 flags;		/* enum hyb_record_flag */
+	u8 zero[3];
+	char text[HYB_NAME_BYTES];
 };
 
 /* The regions follow, and then the pins. */
@@ -148,6 +169,7 @@ struct hyb_geometry {
 	u32 record_entries;
 	u32 segment_entries;
 	u32 max_pins;
+	u32 max_members;
 };
 
 /* An entry, unpacked. */
@@ -157,6 +179,7 @@ struct hyb_entry {
 	u32 sectors;
 	u32 checksum;
 	u64 position;
+	u32 member;
 };
 
 /* For a new log. Returns false if the flash is too small. */
@@ -176,11 +199,23 @@ static inline void hyb_entry_encode(const struct hyb_entry *entry, struct hyb_fl
 	bool cancels = hyb_entry_cancels(entry->kind);
 
 	stored->sector_low = cpu_to_le32((u32)entry->sector);
-	stored->sector_high = cpu_to_le16((u16)(entry->sector >> 32));
+	stored->sector_high = cpu_to_le16(entry->sector >> 32 | entry->member << HYB_MEMBER_SHIFT);
 	stored->kind = entry->kind;
 	stored->sectors = cancels ? 0 : entry->sectors;
 	stored->check = cpu_to_le32(cancels ? entry->sectors : entry->checksum);
 	stored->position = cpu_to_le32((u32)entry->position);
+}
+
+static inline u32 hyb_entry_member(const struct hyb_flash_entry *stored)
+{
+	return le16_to_cpu(stored->sector_high) >> HYB_MEMBER_SHIFT;
+}
+
+/* The length of the roster that a record's payload begins with. */
+static inline u32 hyb_roster_bytes(const struct hyb_flash_header *header)
+{
+	return header->payload_bytes && header->type != HYB_RECORD_SUMMARY ?
+	       header->places * sizeof(struct hyb_flash_member) : 0;
 }
 
 /* @segment is the position of the segment that holds it. Returns false for nonsense. */
@@ -207,9 +242,11 @@ static inline u32 hyb_context_bytes(const struct hyb_geometry *geometry, u32 reg
 	       pins * sizeof(struct hyb_flash_pin);
 }
 
-static inline u32 hyb_context_max_bytes(const struct hyb_geometry *geometry)
+/* Of any record but a summary. */
+static inline u32 hyb_payload_max_bytes(const struct hyb_geometry *geometry)
 {
-	return hyb_context_bytes(geometry, HYB_MAX_REGIONS, geometry->max_pins);
+	return geometry->max_members * sizeof(struct hyb_flash_member) +
+	       hyb_context_bytes(geometry, HYB_MAX_REGIONS, geometry->max_pins);
 }
 
 /* The length of a record with this much payload. */

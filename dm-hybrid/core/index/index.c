@@ -144,17 +144,26 @@ static void free_node(struct hyb_index *index, struct hyb_node *node)
 	shed_spares(index, HYB_EMERGENCY_NODES + hyb_reserved_nodes(index, index->reservations));
 }
 
-bool hyb_index_reserve(struct hyb_index *index, bool may_sleep)
+static bool reserve(struct hyb_index *index, bool may_sleep)
 {
 	u32 spares = hyb_reserved_nodes(index, index->reservations + 1);
 
-	if (!may_sleep && index->extents && index->nodes >= index->max_nodes)
-		return false;
 	if (index->spares < spares + HYB_EMERGENCY_NODES &&
 	    !stock(index, spares + HYB_EMERGENCY_NODES, may_sleep) && index->spares < spares)
 		return false;
 	index->reservations++;
 	return true;
+}
+
+bool hyb_index_reserve(struct hyb_index *index, bool may_sleep)
+{
+	return (may_sleep || !index->extents || index->nodes < index->max_nodes) &&
+	       reserve(index, may_sleep);
+}
+
+bool hyb_index_reserve_past_cap(struct hyb_index *index)
+{
+	return reserve(index, false);
 }
 
 bool hyb_index_has_room(const struct hyb_index *index)

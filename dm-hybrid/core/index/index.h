@@ -94,6 +94,8 @@ void hyb_index_exit(struct hyb_index *index);
  * covers a few insertions side by side. @may_sleep also lifts the cap.
  */
 bool hyb_index_reserve(struct hyb_index *index, bool may_sleep);
+/* For an extent that only replaces another. */
+bool hyb_index_reserve_past_cap(struct hyb_index *index);
 
 /* Enough for a few reservations when the host has no memory. */
 #define HYB_EMERGENCY_NODES 64U

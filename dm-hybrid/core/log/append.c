@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "log.h"
 
+/* Whoever has waited for a commit this recently is taken to be about to do so again. */
+#define COMMITTER_NS (100 * NSEC_PER_MSEC)
+
 int hyb_appends_init(struct hyb_log *log)
 {
 	struct hyb_appends *appends = &log->appends;
@@ -47,20 +50,37 @@ static void copied_in(struct hyb_io *io, int error)
 	hyb_log_progressed(log);
 }
 
-int hyb_append_start(struct hyb_log *log, enum hyb_claim claim, u32 sectors,
+/* A commit waits for the backlog, so one disk must not run that up while another commits. */
+static bool await_committers(struct hyb_member *member)
+{
+	struct hyb_log *log = member->log;
+	const struct hyb_commit *commit = &log->commit;
+
+	if (commit->asked_ns < member->commit_ns + COMMITTER_NS ||
+	    log->base->now_ns >= commit->asked_ns + COMMITTER_NS ||
+	    (log->head - commit->written) * log->flash.sector_ns < commit->average_ns / 8)
+		return true;
+	hyb_wait_for_backlog(log);
+	return false;
+}
+
+int hyb_append_start(struct hyb_member *member, enum hyb_claim claim, u32 sectors,
 		     struct hyb_append **started)
 {
+	bool fresh = claim == HYB_CLAIM_DATA || claim == HYB_CLAIM_COPY;
+	struct hyb_throttle *throttle = &member->throttle;
+	struct hyb_log *log = member->log;
 	struct hyb_appends *appends = &log->appends;
-	bool rationed = appends->rationed && (claim == HYB_CLAIM_DATA || claim == HYB_CLAIM_COPY);
 	struct hyb_append *append = appends->next;
 	int error;
 
-	if (appends->count == log->base->sizes.appends || (rationed && appends->share <= 0) ||
-	    !hyb_await_short_backlog(log)) {
+	if (appends->count == log->base->sizes.appends ||
+	    (fresh && appends->keepers && appends->share <= 0) || !hyb_await_short_backlog(log) ||
+	    (log->shared && !await_committers(member))) {
 		hyb_wait(log->base, &log->progress_wq);
 		return -EAGAIN;
 	}
-	error = hyb_log_reserve(log, claim, sectors, &append->slot);
+	error = hyb_log_reserve(member, claim, sectors, &append->slot);
 	if (error)
 		return error;
 
@@ -70,11 +90,13 @@ int hyb_append_start(struct hyb_log *log, enum hyb_claim claim, u32 sectors,
 	append->span = hyb_window_span(log, append->slot.position, append->slot.sectors,
 				       append->pages);
 	hyb_submit_work(log->base, &append->io, log, copy_in, copied_in);
-	if (rationed)
+	if (fresh) {
 		appends->share -= append->slot.sectors;
-	if (appends->throttle.on && claim != HYB_CLAIM_KEEP) {
-		appends->throttle.credit -= (s64)append->slot.sectors * HYB_CREDIT_UNIT;
-		appends->throttle.moved_sectors += append->slot.sectors;
+		appends->fresh_sectors += append->slot.sectors;
+	}
+	if (throttle->on && claim != HYB_CLAIM_KEEP) {
+		throttle->credit -= (s64)append->slot.sectors * HYB_CREDIT_UNIT;
+		throttle->moved_sectors += append->slot.sectors;
 	}
 	*started = append;
 	return 0;

@@ -10,6 +10,8 @@
 #include "../base/pages.h"
 #include "ring.h"
 
+struct hyb_member;
+
 /* The most that one append takes: 128 KiB, so that a large write is copied by several CPUs. */
 #define HYB_PIECE_SECTORS 256U
 
@@ -36,7 +38,7 @@ struct hyb_append {
 	struct hyb_io io;
 };
 
-/* While it is on, appends spend credit, in 256ths of a sector. writeback/pacing.c earns it. */
+/* While on, a member's appends spend credit, in 256ths of a sector. pacing.c earns it. */
 struct hyb_throttle {
 	bool on;
 	s64 credit;
@@ -51,15 +53,15 @@ struct hyb_appends {
 	struct hyb_append *all, *end;
 	struct hyb_append *oldest, *next;
 	u32 count;
-	struct hyb_throttle throttle;
-	/* While copies are being saved from the tail, new data gets only @share sectors. */
-	bool rationed;
+	u64 fresh_sectors;	/* ever appended, but for what was appended again */
+	/* While any member saves copies from the tail, new data gets only @share sectors. */
+	u64 keepers;		/* a bit for each */
 	s64 share;
 };
 
 int hyb_appends_init(struct hyb_log *log);
 /* Starts one piece of @sectors. Returns an error of log.h. */
-int hyb_append_start(struct hyb_log *log, enum hyb_claim claim, u32 sectors,
+int hyb_append_start(struct hyb_member *member, enum hyb_claim claim, u32 sectors,
 		     struct hyb_append **append);
 
 static inline u32 hyb_append_chunk(const struct hyb_append *append, u32 offset)

@@ -26,8 +26,6 @@ void hyb_commit_place(struct hyb_log *log, u64 position)
 	commit->issued = position;
 	commit->written = position;
 	commit->durable = position;
-	commit->issued_replay = log->replay;
-	commit->written_replay = log->replay;
 	commit->durable_replay = log->replay;
 }
 
@@ -39,12 +37,14 @@ void hyb_commit_rewind(struct hyb_log *log)
 	hyb_commit_want(log, commit->issued);
 	commit->issued = commit->durable;
 	commit->written = commit->durable;
-	commit->issued_replay = commit->durable_replay;
-	commit->written_replay = commit->durable_replay;
 }
 
-void hyb_commit_wait(struct hyb_log *log, struct hyb_commit_waiter *waiter)
+void hyb_commit_wait(struct hyb_member *member, struct hyb_commit_waiter *waiter)
 {
+	struct hyb_log *log = member->log;
+
+	member->commit_ns = log->base->now_ns;
+	log->commit.asked_ns = log->base->now_ns;
 	if (log->commit.waiter_count < log->commit.expected_waiters)
 		hyb_average(&log->commit.gap_ns, log->base->now_ns - log->commit.waiter_ns);
 	list_add_tail(&waiter->link, &log->commit.waiters);
@@ -67,17 +67,22 @@ void hyb_commit_release(struct hyb_log *log, u64 position)
 	}
 }
 
-static void became_durable(struct hyb_log *log, u64 position, u64 replay)
+static void became_durable(struct hyb_log *log, u64 position)
 {
 	struct hyb_commit *commit = &log->commit;
 	u32 waiters = commit->waiter_count;
 
-	commit->durable = position;
-	commit->durable_replay = replay;
-	log->base->stats.commits++;
+	while (commit->durable < position) {
+		const struct hyb_flash_header *header = hyb_window_at(log, commit->durable);
+
+		hyb_published(log, commit->durable);
+		commit->durable += le32_to_cpu(header->sectors);
+	}
+	log->commits++;
 	hyb_flash_is_well(log);
 	hyb_commit_release(log, position);
-	hyb_notify(log->base, HYB_NOTICE_COMMIT, position, 0, waiters - commit->waiter_count, 0);
+	hyb_notify(&log->base->config, HYB_NOTICE_COMMIT, position, 0,
+		   waiters - commit->waiter_count, 0);
 
 	if (commit->target && position >= commit->target) {
 		commit->target = 0;
@@ -107,11 +112,10 @@ static void write_done(struct hyb_io *io, int error)
 	if (!io_ended(log, io, error))
 		return;
 
-	log->base->stats.flash_written_bytes += (u64)io->sectors << HYB_SECTOR_SHIFT;
+	log->written_bytes += (u64)io->sectors << HYB_SECTOR_SHIFT;
 	commit->written = commit->issued;
-	commit->written_replay = commit->issued_replay;
 	if (io->fua)
-		became_durable(log, commit->written, commit->written_replay);
+		became_durable(log, commit->written);
 }
 
 static void flush_done(struct hyb_io *io, int error)
@@ -123,7 +127,7 @@ static void flush_done(struct hyb_io *io, int error)
 	if (!io_ended(log, io, error))
 		return;
 	commit->unsure = false;
-	became_durable(log, commit->flushing_to, commit->flushing_replay);
+	became_durable(log, commit->flushing_to);
 }
 
 /*
@@ -180,7 +184,6 @@ static void flush_if_due(struct hyb_log *log)
 		return;
 	commit->flushing = true;
 	commit->flushing_to = commit->written;
-	commit->flushing_replay = commit->written_replay;
 	commit->flush = (struct hyb_io){ .op = HYB_OP_FLUSH };
 	hyb_submit_io(&log->flash, &commit->flush, log, flush_done);
 }
@@ -231,7 +234,6 @@ static void issue_records(struct hyb_log *log)
 		if (end - start > max_write_sectors(log))
 			break;
 		commit->issued = end;
-		commit->issued_replay = le64_to_cpu(header->replay);
 	}
 }
 

@@ -6,7 +6,7 @@
 #ifndef HYB_COMMIT_H
 #define HYB_COMMIT_H
 
-#include "ring.h"
+#include "member.h"
 
 /* A flush waits for the whole backlog, so that is held to this much of the flash's time. */
 #define HYB_BACKLOG_NS		(50 * NSEC_PER_MSEC)
@@ -14,9 +14,8 @@
 #define HYB_MIN_BACKLOG_SECTORS	2048U
 
 struct hyb_commit {
-	/* Each is the end of a record, and the replay point which that record gives. */
-	u64 issued, written, flushing_to, durable;
-	u64 issued_replay, written_replay, flushing_replay, durable_replay;
+	u64 issued, written, flushing_to, durable;	/* each the end of a record */
+	u64 durable_replay;	/* the oldest of the members' */
 	u64 exposed_end;	/* dirty data up to here may have reached the flash */
 
 	u64 wanted;		/* someone waits until this is durable */
@@ -30,6 +29,7 @@ struct hyb_commit {
 	u32 waiter_count;
 	u32 expected_waiters;	/* as many as there were at the end of the last commit */
 	u64 waiter_ns;		/* when the last one came */
+	u64 asked_ns;		/* likewise, but only that moves it */
 	u64 gap_ns;		/* from one of those to the next */
 
 	bool unsure;		/* what was loaded may be only in the flash's cache */
@@ -42,7 +42,7 @@ void hyb_commit_init(struct hyb_commit *commit);
 void hyb_commit_place(struct hyb_log *log, u64 position);
 void hyb_commit_poll(struct hyb_log *log);
 /* Calls the waiter back once the log is durable to its position, or cannot be written. */
-void hyb_commit_wait(struct hyb_log *log, struct hyb_commit_waiter *waiter);
+void hyb_commit_wait(struct hyb_member *member, struct hyb_commit_waiter *waiter);
 /* Calls back the waiters up to @position. */
 void hyb_commit_release(struct hyb_log *log, u64 position);
 /* With nothing in flight: has all that is not durable written again. */

@@ -6,19 +6,18 @@
 /* A bad checksum may have come from the cable, so the chunk is read once more. */
 #define CHECKS		2U
 
-int hyb_fetches_init(struct hyb_log *log)
+int hyb_fetch_pools_init(struct hyb_fetch_pools *fetches, u32 for_reads)
 {
-	u32 for_reads = log->base->sizes.fetches, count, i;
-	struct hyb_fetches *fetches = &log->fetches;
+	u32 count = for_reads + min(for_reads, JOB_FETCHES), i;
 
-	INIT_LIST_HEAD(&fetches->in_ram);
-	INIT_LIST_HEAD(&fetches->on_flash);
-	for (i = 0; i < HYB_FETCH_CLASSES; i++)
+	for (i = 0; i < HYB_FETCH_CLASSES; i++) {
+		fetches->pools[i].class = i;
 		INIT_LIST_HEAD(&fetches->pools[i].free);
-	count = for_reads + min(for_reads, JOB_FETCHES);
+	}
 	fetches->all = env_alloc(count, sizeof(*fetches->all));
 	if (!fetches->all)
 		return -ENOMEM;
+	fetches->count = count;
 	for (i = 0; i < count; i++) {
 		struct hyb_fetch *fetch = &fetches->all[i];
 
@@ -29,29 +28,30 @@ int hyb_fetches_init(struct hyb_log *log)
 	return 0;
 }
 
-void hyb_fetches_exit(struct hyb_log *log)
+void hyb_fetch_pools_exit(struct hyb_log *log, struct hyb_fetch_pools *fetches)
 {
-	struct hyb_fetch *fetch;
+	u32 i;
 
-	list_for_each_entry(fetch, &log->fetches.on_flash, link)
-		hyb_pages_give(&log->pages, fetch->pages, fetch->own_pages);
-	env_free(log->fetches.all);
+	for (i = 0; i < fetches->count; i++)
+		if (fetches->all[i].own_pages)
+			hyb_pages_give(&log->pages, fetches->all[i].pages,
+				       fetches->all[i].own_pages);
+	env_free(fetches->all);
 }
 
-struct hyb_fetch *hyb_fetch_peek(struct hyb_log *log, enum hyb_fetch_class class)
+struct hyb_fetch *hyb_fetch_peek(struct hyb_member *member, enum hyb_fetch_class class)
 {
-	struct hyb_fetch_pool *pool = &log->fetches.pools[class];
+	struct hyb_fetch_pool *pool = &member->fetches.pools[class];
 
 	if (!list_empty(&pool->free))
 		return list_first_entry(&pool->free, struct hyb_fetch, link);
-	hyb_wait(log->base, &pool->free_wq);
+	hyb_wait(member->log->base, &pool->free_wq);
 	return NULL;
 }
 
 void hyb_fetch_take(struct hyb_fetch *fetch)
 {
 	list_del_init(&fetch->link);
-	fetch->own_pages = 0;
 	fetch->buffer = NULL;
 	fetch->tries = 0;
 	fetch->must_check = false;
@@ -65,6 +65,7 @@ void hyb_fetch_end(struct hyb_log *log, struct hyb_fetch *fetch, int error)
 		fetch->buffer->users--;
 	fetch->pool->reading -= !!fetch->own_pages;
 	hyb_pages_give(&log->pages, fetch->pages, fetch->own_pages);
+	fetch->own_pages = 0;
 	list_move(&fetch->link, &fetch->pool->free);
 	hyb_wake(log->base, &fetch->pool->free_wq);
 	hyb_wake(log->base, &log->fetches.done_wq);
@@ -104,7 +105,7 @@ static void copied_out(struct hyb_io *io, int error)
 	} else if (++fetch->bad_checks < CHECKS) {
 		read_flash(log, fetch);
 	} else {
-		log->base->stats.checksum_errors++;
+		log->checksum_errors++;
 		hyb_fetch_end(log, fetch, -EILSEQ);
 	}
 }
@@ -267,7 +268,6 @@ bool hyb_fetch_in_place(struct hyb_log *log, struct hyb_fetch *fetch,
 
 bool hyb_fetch_extent(struct hyb_log *log, struct hyb_fetch *fetch, const struct hyb_extent *extent)
 {
-	bool for_read = fetch->pool == &log->fetches.pools[HYB_FETCH_FOR_READ];
 	bool unchecked = extent->position < log->window.unchecked_end;
 	bool in_ram = extent->position >= log->window.start &&
 		      !(unchecked && log->window.load_was_bad && hyb_flash_works(log));
@@ -296,7 +296,7 @@ bool hyb_fetch_extent(struct hyb_log *log, struct hyb_fetch *fetch, const struct
 	} else {
 		read_into_pages(log, fetch);
 	}
-	if (for_read)
+	if (fetch->pool->class == HYB_FETCH_FOR_READ)
 		hyb_ahead_follow(log, extent);
 	return true;
 }

@@ -18,7 +18,10 @@
 /* Each class has fetches and reserve pages of its own, so that neither starves the other. */
 enum hyb_fetch_class { HYB_FETCH_FOR_READ, HYB_FETCH_FOR_JOB, HYB_FETCH_CLASSES };
 
+struct hyb_member;
+
 struct hyb_fetch_pool {
+	enum hyb_fetch_class class;
 	struct list_head free;
 	u32 reading;		/* how many hold pages for a read of the flash */
 	struct hyb_waitq free_wq;
@@ -46,20 +49,25 @@ struct hyb_fetch {
 	struct hyb_io io;
 };
 
-struct hyb_fetches {
+/* Each member has its own, since a fetch may wait for a disk that hangs. */
+struct hyb_fetch_pools {
 	struct hyb_fetch *all;
+	u32 count;
 	struct hyb_fetch_pool pools[HYB_FETCH_CLASSES];
+};
+
+struct hyb_fetches {
 	struct list_head in_ram, on_flash;
 	u32 parked;
 	struct hyb_waitq done_wq;
 };
 
-int hyb_fetches_init(struct hyb_log *log);
-void hyb_fetches_exit(struct hyb_log *log);
+int hyb_fetch_pools_init(struct hyb_fetch_pools *fetches, u32 for_reads);
+void hyb_fetch_pools_exit(struct hyb_log *log, struct hyb_fetch_pools *fetches);
 void hyb_fetches_poll(struct hyb_log *log);
 
 /* The fetch that the next start in this class will use, for the owner to fill in; or NULL. */
-struct hyb_fetch *hyb_fetch_peek(struct hyb_log *log, enum hyb_fetch_class class);
+struct hyb_fetch *hyb_fetch_peek(struct hyb_member *member, enum hyb_fetch_class class);
 /* Starts it on @extent, which covers its range. Returns false for want of memory. */
 bool hyb_fetch_extent(struct hyb_log *log, struct hyb_fetch *fetch,
 		      const struct hyb_extent *extent);

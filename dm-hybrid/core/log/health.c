@@ -5,16 +5,28 @@
 #define SPARE_SECTOR (HYB_SUPER_SPACING + HYB_PAGE_SECTORS)
 
 /* Whether the flash, should it come back, can do no harm to a disk that has moved on. */
-static bool can_do_without_flash(const struct hyb_log *log)
+static bool can_do_without_flash(const struct hyb_member *member)
 {
+	const struct hyb_log *log = member->log;
 	const struct hyb_commit *commit = &log->commit;
 	bool all_in_ram = !hyb_log_is_dirty(log) || log->window.start <= log->replay;
 
-	if (log->trust.sealed)
+	if (member->trust.sealed)
 		return false;
-	if (commit->exposed_end <= commit->durable_replay)
+	if (min(commit->exposed_end, member->data_end) <= member->durable_replay)
 		return true;
 	return commit->durable >= log->removable_end && all_in_ram;
+}
+
+static void give_up(struct hyb_log *log)
+{
+	struct hyb_member *member;
+
+	log->given_up = true;
+	hyb_for_each_member(log, member)
+		if (!member->abandoned)
+			member->health = can_do_without_flash(member) ? HYB_FLASH_LEFT :
+									HYB_FLASH_LOST;
 }
 
 void hyb_flash_error(struct hyb_log *log, enum hyb_op op, int error)
@@ -28,7 +40,7 @@ void hyb_flash_error(struct hyb_log *log, enum hyb_op op, int error)
 	hyb_outage_note(log->base, &probe->outage, probe->final ? -ENODEV : error);
 	hyb_wake_all(log->base);
 	if (probe->outage.expired && hyb_flash_works(log))
-		log->health = can_do_without_flash(log) ? HYB_FLASH_LEFT : HYB_FLASH_LOST;
+		give_up(log);
 }
 
 void hyb_flash_is_well(struct hyb_log *log)
@@ -96,11 +108,20 @@ bool hyb_flash_is_back(const struct hyb_log *log)
 
 void hyb_flash_resume(struct hyb_log *log)
 {
-	if (log->health == HYB_FLASH_LEFT)
+	struct hyb_member *member;
+	bool was_left = false;
+
+	hyb_for_each_member(log, member)
+		was_left |= member->health == HYB_FLASH_LEFT;
+	if (was_left)
 		hyb_log_disown(log);
-	log->health = HYB_FLASH_WORKS;
-	/* The disk may have been written with no note of it in the fingerprint. */
-	log->owes_context = true;
+	log->given_up = false;
+	hyb_for_each_member(log, member) {
+		if (!member->abandoned)
+			member->health = HYB_FLASH_WORKS;
+		/* The disk may have been written with no note of it in the fingerprint. */
+		member->owes_context = true;
+	}
 	/* The fault may be in the ring, so until a commit succeeds, any error gives it up again. */
 	log->probe.write_failed = true;
 	if (log->read_only)

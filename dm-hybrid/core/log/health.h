@@ -13,6 +13,7 @@
 /* How often one read may fail while the flash answers in between. */
 #define HYB_READ_TRIES 6U
 
+/* As one member sees it. */
 enum hyb_flash_health {
 	HYB_FLASH_WORKS,
 	HYB_FLASH_LEFT,		/* given up, and the disk may move on without it */
@@ -36,7 +37,7 @@ void hyb_flash_is_well(struct hyb_log *log);
 void hyb_probe_poll(struct hyb_log *log);
 /* Whether a flash that was given up has shown that it works again. */
 bool hyb_flash_is_back(const struct hyb_log *log);
-/* Goes on with it. After HYB_FLASH_LEFT, the disk must be complete. */
+/* Goes on with it. The disks of members that have left it must be complete. */
 void hyb_flash_resume(struct hyb_log *log);
 
 #endif

@@ -18,8 +18,11 @@ struct hyb_log *hyb_log_create(struct hyb_base *base)
 	log->ring.max_span = HYB_MAX_RING_SECTORS;
 	log->started_ns = HYB_NEVER;
 	hyb_queue_init(&log->flash, base, HYB_FLASH);
+	log->flash.host = base->config.host;
+	INIT_LIST_HEAD(&log->fetches.in_ram);
+	INIT_LIST_HEAD(&log->fetches.on_flash);
 	hyb_commit_init(&log->commit);
-	if (!hyb_fetches_init(log) && !hyb_appends_init(log))
+	if (!hyb_appends_init(log))
 		return log;
 	hyb_log_destroy(log);
 	return NULL;
@@ -45,7 +48,10 @@ int hyb_log_set_up(struct hyb_log *log)
 	hyb_log_resize(log);
 	log->summary = env_alloc(log->geometry.segment_entries, sizeof(*log->summary));
 	log->summaries = env_alloc(log->geometry.segments, sizeof(*log->summaries));
-	if (!log->summary || !log->summaries)
+	log->tally_mask = BIT_ULL(fls64(log->geometry.segments)) - 1;
+	log->hot = env_alloc(log->tally_mask + 1, sizeof(*log->hot));
+	log->payload = env_alloc(1, hyb_payload_max_bytes(&log->geometry));
+	if (!log->summary || !log->summaries || !log->hot || !log->payload)
 		return -ENOMEM;
 	return !hyb_window_init(log) && reserve_pages(log) ? 0 : -ENOMEM;
 }
@@ -54,12 +60,13 @@ void hyb_log_destroy(struct hyb_log *log)
 {
 	if (!log)
 		return;
-	hyb_fetches_exit(log);
 	hyb_ahead_exit(log);
 	hyb_window_exit(log);
 	hyb_pages_give(&log->pages, &log->probe.page, !!log->probe.page);
 	hyb_pages_exit(&log->pages);
 	env_free(log->appends.all);
+	env_free(log->payload);
+	env_free(log->hot);
 	env_free(log->summaries);
 	env_free(log->summary);
 	env_free(log);
@@ -79,6 +86,32 @@ void hyb_log_resize(struct hyb_log *log)
 {
 	hyb_window_resize(log);
 	hyb_ring_resize(log);
+}
+
+void hyb_log_lock(struct hyb_log *log)
+{
+	const struct hyb_config *config = &log->base->config;
+
+	if (log->shared && config->ops->lock)
+		hyb_set_time(log->base, config->ops->lock(config->host));
+}
+
+void hyb_log_unlock(struct hyb_log *log)
+{
+	const struct hyb_config *config = &log->base->config;
+
+	if (log->shared && config->ops->unlock)
+		config->ops->unlock(config->host);
+}
+
+/* The user may be about to use a bare disk. */
+static void retract_drained(struct hyb_log *log)
+{
+	const struct hyb_member *member;
+
+	hyb_for_each_member(log, member)
+		if (member->trust.drained && hyb_owes_retraction(member))
+			hyb_log_mark(log, HYB_CLAIM_MARK);
 }
 
 /* The flash must say that it may be pulled before that can be relied on. */
@@ -101,21 +134,20 @@ static void seal(struct hyb_log *log)
 		hyb_commit_want(log, log->head);
 }
 
-void hyb_log_poll(struct hyb_log *log, bool serving, bool ending)
+void hyb_log_poll(struct hyb_log *log)
 {
 	/* A stop does not wait for a flash that was given up. */
-	if (hyb_flash_works(log) || serving)
+	if (hyb_flash_works(log) || log->serving)
 		hyb_probe_poll(log);
 	hyb_fetches_poll(log);
 	hyb_ahead_poll(log);
 	if (hyb_log_is_writable(log)) {
-		if (serving) {
-			if (log->trust.drained && hyb_owes_retraction(log))
-				hyb_log_mark(log, HYB_CLAIM_MARK);
+		if (log->serving) {
+			retract_drained(log);
 			note_removable(log);
 			seal(log);
 		}
-		if (!log->commit.unsure && !log->probe.needed && !ending)
+		if (!log->commit.unsure && !log->probe.needed && !log->ending)
 			hyb_ring_prepare(log);
 		if (!log->probe.needed)
 			hyb_commit_poll(log);

@@ -19,34 +19,39 @@
 #include "commit.h"
 #include "fetch.h"
 #include "health.h"
+#include "member.h"
 #include "ring.h"
 #include "trust.h"
 #include "window.h"
 
-/* What the log asks of whoever stores data in it. */
-struct hyb_log_client {
-	/* What every segment opens with. It stays valid until the next call. */
-	const void *(*context)(struct hyb_log_client *client, u32 *bytes);
-	/* The segment at the tail is about to be dropped. */
-	void (*retire)(struct hyb_log_client *client);
-};
-
 struct hyb_log {
 	struct hyb_base *base;
-	struct hyb_log_client *client;
 	struct hyb_geometry geometry;
 	struct hyb_queue flash;
 	struct hyb_pages pages;
-	enum hyb_flash_health health;
+	bool given_up;		/* the flash; each member's health says what that means for it */
 	bool read_only;
 	struct hyb_probe probe;
+
+	/* Control sets these. */
+	bool serving;		/* records of the log's own accord may be added */
+	bool ending;		/* no segment is to be reused */
+
+	bool shared;
+	struct hyb_member *members[HYB_MAX_DISKS];	/* by number; some may be NULL */
+	u32 places;		/* one more than the highest number */
+	void *payload;		/* room for a roster and a context */
 
 	u64 head, filled, closed;
 	u64 open_record;	/* the one that still takes entries, or HYB_NEVER */
 	struct hyb_flash_header *open_header;
 	u32 chain;
 
-	u64 replay;		/* what the next header will say */
+	u64 replay;		/* the oldest of the members' */
+	u64 marked_replay;	/* that, as of the last mark that was added to move one */
+	u64 copies_from;	/* of a shared log: no member's copies count before here */
+	u32 *hot;		/* by hyb_tally_slot(): sectors that will be appended again */
+	u32 tally_mask;
 	u32 *summaries;		/* by slot: the offset of its segment's summary, or 0 */
 
 	/* The open segment's entries: those handed out, and those closed. */
@@ -57,19 +62,19 @@ struct hyb_log {
 	u64 notes_end;		/* of the last tombstone or pin, which a flush must cover */
 	u64 unsealed_end;	/* of the last record whose loss must not pass for a torn end */
 	u64 claimed;		/* the durable position that the last header gives */
+	u64 turned_away_ns;	/* when a write last found the ring held by another member */
 	u64 changed_ns;		/* when data or a tombstone was last added */
 
 	bool has_start_mark;	/* this start has added its first record */
 	u64 start_mark_end;	/* nothing past it is issued until it is durable */
 	u64 canary_end;		/* no write crosses it; see add_canary() */
 	u64 canary_data_end;	/* @data_end when that was set */
-	bool owes_context;	/* no more data is added before one */
 	u64 removable_end;	/* from here on records are marked removable, or HYB_NEVER */
 	bool says_removable;	/* the last record does */
-	struct hyb_trust trust;
 
 	u64 age_ns;		/* in service, up to the last start */
 	u64 started_ns;		/* HYB_NEVER while stopped */
+	u64 commits, written_bytes, checksum_errors;
 
 	/* An append, a write or a commit has ended, or the ring has more room. */
 	struct hyb_waitq progress_wq;
@@ -93,22 +98,26 @@ void hyb_log_destroy(struct hyb_log *log);
 void hyb_log_place(struct hyb_log *log, u64 position);
 /* ram_mib or keep_in_ram has changed. */
 void hyb_log_resize(struct hyb_log *log);
-/* Records of the log's own accord are added only while @serving, and none reused if @ending. */
-void hyb_log_poll(struct hyb_log *log, bool serving, bool ending);
+void hyb_log_poll(struct hyb_log *log);
+/*
+ * For the calls of hybrid.h that are made without the lock. Other members may be at work on a
+ * shared log, so whatever they could see is touched only between these two.
+ */
+void hyb_log_lock(struct hyb_log *log);
+void hyb_log_unlock(struct hyb_log *log);
 
 /* record.c */
 /* Hands out as many of @sectors as it can, and at least one page or all. */
-int hyb_log_reserve(struct hyb_log *log, enum hyb_claim claim, u32 sectors, struct hyb_slot *slot);
+int hyb_log_reserve(struct hyb_member *member, enum hyb_claim claim, u32 sectors,
+		    struct hyb_slot *slot);
 /* A tombstone or an intent. */
 int hyb_log_cancel(struct hyb_log *log, const struct hyb_entry *entry);
-int hyb_log_context(struct hyb_log *log, enum hyb_claim claim);
+int hyb_log_context(struct hyb_member *member, enum hyb_claim claim);
 int hyb_log_mark(struct hyb_log *log, enum hyb_claim claim);
 /* The mark that ends an orderly stop. */
-int hyb_log_stop_mark(struct hyb_log *log);
-/* The disk has moved on: what is not yet durable is rewritten to say that nothing is dirty. */
-void hyb_log_disown(struct hyb_log *log);
+int hyb_log_stop_mark(struct hyb_member *member);
 /* Builds the first record of an empty log in @buffer, and returns its length. */
-u32 hyb_log_first_record(struct hyb_log *log, void *buffer);
+u32 hyb_log_first_record(struct hyb_member *member, void *buffer);
 u32 hyb_log_piece_limit(const struct hyb_log *log);
 /* The most that closing a segment, opening the next and adding a context take. */
 u32 hyb_log_overhead_sectors(const struct hyb_log *log);
@@ -118,6 +127,11 @@ bool hyb_log_can_close(const struct hyb_log *log);
 void hyb_log_end_record(struct hyb_log *log);
 /* Checksums the headers of the records that are complete, which lets them be written. */
 void hyb_log_close_records(struct hyb_log *log);
+/* Chains @header to the last, and checksums it. */
+void hyb_log_close_header(struct hyb_log *log, struct hyb_flash_header *header);
+
+/* disown.c: rewrites what is not yet durable, to hold nothing for disks that have moved on. */
+void hyb_log_disown(struct hyb_log *log);
 
 /* wear.c */
 enum hyb_wear_throttle { HYB_WEAR_FREE, HYB_WEAR_NO_COPIES, HYB_WEAR_HOT_WRITES_ONLY };
@@ -148,15 +162,31 @@ static inline bool hyb_log_is_dirty(const struct hyb_log *log)
 	return log->data_end > log->replay;
 }
 
-/* The bare disk is complete, and the flash durably says so. */
-static inline bool hyb_log_is_clean(const struct hyb_log *log)
+static inline struct hyb_member *hyb_next_member(const struct hyb_log *log, u32 number)
 {
-	return log->data_end <= log->commit.durable_replay;
+	for (; number < log->places; number++)
+		if (log->members[number])
+			return log->members[number];
+	return NULL;
+}
+
+/* Whether the ring waits for another member's replay point, whatever this one does. */
+static inline bool hyb_held_by_others(const struct hyb_member *member)
+{
+	const struct hyb_log *log = member->log;
+
+	return log->commit.durable_replay < hyb_segment_start(log, member->durable_replay);
+}
+
+/* For arrays with an element for each segment that is in the ring. */
+static inline u32 hyb_tally_slot(const struct hyb_log *log, u64 position)
+{
+	return (position >> log->geometry.segment_shift) & log->tally_mask;
 }
 
 static inline bool hyb_flash_works(const struct hyb_log *log)
 {
-	return log->health == HYB_FLASH_WORKS;
+	return !log->given_up;
 }
 
 static inline bool hyb_log_is_writable(const struct hyb_log *log)

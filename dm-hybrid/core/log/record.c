@@ -22,9 +22,12 @@ u32 hyb_log_piece_limit(const struct hyb_log *log)
 
 u32 hyb_log_overhead_sectors(const struct hyb_log *log)
 {
-	return summary_sectors(log, log->geometry.segment_entries) + PAD_SECTORS +
-	       2 * hyb_record_sectors(&log->geometry, hyb_context_max_bytes(&log->geometry)) +
-	       2 * log->geometry.block_sectors;
+	const struct hyb_geometry *geometry = &log->geometry;
+
+	return summary_sectors(log, geometry->segment_entries) + PAD_SECTORS +
+	       2 * hyb_record_sectors(geometry, hyb_payload_max_bytes(geometry)) +
+	       2 * hyb_record_sectors(geometry,
+				      geometry->max_members * sizeof(struct hyb_flash_member));
 }
 
 /* What the segment has left after its summary, were that to gain @entries. */
@@ -89,42 +92,25 @@ void hyb_log_end_record(struct hyb_log *log)
 	hyb_log_close_records(log);
 }
 
-/* The replay point is taken now, so that whatever let it move lies before this record. */
 static void fill_header(struct hyb_log *log, struct hyb_flash_header *header,
-			enum hyb_record_type type, u32 sectors, u8 flags)
+			enum hyb_record_type type, u32 sectors, bool has_roster)
 {
 	const struct hyb_settings *settings = &log->base->config.settings;
 
-	if (!hyb_log_is_dirty(log))
-		log->replay = log->head;
 	if (settings->removable && log->removable_end == HYB_NEVER)
 		log->removable_end = log->head + 1;
 	log->says_removable = settings->removable;
 
 	header->magic = cpu_to_le32(HYB_RECORD_MAGIC);
 	header->position = cpu_to_le64(log->head);
-	header->replay = cpu_to_le64(log->replay);
 	header->start_id = cpu_to_le64(log->base->config.start_id);
 	header->sectors = cpu_to_le32(sectors);
 	header->type = type;
-	header->flags = flags | (settings->removable ? HYB_RECORD_REMOVABLE : 0);
-	hyb_trust_fill_header(log, header, log->head + sectors);
+	header->flags = settings->removable ? HYB_RECORD_REMOVABLE : 0;
+	hyb_publish(log, header, has_roster);
 	if (type == HYB_RECORD_OPENING && log->head)
 		header->previous_summary =
 			cpu_to_le32(log->summaries[hyb_slot_of(&log->geometry, log->head - 1)]);
-}
-
-/* After make_room(). */
-static struct hyb_flash_header *add_record(struct hyb_log *log, enum hyb_record_type type,
-					   u32 sectors, u8 flags)
-{
-	struct hyb_flash_header *header = hyb_window_at(log, log->head);
-
-	hyb_window_store(log, log->head, sectors, NULL, 0);
-	fill_header(log, header, type, sectors, flags);
-	advance_head(log, sectors);
-	hyb_wake_task(log->base, HYB_TASK_LOG);
-	return header;
 }
 
 static void describe_payload(struct hyb_flash_header *header, const void *payload, u32 bytes)
@@ -141,16 +127,70 @@ static void store_payload(struct hyb_log *log, struct hyb_flash_header *header, 
 			 DIV_ROUND_UP(bytes, HYB_SECTOR_BYTES), payload, bytes);
 }
 
-static int add_context(struct hyb_log *log, enum hyb_claim claim, enum hyb_record_type type)
+/* After make_room(). It takes along @payload_bytes of the log's payload. */
+static struct hyb_flash_header *add_record(struct hyb_log *log, enum hyb_record_type type,
+					   u32 sectors, u32 payload_bytes)
 {
-	u32 bytes;
-	const void *context = log->client->context(log->client, &bytes);
-	u32 sectors = hyb_record_sectors(&log->geometry, bytes);
+	struct hyb_flash_header *header = hyb_window_at(log, log->head);
+
+	hyb_window_store(log, log->head, sectors, NULL, 0);
+	fill_header(log, header, type, sectors, payload_bytes);
+	if (payload_bytes)
+		store_payload(log, header, log->payload, payload_bytes);
+	advance_head(log, sectors);
+	hyb_wake_task(log->base, HYB_TASK_LOG);
+	return header;
+}
+
+static u32 roster_bytes(const struct hyb_log *log, bool shared)
+{
+	return shared ? log->places * sizeof(struct hyb_flash_member) : 0;
+}
+
+/* Puts @member's context in the log's payload, behind room for a roster. Returns their length. */
+static u32 gather_context(struct hyb_member *member)
+{
+	struct hyb_log *log = member->log;
+	u32 offset = roster_bytes(log, log->shared || member->wants_sharing);
+
+	return offset + member->context(member, (u8 *)log->payload + offset);
+}
+
+/* A log turns shared only here, so that no roster lists a member without a context. */
+static void note_context(struct hyb_member *member)
+{
+	struct hyb_log *log = member->log;
+
+	member->context_position = log->head;
+	if (member->wants_sharing && !log->shared) {
+		log->shared = true;
+		hyb_ring_resize(log);
+		hyb_wake_all(log->base);
+	}
+}
+
+static int add_context(struct hyb_member *member, enum hyb_claim claim, enum hyb_record_type type)
+{
+	struct hyb_log *log = member->log;
+	u32 bytes = gather_context(member), sectors = hyb_record_sectors(&log->geometry, bytes);
 	int error = make_room(log, claim, sectors);
 
-	if (!error)
-		store_payload(log, add_record(log, type, sectors, 0), context, bytes);
-	return error;
+	if (error)
+		return error;
+	note_context(member);
+	add_record(log, type, sectors, bytes);
+	return 0;
+}
+
+/* Segments open with the members' contexts in turn, so that the ring never loses one. */
+static struct hyb_member *longest_unlogged(const struct hyb_log *log)
+{
+	struct hyb_member *member, *found = NULL;
+
+	hyb_for_each_member(log, member)
+		if (!found || member->context_position < found->context_position)
+			found = member;
+	return found;
 }
 
 /* Takes one step toward the segment's end: a pad, or the summary. */
@@ -180,21 +220,32 @@ static int fit(struct hyb_log *log, enum hyb_claim claim, u32 sectors, u32 entri
 
 	hyb_log_end_record(log);
 	while (!error && (between_segments(log) || space(log, entries) < sectors)) {
-		error = between_segments(log) ? add_context(log, claim, HYB_RECORD_OPENING) :
-					      close_segment(log, claim);
+		if (between_segments(log))
+			error = add_context(longest_unlogged(log), claim, HYB_RECORD_OPENING);
+		else
+			error = close_segment(log, claim);
 		hyb_log_close_records(log);
 	}
 	return error;
 }
 
-static int add_mark(struct hyb_log *log, enum hyb_claim claim, u8 flags)
+/* @stopping is the member whose orderly stop this ends, or NULL. */
+static int add_mark(struct hyb_log *log, enum hyb_claim claim, struct hyb_member *stopping)
 {
-	u32 block = log->geometry.block_sectors;
-	int error = fit(log, claim, block, 0) ?: make_room(log, claim, block);
+	u32 bytes, sectors;
+	int error;
 
+	/* An opening on the way may make the log a shared one, and the mark longer. */
+	do {
+		bytes = roster_bytes(log, log->shared);
+		sectors = hyb_record_sectors(&log->geometry, bytes);
+		error = fit(log, claim, sectors, 0) ?: make_room(log, claim, sectors);
+	} while (!error && bytes != roster_bytes(log, log->shared));
 	if (error)
 		return error;
-	add_record(log, HYB_RECORD_MARK, block, flags);
+	if (stopping)
+		stopping->orderly = true;
+	add_record(log, HYB_RECORD_MARK, sectors, bytes);
 	hyb_log_close_records(log);
 
 	/*
@@ -209,16 +260,17 @@ static int add_mark(struct hyb_log *log, enum hyb_claim claim, u8 flags)
 
 int hyb_log_mark(struct hyb_log *log, enum hyb_claim claim)
 {
-	return add_mark(log, claim, 0);
+	return add_mark(log, claim, NULL);
 }
 
-int hyb_log_stop_mark(struct hyb_log *log)
+int hyb_log_stop_mark(struct hyb_member *member)
 {
-	int error = add_mark(log, HYB_CLAIM_NOTE, HYB_RECORD_ORDERLY);
+	int error = add_mark(member->log, HYB_CLAIM_NOTE, member);
 
 	if (!error) {
-		log->removable_end = HYB_NEVER;
-		log->trust.sealed = hyb_copies_count(log) && !log->trust.warm;
+		member->log->removable_end = HYB_NEVER;
+		member->trust.sealed = hyb_copies_count(member) && !member->trust.warm &&
+				       !member->log->shared;
 	}
 	return error;
 }
@@ -228,17 +280,19 @@ static int add_start_mark(struct hyb_log *log, enum hyb_claim claim)
 	return log->has_start_mark ? 0 : hyb_log_mark(log, claim);
 }
 
-int hyb_log_context(struct hyb_log *log, enum hyb_claim claim)
+int hyb_log_context(struct hyb_member *member, enum hyb_claim claim)
 {
-	u32 bytes;
-	int error;
+	struct hyb_log *log = member->log;
+	int error = add_start_mark(log, claim);
 
-	log->client->context(log->client, &bytes);
-	error = add_start_mark(log, claim) ?:
-		fit(log, claim, hyb_record_sectors(&log->geometry, bytes), 0) ?:
-		add_context(log, claim, HYB_RECORD_CONTEXT);
-	if (!error)
-		log->owes_context = false;
+	if (error)
+		return error;
+	error = fit(log, claim, hyb_record_sectors(&log->geometry, gather_context(member)), 0) ?:
+		add_context(member, claim, HYB_RECORD_CONTEXT);
+	if (!error) {
+		member->owes_context = false;
+		log->appends.fresh_sectors += log->head - member->context_position;
+	}
 	hyb_log_close_records(log);
 	return error;
 }
@@ -312,14 +366,15 @@ static int add_entries(struct hyb_log *log, enum hyb_claim claim, u32 sectors,
 
 /*
  * Data that was once issued may be on the flash, even if its write failed. So a
- * clean log first writes a bare mark on its own. If the flash has gone, that write
+ * clean member first writes a bare mark on its own. If the flash has gone, that write
  * fails, and the disk can go on alone with no risk of a later replay.
  */
-static int add_canary(struct hyb_log *log, enum hyb_claim claim)
+static int add_canary(struct hyb_member *member, enum hyb_claim claim)
 {
+	struct hyb_log *log = member->log;
 	int error;
 
-	if (hyb_log_is_dirty(log) || log->canary_end > log->commit.issued)
+	if (hyb_member_is_dirty(member) || log->canary_end > log->commit.issued)
 		return 0;
 	error = hyb_log_mark(log, claim);
 	if (!error) {
@@ -329,29 +384,31 @@ static int add_canary(struct hyb_log *log, enum hyb_claim claim)
 	return error;
 }
 
-int hyb_log_reserve(struct hyb_log *log, enum hyb_claim claim, u32 sectors, struct hyb_slot *slot)
+int hyb_log_reserve(struct hyb_member *member, enum hyb_claim claim, u32 sectors,
+		    struct hyb_slot *slot)
 {
+	struct hyb_log *log = member->log;
+	bool is_copy = claim < HYB_CLAIM_DATA;
 	int error;
 
 	if (sectors > HYB_PAGE_SECTORS)
 		sectors = min(sectors, hyb_log_piece_limit(log));
-	if (claim < HYB_CLAIM_DATA)
-		return add_entries(log, claim, sectors, slot);
-
-	if (log->trust.drained && claim == HYB_CLAIM_DATA)
-		hyb_set_drained(log, false);
-	error = add_canary(log, claim);
-	if (!error && log->owes_context)
-		error = hyb_log_context(log, claim);
+	if (member->trust.drained && claim == HYB_CLAIM_DATA)
+		hyb_set_drained(member, false);
+	error = is_copy ? 0 : add_canary(member, claim);
+	if (!error && member->owes_context)
+		error = hyb_log_context(member, claim);
 	error = error ?: add_entries(log, claim, sectors, slot);
-	if (!error) {
-		if (!hyb_log_is_dirty(log))
-			hyb_wake(log->base, &log->growth_wq);
-		log->data_end = log->head;
-		log->unsealed_end = log->head;
-		log->changed_ns = log->base->now_ns;
-	}
-	return error;
+	if (error || is_copy)
+		return error;
+
+	if (!hyb_member_is_dirty(member))
+		hyb_wake(log->base, &log->growth_wq);
+	member->data_end = log->head;
+	log->data_end = log->head;
+	log->unsealed_end = log->head;
+	log->changed_ns = log->base->now_ns;
+	return 0;
 }
 
 int hyb_log_cancel(struct hyb_log *log, const struct hyb_entry *entry)
@@ -369,7 +426,7 @@ int hyb_log_cancel(struct hyb_log *log, const struct hyb_entry *entry)
 	return 0;
 }
 
-static void close_header(struct hyb_log *log, struct hyb_flash_header *header)
+void hyb_log_close_header(struct hyb_log *log, struct hyb_flash_header *header)
 {
 	log->claimed = log->commit.durable;
 	header->durable = cpu_to_le64(log->claimed);
@@ -396,43 +453,23 @@ void hyb_log_close_records(struct hyb_log *log)
 				      log->summary_count * sizeof(*log->summary));
 			log->summary_count = 0;
 		}
-		close_header(log, header);
+		hyb_log_close_header(log, header);
 		log->closed = end;
 		hyb_wake_task(log->base, HYB_TASK_LOG);
 	}
 }
 
-void hyb_log_disown(struct hyb_log *log)
+u32 hyb_log_first_record(struct hyb_member *member, void *buffer)
 {
-	struct hyb_flash_header *header;
-	u64 position;
-
-	hyb_log_end_record(log);
-	for (position = log->commit.durable; position < log->closed;
-	     position += le32_to_cpu(header->sectors)) {
-		header = hyb_window_at(log, position);
-		if (position == log->commit.durable)
-			log->chain = le32_to_cpu(header->chain);
-		header->count = 0;
-		header->replay = header->position;
-		header->copies_from = header->position;
-		header->flags &= ~HYB_RECORD_ORDERLY;
-		close_header(log, header);
-	}
-	hyb_distrust_copies(log, log->head);
-}
-
-u32 hyb_log_first_record(struct hyb_log *log, void *buffer)
-{
-	u32 bytes;
-	const void *context = log->client->context(log->client, &bytes);
-	u32 sectors = hyb_record_sectors(&log->geometry, bytes);
+	struct hyb_log *log = member->log;
+	u32 bytes = gather_context(member), sectors = hyb_record_sectors(&log->geometry, bytes);
 	u8 *payload = (u8 *)buffer + (log->geometry.block_sectors << HYB_SECTOR_SHIFT);
 
 	memset(buffer, 0, sectors << HYB_SECTOR_SHIFT);
-	memcpy(payload, context, bytes);
-	fill_header(log, buffer, HYB_RECORD_OPENING, sectors, 0);
+	note_context(member);
+	fill_header(log, buffer, HYB_RECORD_OPENING, sectors, true);
+	memcpy(payload, log->payload, bytes);
 	describe_payload(buffer, payload, bytes);
-	close_header(log, buffer);
+	hyb_log_close_header(log, buffer);
 	return sectors;
 }

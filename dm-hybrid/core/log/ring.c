@@ -24,7 +24,8 @@ void hyb_ring_place(struct hyb_log *log, u64 head)
 static u64 flash_limit(const struct hyb_log *log, enum hyb_claim claim, u64 replay)
 {
 	return hyb_segment_start(log, replay) + log->geometry.ring_sectors -
-	       (u64)(log->geometry.segment_sectors / 4) * quarters_left[claim];
+	       (u64)(log->geometry.segment_sectors / 4) * quarters_left[claim] -
+	       (claim <= HYB_CLAIM_DATA ? log->ring.move_room : 0);
 }
 
 static u64 ram_limit(const struct hyb_log *log, u64 replay)
@@ -52,9 +53,30 @@ u64 hyb_ring_room_beside(const struct hyb_log *log, u64 replay, u64 kept)
 	return limit - min(limit, log->head);
 }
 
+bool hyb_ring_is_overrun(const struct hyb_log *log, u64 replay)
+{
+	return log->head > flash_limit(log, HYB_CLAIM_DATA, replay) + log->ring.stride / 2;
+}
+
 void hyb_ring_resize(struct hyb_log *log)
 {
+	const struct hyb_geometry *geometry = &log->geometry;
+
+	/* Each stride costs a walk over the dirty index, so a lap has only so many. */
+	log->ring.stride = (u64)max(geometry->segments / 128, 1U) * geometry->segment_sectors;
+	log->ring.move_room = log->shared ? 2 * log->ring.stride : 0;
 	log->ring.capacity = min(flash_limit(log, HYB_CLAIM_DATA, 0), ram_limit(log, 0));
+}
+
+static void drop_tail(struct hyb_log *log)
+{
+	struct hyb_member *member;
+
+	hyb_for_each_member(log, member)
+		member->retire(member);
+	log->hot[hyb_tally_slot(log, log->ring.tail)] = 0;
+	log->ring.tail += log->geometry.segment_sectors;
+	hyb_log_progressed(log);
 }
 
 static void segment_is_ready(struct hyb_log *log)
@@ -86,9 +108,7 @@ void hyb_ring_prepare(struct hyb_log *log)
 		/* A recovery takes only the segment after its head's for reused. */
 		if (log->commit.durable + geometry->segment_sectors < ring->prepared)
 			return;
-		log->client->retire(log->client);
-		ring->tail += geometry->segment_sectors;
-		hyb_log_progressed(log);
+		drop_tail(log);
 	}
 	/* Reads that began before the tail moved still hold the segment. */
 	if (min(hyb_fetch_oldest(&log->fetches.in_ram),

@@ -12,7 +12,7 @@ enum hyb_claim {
 	HYB_CLAIM_COPY,
 	HYB_CLAIM_KEEP,		/* a copy that is saved from the tail */
 	HYB_CLAIM_DATA,
-	HYB_CLAIM_MOVE,		/* dirty data that the disk will not take */
+	HYB_CLAIM_MOVE,		/* dirty data that is carried forward */
 	HYB_CLAIM_NOTE,		/* tombstones, contexts and seals */
 	HYB_CLAIM_FINGERPRINT,	/* the context that write-back waits for */
 	HYB_CLAIM_MARK,
@@ -24,6 +24,8 @@ struct hyb_ring {
 	u64 prepared;		/* the head may go up to here */
 	u64 capacity;		/* the most that can be in use */
 	u64 max_span;		/* the most dirty log that the index can hold */
+	u64 stride;		/* of the log, whose dirty data is carried forward at once */
+	u64 move_room;		/* that data leaves for this in a shared log */
 	bool discarding;
 	struct hyb_io io;
 };
@@ -36,6 +38,9 @@ void hyb_ring_prepare(struct hyb_log *log);
 int hyb_ring_admits(const struct hyb_log *log, enum hyb_claim claim, u64 end);
 /* The sectors left for data, were the replay point at @replay and @kept appended again. */
 u64 hyb_ring_room_beside(const struct hyb_log *log, u64 replay, u64 kept);
+
+/* Whether records of the log's own have begun on the room that data must leave. */
+bool hyb_ring_is_overrun(const struct hyb_log *log, u64 replay);
 
 static inline u64 hyb_ring_room(const struct hyb_log *log, u64 replay)
 {

@@ -174,6 +174,12 @@ void *hyb_window_at(const struct hyb_log *log, u64 position)
 	       (size_t)((u32)position % HYB_PAGE_SECTORS) * HYB_SECTOR_BYTES;
 }
 
+void *hyb_window_payload(const struct hyb_log *log, u64 position, u32 offset)
+{
+	position += log->geometry.block_sectors + offset / HYB_SECTOR_BYTES;
+	return (u8 *)hyb_window_at(log, position) + offset % HYB_SECTOR_BYTES;
+}
+
 struct hyb_span hyb_window_span(const struct hyb_log *log, u64 position, u32 sectors, void **pages)
 {
 	struct hyb_span span = { .pages = pages, .offset = (u32)position % HYB_PAGE_SECTORS };

@@ -34,6 +34,8 @@ void hyb_window_resize(struct hyb_log *log);
 bool hyb_window_keeps_dirty(const struct hyb_log *log);
 
 void *hyb_window_at(const struct hyb_log *log, u64 position);
+/* The byte at @offset in the payload of the record at @position. */
+void *hyb_window_payload(const struct hyb_log *log, u64 position, u32 offset);
 /* Fills @pages with the pages that hold the range. */
 struct hyb_span hyb_window_span(const struct hyb_log *log, u64 position, u32 sectors, void **pages);
 /* Stores @bytes of @data, and zeroes for the rest of @sectors. */

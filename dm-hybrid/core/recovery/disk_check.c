@@ -10,9 +10,9 @@
 static int read_region(struct hyb_recovery *rec, const struct hyb_region *region,
 		       u32 hashes[HYB_MAX_REGION_BLOCKS])
 {
-	u32 blocks = hyb_region_blocks(rec->vol, region), i;
+	u32 blocks = hyb_region_blocks(rec->own, region), i;
 
-	if (blocks && hyb_transfer(rec->vol->base, HYB_DISK, HYB_OP_READ, region->sector,
+	if (blocks && hyb_transfer(rec->config, HYB_DISK, HYB_OP_READ, region->sector,
 				   blocks * HYB_PAGE_SECTORS, rec->scratch))
 		return -EIO;
 	for (i = 0; i < blocks; i++)
@@ -24,8 +24,8 @@ static void expect_region(const struct hyb_volume *vol, const struct hyb_region 
 {
 	u32 blocks = hyb_region_blocks(vol, region);
 
-	if (blocks && !vol->base->config.no_disk)
-		hyb_expect_read(vol->base, HYB_DISK, region->sector, blocks * HYB_PAGE_SECTORS);
+	if (blocks && !vol->config->no_disk)
+		hyb_expect_read(vol->config, HYB_DISK, region->sector, blocks * HYB_PAGE_SECTORS);
 }
 
 void hyb_disk_expect_compare(struct hyb_volume *vol)
@@ -39,16 +39,29 @@ void hyb_disk_expect_compare(struct hyb_volume *vol)
 	}
 }
 
-int hyb_disk_compare(struct hyb_recovery *rec, u32 differing[HYB_MAX_REGIONS])
+/* Bad sectors at the start must not lock the user out of a disk that still answers. */
+static bool disk_answers(struct hyb_recovery *rec)
 {
-	struct hyb_volume *vol = rec->vol;
-	const struct hyb_fingerprint *fingerprint = &vol->fingerprint;
-	u32 hashes[HYB_MAX_REGION_BLOCKS], unreadable = 0, i;
+	u32 block = hyb_disk_block_sectors(rec->own);
 
+	return !hyb_transfer(rec->config, HYB_DISK, HYB_OP_READ,
+			     round_down(rec->config->disk.sectors - 1, block), block, rec->scratch);
+}
+
+enum hyb_likeness hyb_disk_compare(struct hyb_recovery *rec, u32 differing[HYB_MAX_REGIONS],
+				   bool quick)
+{
+	const struct hyb_fingerprint *fingerprint = &rec->own->fingerprint;
+	u32 hashes[HYB_MAX_REGION_BLOCKS], unreadable = 0, i;
+	bool changed = false;
+
+	memset(differing, 0, HYB_MAX_REGIONS * sizeof(*differing));
+	if (rec->config->no_disk)
+		return HYB_SAME;
 	/* Given all at once, the disk takes them in the order that suits it. */
-	for (i = vol->log->geometry.head_regions; i < fingerprint->count; i++)
-		expect_region(vol, &fingerprint->regions[i]);
-	for (i = 0; i < fingerprint->count; i++) {
+	for (i = rec->log->geometry.head_regions; i < fingerprint->count && !quick; i++)
+		expect_region(rec->own, &fingerprint->regions[i]);
+	for (i = 0; i < fingerprint->count && !(quick && changed); i++) {
 		const struct hyb_region *region = &fingerprint->regions[i];
 		int blocks = read_region(rec, region, hashes), block;
 
@@ -57,32 +70,46 @@ int hyb_disk_compare(struct hyb_recovery *rec, u32 differing[HYB_MAX_REGIONS])
 			if (hashes[block] != region->hashes[block])
 				differing[i] |= 1U << block;
 		differing[i] &= ~region->unknown;
+		changed |= !!differing[i];
 	}
-	if (!unreadable || unreadable < fingerprint->count)
-		return 0;
-	/* Bad sectors at the start must not lock the user out of a disk that still answers. */
-	return hyb_transfer(vol->base, HYB_DISK, HYB_OP_READ,
-			    round_down(vol->base->config.disk.sectors - 1,
-				       hyb_disk_block_sectors(vol)),
-			    hyb_disk_block_sectors(vol), rec->scratch);
+	if (unreadable && unreadable == fingerprint->count && !disk_answers(rec))
+		return HYB_UNANSWERED;
+	return changed || rec->config->disk.sectors < fingerprint->disk_sectors ? HYB_DIFFERENT :
+										  HYB_SAME;
 }
 
-/* Write-back goes on from RAM when the flash is gone, and can then log nothing beforehand. */
-static bool block_is_ours(struct hyb_recovery *rec, struct hyb_scan *scan, u64 sector)
+/* The map of a shared log may change whenever the lock is dropped, so no cursor is kept. */
+static bool next_extent(const struct hyb_volume *vol, u64 sector, u64 end,
+			struct hyb_extent *extent)
 {
-	u64 end = sector + HYB_PAGE_SECTORS;
 	struct hyb_cursor cursor;
-	bool more, ours = false;
+	bool found;
 
-	if (hyb_transfer(rec->vol->base, HYB_DISK, HYB_OP_READ, sector, HYB_PAGE_SECTORS,
+	hyb_log_lock(vol->log);
+	found = sector < end && hyb_map_first(vol, sector, end, &cursor);
+	hyb_log_unlock(vol->log);
+	if (found)
+		*extent = cursor.extent;
+	return found;
+}
+
+/* Write-back goes on when the flash is gone or full, and can then log nothing beforehand. */
+static bool block_is_ours(struct hyb_recovery *rec, struct hyb_scan *scan,
+			  const struct hyb_volume *vol, u64 sector)
+{
+	u64 end = sector + HYB_PAGE_SECTORS, to = sector;
+	struct hyb_extent extent;
+	bool ours = false;
+
+	if (hyb_transfer(rec->config, HYB_DISK, HYB_OP_READ, sector, HYB_PAGE_SECTORS,
 			 rec->scratch))
 		return false;
-	hyb_for_each_extent(rec->vol, &cursor, sector, end, more) {
-		const struct hyb_extent *extent = &cursor.extent;
-		u64 from = max(sector, extent->sector), to = min(end, hyb_extent_end(extent));
-		u64 position = extent->position + extent->lead + (from - extent->sector);
+	while (next_extent(vol, to, end, &extent)) {
+		u64 from = max(to, extent.sector);
+		u64 position = extent.position + extent.lead + (from - extent.sector);
 
-		if (extent->state != HYB_DIRTY)
+		to = min(end, hyb_extent_end(&extent));
+		if (extent.state != HYB_DIRTY && extent.state != HYB_WRITTEN)
 			continue;
 		if (memcmp(hyb_scan_read(scan, position, to - from, false),
 			   rec->scratch + hyb_bytes(from - sector), hyb_bytes(to - from)) != 0)
@@ -93,24 +120,24 @@ static bool block_is_ours(struct hyb_recovery *rec, struct hyb_scan *scan, u64 s
 }
 
 bool hyb_disk_changes_are_ours(struct hyb_recovery *rec, struct hyb_scan *scan,
-			       const u32 differing[HYB_MAX_REGIONS])
+			       const struct hyb_volume *vol, const u32 differing[HYB_MAX_REGIONS])
 {
-	const struct hyb_fingerprint *fingerprint = &rec->vol->fingerprint;
+	const struct hyb_fingerprint *fingerprint = &rec->own->fingerprint;
 	u32 i, block;
 
 	for (i = 0; i < fingerprint->count; i++)
 		for (block = 0; block < HYB_MAX_REGION_BLOCKS; block++)
 			if ((differing[i] & 1U << block) &&
-			    !block_is_ours(rec, scan, fingerprint->regions[i].sector +
-						    (u64)block * HYB_PAGE_SECTORS))
+			    !block_is_ours(rec, scan, vol, fingerprint->regions[i].sector +
+							   (u64)block * HYB_PAGE_SECTORS))
 				return false;
-	return true;
+	return rec->config->disk.sectors >= fingerprint->disk_sectors;
 }
 
 static bool matches_copy(struct hyb_recovery *rec, struct hyb_scan *scan,
 			 const struct hyb_extent *copy)
 {
-	if (hyb_transfer(rec->vol->base, HYB_DISK, HYB_OP_READ, copy->sector, copy->sectors,
+	if (hyb_transfer(rec->config, HYB_DISK, HYB_OP_READ, copy->sector, copy->sectors,
 			 rec->scratch))
 		return false;
 	/* Where the checksum will do, a copy that has rotted is not held against the others. */
@@ -120,32 +147,94 @@ static bool matches_copy(struct hyb_recovery *rec, struct hyb_scan *scan,
 		       rec->scratch, hyb_bytes(copy->sectors));
 }
 
-/* The sample is spread evenly, and each start takes another. */
-bool hyb_disk_matches_copies(struct hyb_recovery *rec, struct hyb_scan *scan)
+/* Looks a little way on from *@sector for the clean extent that is *@skip sectors further. */
+static bool find_sample(struct hyb_recovery *rec, u64 *sector, u32 *skip, struct hyb_extent *sample)
 {
-	struct hyb_volume *vol = rec->vol;
-	const struct hyb_map *map = &vol->map;
-	u64 sectors = map->cached_sectors - min(map->cached_sectors, map->dirty_sectors);
-	u32 samples = vol->base->sizes.samples, stride, skip;
+	u64 end = rec->config->disk.sectors;
+	u32 budget = HYB_WALK_BUDGET;
 	struct hyb_cursor cursor;
-	bool more;
+	bool more, found = false;
 
-	if (!sectors || !samples || vol->base->config.no_disk)
+	hyb_log_lock(rec->log);
+	hyb_for_each_extent(rec->vol, &cursor, *sector, end, more) {
+		bool clean = cursor.extent.state == HYB_COPY || cursor.extent.state == HYB_WRITTEN;
+
+		*sample = cursor.extent;
+		found = clean && *skip < sample->sectors;
+		if (clean && !found)
+			*skip -= sample->sectors;
+		if (found || !--budget)
+			break;
+	}
+	hyb_log_unlock(rec->log);
+	*sector = more ? hyb_extent_end(sample) : end;
+	return found;
+}
+
+/* The sample is spread evenly, and each start takes another. */
+static bool disk_matches_copies(struct hyb_recovery *rec, struct hyb_scan *scan, u64 sectors)
+{
+	u32 samples = rec->log->base->sizes.samples, stride, skip;
+	struct hyb_extent sample;
+	u64 sector = 0;
+
+	if (!sectors || !samples || rec->config->no_disk)
 		return true;
 	stride = div_u64(sectors + samples - 1, samples);
-	skip = (u32)(vol->base->config.start_id >> 1) % stride;
-	hyb_for_each_extent(vol, &cursor, 0, vol->base->config.disk.sectors, more) {
-		const struct hyb_extent *extent = &cursor.extent;
-
-		if (extent->state != HYB_COPY)
+	skip = (u32)(rec->config->start_id >> 1) % stride;
+	while (sector < rec->config->disk.sectors) {
+		if (!find_sample(rec, &sector, &skip, &sample))
 			continue;
-		if (skip < extent->sectors && !matches_copy(rec, scan, extent))
+		if (!matches_copy(rec, scan, &sample))
 			return false;
-		while (skip < extent->sectors)
+		while (skip < sample.sectors)
 			skip += stride;
-		skip -= extent->sectors;
+		skip -= sample.sectors;
 	}
 	return true;
+}
+
+enum hyb_verdict hyb_judge_disk(struct hyb_recovery *rec, struct hyb_scan *scan,
+				enum hyb_likeness likeness)
+{
+	struct hyb_report *report = &rec->report;
+	struct hyb_volume *vol = rec->vol;
+	bool misaligned, stopped, past_end, damaged;
+	struct hyb_cursor cursor;
+	u64 clean_sectors;
+
+	hyb_log_lock(rec->log);
+	misaligned = vol->sector_bits & (hyb_disk_block_sectors(rec->own) - 1);
+	clean_sectors = vol->map.cached_sectors -
+			min(vol->map.cached_sectors, vol->map.dirty_sectors);
+	/* If not, the instance that this one succeeds still has it, and it will be judged again. */
+	stopped = vol->phase == HYB_STOPPED;
+	hyb_log_unlock(rec->log);
+	if (stopped && (likeness != HYB_SAME || misaligned ||
+			!disk_matches_copies(rec, scan, clean_sectors)))
+		hyb_drop_copies(vol);
+
+	hyb_log_lock(rec->log);
+	report->dirty_bytes = hyb_bytes(vol->map.dirty_sectors);
+	report->stopped_in_order = vol->member.orderly;
+	damaged = vol->member.damaged;
+	past_end = !rec->config->no_disk &&
+		   hyb_index_seek_dirty(&vol->map.index, rec->config->disk.sectors, &cursor);
+	hyb_log_unlock(rec->log);
+	report->disk_sectors = rec->own->fingerprint.disk_sectors;
+	report->disk_differs = likeness == HYB_DIFFERENT;
+	report->lost_records = damaged ? max(report->lost_records, 1U) : 0;
+	rec->fingerprint_is_old = likeness != HYB_SAME;
+
+	if (report->dirty_bytes && misaligned)
+		return HYB_LOG_BLOCK_SIZE;
+	if (past_end)
+		return HYB_LOG_DISK_TOO_SMALL;
+	if (report->dirty_bytes && report->disk_differs)
+		return HYB_LOG_WRONG_DISK;
+	if (report->dirty_bytes && report->removable && !report->stopped_in_order)
+		return HYB_LOG_MAYBE_STALE;
+	return damaged ? HYB_LOG_DAMAGED : HYB_LOG_FOUND;
 }
 
 /* Returns whether the region could be read, and so is in the scratch buffer. */
@@ -154,16 +243,16 @@ static bool take_region(struct hyb_recovery *rec, struct hyb_region *region, boo
 	u32 hashes[HYB_MAX_REGION_BLOCKS];
 	int blocks = read_region(rec, region, hashes);
 
-	hyb_region_set(rec->vol, region, hashes, durable ? max(blocks, 0) : 0);
+	hyb_region_set(rec->own, region, hashes, durable ? max(blocks, 0) : 0);
 	return blocks > 0;
 }
 
 static bool add_fixed(struct hyb_recovery *rec, u64 sector, bool durable)
 {
-	struct hyb_fingerprint *fingerprint = &rec->vol->fingerprint;
+	struct hyb_fingerprint *fingerprint = &rec->own->fingerprint;
 	struct hyb_region *region = &fingerprint->regions[fingerprint->count];
 
-	if (sector >= rec->vol->base->config.disk.sectors)
+	if (sector >= rec->config->disk.sectors)
 		return false;
 	sector = round_down(sector, HYB_PAGE_SECTORS);
 	*region = (struct hyb_region){ sector, sector, HYB_REGION_FIXED };
@@ -187,22 +276,22 @@ static u32 set_witnesses_aside(struct hyb_fingerprint *fingerprint)
 
 void hyb_disk_take_fingerprint(struct hyb_recovery *rec, bool changed)
 {
-	struct hyb_volume *vol = rec->vol;
+	struct hyb_volume *vol = rec->own;
 	struct hyb_fingerprint *fingerprint = &vol->fingerprint;
 	const struct hyb_geometry *geometry = &vol->log->geometry;
-	bool durable = !hyb_transfer(vol->base, HYB_DISK, HYB_OP_FLUSH, 0, 0, NULL);
+	bool durable = !hyb_transfer(vol->config, HYB_DISK, HYB_OP_FLUSH, 0, 0, NULL);
 	u32 witness = set_witnesses_aside(fingerprint), partitions = 0, i;
 	u32 all_blocks = BIT_ULL(geometry->region_sectors / HYB_PAGE_SECTORS) - 1;
 	u64 starts[HYB_MAX_REGIONS];
 
 	fingerprint->stale = 0;
-	fingerprint->disk_sectors = vol->base->config.disk.sectors;
+	fingerprint->disk_sectors = vol->config->disk.sectors;
 	if (add_fixed(rec, 0, durable)) {
 		u32 bytes = hyb_region_blocks(vol, fingerprint->regions) * HYB_PAGE_BYTES;
 		u32 room = HYB_MAX_REGIONS - MIN_WITNESSES - geometry->head_regions;
 
 		partitions = hyb_partition_starts(rec->scratch, bytes,
-						  vol->base->config.disk.block_bytes, starts, room);
+						  vol->config->disk.block_bytes, starts, room);
 	}
 	for (i = 1; i < geometry->head_regions; i++)
 		add_fixed(rec, (u64)i * geometry->region_sectors, durable);
@@ -216,5 +305,4 @@ void hyb_disk_take_fingerprint(struct hyb_recovery *rec, bool changed)
 		if (changed || (region->unknown & all_blocks))
 			take_region(rec, region, durable);
 	}
-	hyb_context_changed(vol);
 }

@@ -4,10 +4,10 @@
 
 static int write_durably(struct hyb_recovery *rec, u64 sector, u32 sectors)
 {
-	const struct hyb_base *base = rec->vol->base;
+	const struct hyb_config *config = &rec->log->base->config;
 
-	return hyb_transfer(base, HYB_FLASH, HYB_OP_WRITE, sector, sectors, rec->scratch) ?:
-	       hyb_transfer(base, HYB_FLASH, HYB_OP_FLUSH, 0, 0, NULL);
+	return hyb_transfer(config, HYB_FLASH, HYB_OP_WRITE, sector, sectors, rec->scratch) ?:
+	       hyb_transfer(config, HYB_FLASH, HYB_OP_FLUSH, 0, 0, NULL);
 }
 
 static int write_zeroes(struct hyb_recovery *rec, unsigned int copy, u32 sectors)
@@ -19,30 +19,32 @@ static int write_zeroes(struct hyb_recovery *rec, unsigned int copy, u32 sectors
 static int write_super(struct hyb_recovery *rec, unsigned int copy, u32 sectors)
 {
 	memset(rec->scratch, 0, hyb_bytes(sectors));
-	hyb_super_encode(&rec->vol->log->geometry, (struct hyb_flash_super *)rec->scratch);
+	hyb_super_encode(&rec->log->geometry, (struct hyb_flash_super *)rec->scratch);
 	return write_durably(rec, hyb_superblock_sector(copy), sectors);
 }
 
 /* In this order, a cut leaves either blank flash or a whole log. */
 static int format_blank(struct hyb_recovery *rec)
 {
-	u32 sectors = hyb_log_first_record(rec->vol->log, rec->scratch);
+	u32 sectors;
 
-	hyb_log_place(rec->vol->log, sectors);
+	hyb_log_lock(rec->log);
+	sectors = hyb_log_first_record(&rec->vol->member, rec->scratch);
+	hyb_log_place(rec->log, sectors);
+	hyb_log_unlock(rec->log);
 	return write_durably(rec, HYB_RING_SECTOR, sectors) ?:
 	       write_super(rec, 1, HYB_PAGE_SECTORS) ?: write_super(rec, 0, HYB_PAGE_SECTORS);
 }
 
 int hyb_recovery_format(struct hyb_recovery *rec)
 {
-	struct hyb_volume *vol = rec->vol;
-
-	if (vol->base->config.flash.block_bytes > HYB_PAGE_BYTES ||
-	    !hyb_geometry_choose(&vol->log->geometry, &vol->base->config))
+	if (rec->config->flash.block_bytes > HYB_PAGE_BYTES ||
+	    !hyb_geometry_choose(&rec->log->geometry, rec->config))
 		return -EINVAL;
-	if (hyb_recovery_set_up(vol))
+	if (hyb_recovery_set_up(rec))
 		return -ENOMEM;
-	if (!vol->base->config.no_disk)
+	hyb_take_log(rec);
+	if (!rec->config->no_disk)
 		hyb_disk_take_fingerprint(rec, true);
 	return write_zeroes(rec, 1, HYB_PAGE_SECTORS) ?: write_zeroes(rec, 0, HYB_BLANK_SECTORS) ?:
 	       format_blank(rec);
@@ -52,11 +54,18 @@ static int mend_supers(struct hyb_recovery *rec)
 {
 	int error = 0;
 
-	if (rec->mend_super[1])
+	if (rec->repairs->mend_super[1])
 		error = write_super(rec, 1, HYB_PAGE_SECTORS);
-	if (rec->mend_super[0] && !error)
+	if (rec->repairs->mend_super[0] && !error)
 		error = write_super(rec, 0, HYB_BLANK_SECTORS);
 	return error;
+}
+
+static void give_up_flash(struct hyb_log *log)
+{
+	hyb_log_lock(log);
+	hyb_flash_error(log, HYB_OP_WRITE, -ENODEV);
+	hyb_log_unlock(log);
 }
 
 /*
@@ -65,41 +74,73 @@ static int mend_supers(struct hyb_recovery *rec)
  */
 static int upgrade_supers(struct hyb_recovery *rec)
 {
-	unsigned int first = !rec->mend_super[0];
+	unsigned int first = !rec->repairs->mend_super[0];
 	int error = write_super(rec, first, first ? HYB_PAGE_SECTORS : HYB_BLANK_SECTORS);
 	int second_error = write_super(rec, !first, HYB_PAGE_SECTORS);
 
 	if (error && second_error)
-		hyb_flash_error(rec->vol->log, HYB_OP_WRITE, -ENODEV);
+		give_up_flash(rec->log);
 	return error ?: second_error;
+}
+
+static int repair(struct hyb_recovery *rec)
+{
+	int error;
+
+	/* One superblock is enough to go on with. */
+	if (!rec->repairs->format)
+		return rec->repairs->upgrade ? upgrade_supers(rec) : mend_supers(rec);
+	error = format_blank(rec);
+	if (error)
+		give_up_flash(rec->log);
+	return error;
+}
+
+static void renew_fingerprint(struct hyb_recovery *rec, bool changed)
+{
+	struct hyb_volume *vol = rec->vol;
+	bool has_room;
+
+	hyb_log_lock(rec->log);
+	has_room = hyb_ring_room(rec->log, rec->log->replay);
+	if (rec->own != vol)
+		rec->own->fingerprint = vol->fingerprint;
+	hyb_log_unlock(rec->log);
+	/* A log too full to note a new fingerprint keeps the one that it has. */
+	if (!has_room && !changed) {
+		hyb_transfer(rec->config, HYB_DISK, HYB_OP_FLUSH, 0, 0, NULL);
+		return;
+	}
+	hyb_disk_take_fingerprint(rec, changed);
+	hyb_log_lock(rec->log);
+	if (rec->own != vol)
+		vol->fingerprint = rec->own->fingerprint;
+	hyb_context_changed(vol);
+	hyb_log_unlock(rec->log);
 }
 
 int hyb_recovery_prepare(struct hyb_recovery *rec, bool disk_was_used)
 {
 	struct hyb_volume *vol = rec->vol;
-	const struct hyb_report *report = &rec->report;
 	int error;
 
 	if (!rec->scratch)
 		return 0;
 	if (disk_was_used)
 		hyb_drop_copies(vol);
-	/* A log too full to note a new fingerprint keeps the one that it has. */
-	if (hyb_ring_room(vol->log, vol->log->replay) || rec->fingerprint_is_old || disk_was_used)
-		hyb_disk_take_fingerprint(rec, rec->fingerprint_is_old || disk_was_used);
-	else
-		hyb_transfer(vol->base, HYB_DISK, HYB_OP_FLUSH, 0, 0, NULL);
-	/* The damage would be found again at each start, until the replay point has passed it. */
-	if (report->lost_records)
-		vol->draining = true;
+	renew_fingerprint(rec, rec->fingerprint_is_old || disk_was_used);
 
-	if (report->verdict == HYB_LOG_BLANK)
-		error = format_blank(rec);
-	else
-		error = rec->upgrade ? upgrade_supers(rec) : mend_supers(rec);
-	/* One superblock is enough to go on with. */
-	if (error && report->verdict == HYB_LOG_BLANK)
-		hyb_flash_error(vol->log, HYB_OP_WRITE, -ENODEV);
+	hyb_log_lock(rec->log);
+	/* The damage would be found again at each start, until the replay point has passed it. */
+	vol->draining |= vol->member.damaged;
+	vol->member.damaged = false;
+	vol->member.label = rec->config->label;
+	vol->member.start_id = rec->config->start_id;
+	vol->sector_bits |= hyb_disk_block_sectors(rec->own);
+	hyb_log_unlock(rec->log);
+
+	error = repair(rec);
+	*rec->repairs = (struct hyb_repairs){};
 	env_free(rec->scratch);
 	rec->scratch = NULL;
 	return error;

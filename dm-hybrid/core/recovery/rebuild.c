@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Rebuilds the map from the segments' summaries, or from their records where a summary is bad. */
+/* Rebuilds the maps from the segments' summaries, or from their records where a summary is bad. */
 #include "recovery.h"
 
 /* Summaries that are being read while one is applied. */
@@ -8,42 +8,43 @@
 #define WINDOW_STEP_SECTORS 1024U
 
 struct rebuild {
-	struct hyb_volume *vol;
+	struct hyb_log *log;
 	struct hyb_scan *scan;
 	struct hyb_report *report;
 	u64 expected_end;	/* the summaries before this have been announced */
-	bool distrust, misaligned, out_of_memory;
+	bool distrust, out_of_memory;
 };
 
 /* Returns false for an entry that no longer counts. */
-static bool make_extent(const struct hyb_log *log, const struct hyb_entry *entry,
+static bool make_extent(const struct hyb_member *member, const struct hyb_entry *entry,
 			struct hyb_extent *extent)
 {
 	bool lost = entry->kind == HYB_ENTRY_LOST;
 
-	if ((lost || entry->kind == HYB_ENTRY_DATA) && entry->position >= log->replay) {
+	if ((lost || entry->kind == HYB_ENTRY_DATA) && entry->position >= member->replay) {
 		hyb_extent_from_entry(extent, entry);
 		extent->state = lost ? HYB_LOST : HYB_DIRTY;
 		return true;
 	}
 	hyb_copy_from_entry(extent, entry);
-	return entry->kind != HYB_ENTRY_VOID && entry->position >= log->trust.from;
+	return entry->kind != HYB_ENTRY_VOID && entry->position >= member->trust.from;
 }
 
 static void apply(struct rebuild *rebuild, const struct hyb_entry *entry)
 {
 	u64 end = entry->sector + entry->sectors;
-	struct hyb_volume *vol = rebuild->vol;
+	struct hyb_volume *vol = hyb_volume_of(rebuild->log->members[entry->member]);
 	struct hyb_extent extent = {};
 
-	if (!hyb_entry_cancels(entry->kind) && !make_extent(vol->log, entry, &extent))
+	if (!vol || (!hyb_entry_cancels(entry->kind) && !make_extent(&vol->member, entry, &extent)))
 		return;
 	if (!hyb_index_reserve(&vol->map.index, true)) {
 		rebuild->out_of_memory = true;
 		return;
 	}
-	if ((entry->sector | entry->sectors) & (hyb_disk_block_sectors(vol) - 1))
-		rebuild->misaligned = true;
+	/* An older one may be of a disk that had this number before. */
+	if (entry->position >= min(vol->member.trust.from, vol->member.replay))
+		vol->sector_bits |= entry->sector | entry->sectors;
 	if (entry->kind == HYB_ENTRY_TOMBSTONE) {
 		hyb_map_punch(vol, entry->sector, end, entry->position, U32_MAX);
 	} else if (entry->kind == HYB_ENTRY_INTENT) {
@@ -51,8 +52,8 @@ static void apply(struct rebuild *rebuild, const struct hyb_entry *entry)
 	} else {
 		hyb_map_put(vol, &extent);
 		if (hyb_state_is_dirty(extent.state))
-			vol->log->data_end =
-				max(vol->log->data_end, entry->position + entry->sectors);
+			vol->member.data_end =
+				max(vol->member.data_end, entry->position + entry->sectors);
 	}
 	hyb_index_release(&vol->map.index);
 }
@@ -65,7 +66,7 @@ static bool apply_all(struct rebuild *rebuild, u64 segment, const struct hyb_fla
 	u32 i;
 
 	for (i = 0; i < count; i++) {
-		if (!hyb_entry_decode(&rebuild->vol->log->geometry, &entries[i], segment, &entry))
+		if (!hyb_entry_decode(&rebuild->log->geometry, &entries[i], segment, &entry))
 			return false;
 		apply(rebuild, &entry);
 	}
@@ -80,13 +81,13 @@ static u32 summary_offset(const struct hyb_log *log, u64 segment)
 /* Announces the summaries that follow @segment's, as far as that is not yet done. */
 static void expect_summaries(struct rebuild *rebuild, u64 segment)
 {
-	const struct hyb_geometry *geometry = &rebuild->vol->log->geometry;
+	const struct hyb_geometry *geometry = &rebuild->log->geometry;
 	u64 end = min(segment + (u64)(SUMMARIES_AHEAD + 1) * geometry->segment_sectors,
-		      hyb_segment_start(rebuild->vol->log, rebuild->vol->log->head));
+		      hyb_segment_start(rebuild->log, rebuild->log->head));
 
 	for (segment = max(segment, rebuild->expected_end); segment < end;
 	     segment += geometry->segment_sectors) {
-		u32 offset = summary_offset(rebuild->vol->log, segment);
+		u32 offset = summary_offset(rebuild->log, segment);
 		u32 sectors = hyb_summary_sectors(geometry, offset);
 
 		if (sectors)
@@ -97,7 +98,7 @@ static void expect_summaries(struct rebuild *rebuild, u64 segment)
 
 static bool apply_summary(struct rebuild *rebuild, u64 segment, u32 offset)
 {
-	const struct hyb_geometry *geometry = &rebuild->vol->log->geometry;
+	const struct hyb_geometry *geometry = &rebuild->log->geometry;
 	u32 sectors = hyb_summary_sectors(geometry, offset);
 	const struct hyb_flash_header *header;
 	const void *payload;
@@ -116,8 +117,7 @@ static bool apply_summary(struct rebuild *rebuild, u64 segment, u32 offset)
 static void apply_records(struct rebuild *rebuild, u64 segment, u32 offset)
 {
 	struct hyb_trail trail = { .position = segment, .claim = HYB_NEVER };
-	struct hyb_volume *vol = rebuild->vol;
-	u64 limit = hyb_segment_end(vol->log, segment);
+	u64 limit = hyb_segment_end(rebuild->log, segment);
 	const struct hyb_flash_header *header;
 
 	if (offset)
@@ -129,10 +129,7 @@ static void apply_records(struct rebuild *rebuild, u64 segment, u32 offset)
 	/* A tombstone may be among what was lost. */
 	if (trail.damages)
 		rebuild->distrust = true;
-	if (trail.damage_end > vol->log->replay) {
-		rebuild->report->lost_records += trail.damages;
-		vol->log->data_end = max(vol->log->data_end, trail.damage_end);
-	}
+	hyb_note_damage(rebuild->log, rebuild->report, trail.damages, trail.damage_end);
 }
 
 /* The segment after the head's may have been discarded before any record said so. */
@@ -144,32 +141,37 @@ static u64 oldest_intact(const struct hyb_log *log)
 }
 
 /* Goes back from the replay point for as many copies as a start has time and room for. */
-static u64 first_segment(const struct hyb_volume *vol)
+static u64 first_segment(struct hyb_log *log)
 {
-	const struct hyb_log *log = vol->log;
-	u64 segment = hyb_segment_start(log, log->replay);
-	/* An entry takes a little more room in the index than in a summary. */
-	s64 budget = min(vol->base->sizes.warm_sectors, vol->map.index.max_nodes / 2);
+	u64 segment = hyb_segment_start(log, log->replay), from = HYB_NEVER;
+	s64 budget = log->base->sizes.warm_sectors;
+	struct hyb_volume *vol;
 
-	while (segment > log->trust.from && budget > 0) {
+	hyb_for_each_volume(log, vol) {
+		vol->member.trust.from = max(vol->member.trust.from, oldest_intact(log));
+		from = min(from, vol->member.trust.from);
+		/* An entry takes a little more room in the index than in a summary. */
+		budget = min_t(s64, budget, vol->map.index.max_nodes / 2);
+	}
+	while (segment > from && budget > 0) {
 		segment -= log->geometry.segment_sectors;
 		budget -= hyb_summary_sectors(&log->geometry, summary_offset(log, segment));
 	}
 	return segment;
 }
 
-enum hyb_verdict hyb_rebuild_map(struct hyb_volume *vol, struct hyb_scan *scan,
-				 struct hyb_report *report)
+enum hyb_verdict hyb_rebuild_maps(struct hyb_log *log, struct hyb_scan *scan,
+				  struct hyb_report *report)
 {
-	struct rebuild rebuild = { .vol = vol, .scan = scan, .report = report };
-	struct hyb_log *log = vol->log;
-	u64 segment, open = hyb_segment_start(log, log->head);
+	struct rebuild rebuild = { .log = log, .scan = scan, .report = report };
+	u64 segment = first_segment(log), open = hyb_segment_start(log, log->head);
+	struct hyb_volume *vol;
 
-	log->trust.from = max(log->trust.from, oldest_intact(log));
-	segment = first_segment(vol);
-	vol->map.warming = segment > log->trust.from;
-	vol->map.hidden_end = vol->map.warming ? segment : 0;
-	vol->map.dirty_from = log->replay;
+	hyb_for_each_volume(log, vol) {
+		vol->map.warming = segment > vol->member.trust.from;
+		vol->map.hidden_end = vol->map.warming ? segment : 0;
+		vol->map.dirty_from = vol->member.replay;
+	}
 	for (; segment < open; segment = hyb_segment_end(log, segment)) {
 		expect_summaries(&rebuild, segment);
 		if (!apply_summary(&rebuild, segment, summary_offset(log, segment)))
@@ -181,10 +183,13 @@ enum hyb_verdict hyb_rebuild_map(struct hyb_volume *vol, struct hyb_scan *scan,
 	if (rebuild.out_of_memory)
 		return HYB_LOG_NO_MEMORY;
 
-	if (rebuild.distrust || rebuild.misaligned)
-		hyb_drop_copies(vol);
+	hyb_for_each_volume(log, vol) {
+		if (rebuild.distrust)
+			hyb_drop_copies(vol);
+		log->data_end = max(log->data_end, vol->member.data_end);
+	}
 	log->commit.exposed_end = log->data_end;
-	return rebuild.misaligned && vol->map.dirty_sectors ? HYB_LOG_BLOCK_SIZE : HYB_LOG_FOUND;
+	return HYB_LOG_FOUND;
 }
 
 int hyb_rebuild_window(struct hyb_log *log, struct hyb_scan *scan)

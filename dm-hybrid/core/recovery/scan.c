@@ -29,15 +29,16 @@ static int read_into_buffer(struct hyb_scan *scan, u64 position, u32 sectors)
 
 	if (scan->flash_gone)
 		return -EIO;
-	return hyb_transfer(log->base, HYB_FLASH, HYB_OP_READ,
+	return hyb_transfer(&log->base->config, HYB_FLASH, HYB_OP_READ,
 			    hyb_flash_sector(&log->geometry, position), sectors,
 			    scan->buffer + hyb_bytes(position - scan->start));
 }
 
 static bool superblock_reads(struct hyb_scan *scan, unsigned int copy)
 {
-	return !hyb_transfer(scan->log->base, HYB_FLASH, HYB_OP_READ, hyb_superblock_sector(copy),
-			     scan->log->geometry.block_sectors, scan->buffer);
+	return !hyb_transfer(&scan->log->base->config, HYB_FLASH, HYB_OP_READ,
+			     hyb_superblock_sector(copy), scan->log->geometry.block_sectors,
+			     scan->buffer);
 }
 
 static void salvage_blocks(struct hyb_scan *scan, u64 position, u64 end)
@@ -91,8 +92,8 @@ void hyb_scan_expect(struct hyb_scan *scan, u64 position, u32 sectors)
 	struct hyb_log *log = scan->log;
 
 	if (!scan->flash_gone)
-		hyb_expect_read(log->base, HYB_FLASH, hyb_flash_sector(&log->geometry, position),
-				sectors);
+		hyb_expect_read(&log->base->config, HYB_FLASH,
+				hyb_flash_sector(&log->geometry, position), sectors);
 }
 
 const struct hyb_flash_header *hyb_scan_header(struct hyb_scan *scan, u64 position, bool ahead)

@@ -32,9 +32,11 @@ static int await_pins(struct hyb_requests *rq)
 {
 	struct hyb_context *context = &rq->vol->context;
 
-	if (!context->pins_changed || !hyb_log_is_writable(rq->log))
+	if (!context->awaited || !hyb_may_log(rq->vol))
 		return 0;
 	hyb_wait(rq->base, &context->logged_wq);
+	if (context->lacks_room && hyb_held_by_others(&rq->vol->member))
+		return 0;
 	return !context->lacks_room || hyb_wait_for_writeback(rq->writeback) ? -EAGAIN : 0;
 }
 
@@ -53,7 +55,7 @@ static int await_disk(struct hyb_requests *rq, struct hyb_request *request)
 		return -EIO;
 	}
 	progress->losses = disk->losses;
-	if (rq->log->health == HYB_FLASH_LEFT)
+	if (rq->vol->member.health == HYB_FLASH_LEFT)
 		return await_rescue(rq, progress);
 	if (request->op != HYB_OP_FLUSH && !progress->direct)
 		return 0;
@@ -86,15 +88,16 @@ static void await_log(struct hyb_requests *rq, struct hyb_request *request, int 
 {
 	u64 position = request->progress.log_position;
 
-	if (error || position <= rq->log->commit.durable || rq->log->health == HYB_FLASH_LEFT) {
+	if (error || position <= rq->log->commit.durable ||
+	    rq->vol->member.health == HYB_FLASH_LEFT) {
 		hyb_finish(rq, request, error);
-	} else if (!hyb_flash_works(rq->log)) {
+	} else if (!hyb_has_flash(rq->vol)) {
 		hyb_finish(rq, request, -EIO);
 	} else {
 		request->waiter.position = position;
 		request->waiter.owner = rq;
 		request->waiter.done = commit_ended;
-		hyb_commit_wait(rq->log, &request->waiter);
+		hyb_commit_wait(&rq->vol->member, &request->waiter);
 	}
 }
 

@@ -92,7 +92,7 @@ static void direct_done(struct hyb_io *io, int error)
 	struct hyb_disk *disk = &rq->vol->disk;
 
 	progress->disk_ticket = io->fua && !error ? 0 : take_ticket(rq, request);
-	disk->went_on |= !error && !hyb_flash_works(rq->log);
+	disk->went_on |= !error && !hyb_has_flash(rq->vol);
 	if (error) {
 		hyb_disk_error(rq->vol, io, error, true);
 		resend_or_fail(rq, request, error);
@@ -156,13 +156,13 @@ static void survey(const struct hyb_volume *vol, struct hyb_request *request)
 			    hyb_extent_end(&cursor.extent) > end);
 	for (; more && !hyb_is_unsafe(vol, &cursor.extent) && budget; budget--) {
 		replayable |= hyb_is_replayable(vol, &cursor.extent);
-		trusted |= cursor.extent.position >= vol->log->trust.from;
+		trusted |= cursor.extent.position >= vol->member.trust.from;
 		more = hyb_map_next(vol, end, &cursor);
 	}
 	progress->holds = more || (request->flags & HYB_FUA);
-	progress->cancels = (more || replayable) && hyb_flash_works(vol->log);
-	progress->announces = (more || trusted) && hyb_flash_works(vol->log) &&
-			      hyb_copies_count(vol->log);
+	progress->cancels = (more || replayable) && hyb_has_flash(vol);
+	progress->announces = (more || trusted) && hyb_has_flash(vol) &&
+			      hyb_copies_count(&vol->member);
 }
 
 /* Returns an error of log.h, and holds nothing then. */
@@ -215,15 +215,15 @@ static void send_when_announced(struct hyb_requests *rq, struct hyb_request *req
 	bool is_new = !request->progress.started;
 	u32 sectors;
 
-	if (!hyb_await_replaced(rq->log, request->progress.log_position))
+	if (!hyb_await_replaced(&rq->vol->member, request->progress.log_position))
 		return;
 	sectors = sectors_to_send(rq, request);
 	if (!sectors)
 		return;
 	list_del_init(&request->link);
-	if (is_new && rq->log->health == HYB_FLASH_LOST) {
+	if (is_new && rq->vol->member.health == HYB_FLASH_LOST) {
 		fail(rq, request, -EIO);
-	} else if (request->op == HYB_OP_DISCARD && !rq->base->config.disk.can_discard) {
+	} else if (request->op == HYB_OP_DISCARD && !rq->vol->config->disk.can_discard) {
 		/* It may uncover a write-back that is only in the disk's cache. */
 		if (request->progress.holds)
 			take_ticket(rq, request);
@@ -237,7 +237,7 @@ static void send_when_announced(struct hyb_requests *rq, struct hyb_request *req
 
 static void try_to_start(struct hyb_requests *rq, struct hyb_request *request)
 {
-	int error = rq->log->health == HYB_FLASH_LOST ? -EIO : acquire(rq, request);
+	int error = rq->vol->member.health == HYB_FLASH_LOST ? -EIO : acquire(rq, request);
 	struct hyb_volume *vol = rq->vol;
 
 	request->progress.starved = error == -ENOSPC;

@@ -40,7 +40,7 @@ static void count_write(struct hyb_stats *stats, const struct hyb_request *reque
 
 void hyb_finish_in_place(struct hyb_requests *rq, const struct hyb_io *io)
 {
-	struct hyb_stats *stats = &rq->base->stats;
+	struct hyb_stats *stats = &rq->vol->stats;
 
 	rq->count--;
 	stats->reads++;
@@ -53,10 +53,10 @@ void hyb_finish_in_place(struct hyb_requests *rq, const struct hyb_io *io)
 void hyb_finish(struct hyb_requests *rq, struct hyb_request *request, int error)
 {
 	u64 ns = rq->base->now_ns - request->progress.arrived_ns;
-	struct hyb_stats *stats = &rq->base->stats;
+	struct hyb_stats *stats = &rq->vol->stats;
 
 	request->error = error;
-	list_add_tail(&request->link, &rq->done);
+	list_add_tail(&request->link, &rq->base->done);
 	rq->count--;
 
 	if (error) {

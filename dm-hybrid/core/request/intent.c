@@ -14,7 +14,7 @@ static u32 length_for(const struct hyb_requests *rq, const struct hyb_request *r
 	const struct hyb_range *last = &rq->intent;
 	u64 sectors = min_t(u64, 2 * last->sectors, MAX_AHEAD_SECTORS);
 
-	sectors = min(sectors, rq->base->config.disk.sectors - request->sector);
+	sectors = min(sectors, rq->vol->config->disk.sectors - request->sector);
 	sectors = round_down(sectors, hyb_disk_block_sectors(rq->vol));
 	if (request->sector - (last->sector + last->sectors) >= last->sectors ||
 	    sectors < request->sectors ||
@@ -28,6 +28,7 @@ static int log_intent(struct hyb_requests *rq, const struct hyb_request *request
 	struct hyb_log *log = rq->log;
 	struct hyb_entry intent = {
 		.kind = HYB_ENTRY_INTENT,
+		.member = rq->vol->member.number,
 		.sector = request->sector,
 		.sectors = length_for(rq, request),
 		.position = log->filled,
@@ -36,7 +37,7 @@ static int log_intent(struct hyb_requests *rq, const struct hyb_request *request
 
 	/* A cold start is better than a write that waits for write-back, or fails. */
 	if (error == -ENOSPC) {
-		hyb_distrust_copies(log, log->head);
+		hyb_distrust_copies(&rq->vol->member, log->head);
 		return 0;
 	}
 	if (error)
@@ -52,11 +53,11 @@ static int log_intent(struct hyb_requests *rq, const struct hyb_request *request
 int hyb_announce(struct hyb_requests *rq, struct hyb_request *request)
 {
 	int error = request->progress.announces ? log_intent(rq, request) : 0;
-	struct hyb_log *log = rq->log;
+	const struct hyb_member *member = &rq->vol->member;
 
-	if (!error && hyb_log_is_writable(log) && hyb_owes_retraction(log))
-		error = hyb_log_mark(log, HYB_CLAIM_MARK);
+	if (!error && hyb_member_may_log(member) && hyb_owes_retraction(member))
+		error = hyb_log_mark(rq->log, HYB_CLAIM_MARK);
 	/* Earlier intents and retractions count too: they have taken copies out of the map. */
-	request->progress.log_position = max(rq->intent_end, log->trust.retraction_end);
+	request->progress.log_position = max(rq->intent_end, member->trust.retraction_end);
 	return error;
 }

@@ -9,14 +9,14 @@ static bool comes_from_log(const struct hyb_volume *vol, const struct hyb_reques
 			   const struct hyb_extent *extent)
 {
 	if (hyb_state_is_damaged(extent->state))
-		return vol->walks.forget_sector == HYB_NEVER && !vol->abandoned;
+		return vol->walks.forget_sector == HYB_NEVER && !vol->member.abandoned;
 	/* A reset may take it from the disk's cache, so the disk is the second choice. */
 	if (extent->state == HYB_WRITTEN && hyb_is_unsafe(vol, extent))
 		return hyb_is_redirtying(&vol->walks) ||
 		       (!request->progress.retried && !hyb_flash_is_unwell(vol->log));
 	return hyb_state_is_dirty(extent->state) ||
 	       (!request->progress.bypass && extent->state != HYB_STALE &&
-		hyb_flash_works(vol->log));
+		hyb_has_flash(vol));
 }
 
 static bool next_from_log(const struct hyb_volume *vol, const struct hyb_request *request,
@@ -92,7 +92,7 @@ static void fetched_from_log(struct hyb_fetch *fetch, int error)
 	if (error || fetch->extent.state == HYB_UNREADABLE)
 		hyb_map_note_fetch(rq->vol, &fetch->extent, error);
 	request->progress.again |= !!error;
-	put_part(rq, request, is_final && !rq->vol->abandoned ? error : 0);
+	put_part(rq, request, is_final && !rq->vol->member.abandoned ? error : 0);
 }
 
 /* If the fill failed, the bad sector may be one that the request did not ask for. */
@@ -125,7 +125,7 @@ static void disk_part_read(struct hyb_io *io, int error)
 static struct hyb_fetch *prepare_fetch(struct hyb_requests *rq, struct hyb_request *request,
 				       u64 sector, u32 sectors)
 {
-	struct hyb_fetch *fetch = hyb_fetch_peek(rq->log, HYB_FETCH_FOR_READ);
+	struct hyb_fetch *fetch = hyb_fetch_peek(&rq->vol->member, HYB_FETCH_FOR_READ);
 
 	if (fetch) {
 		fetch->copy = copy_to_request;

@@ -30,7 +30,6 @@ struct hyb_requests {
 	struct list_head flushing;	/* direct ones, until they are durable */
 	struct list_head punching;	/* direct ones, while the map drops their range */
 	struct list_head barriers;	/* for the disk; the log keeps those that wait for it */
-	struct list_head done;		/* for the host */
 	u32 count;			/* submitted, and not yet done */
 	struct hyb_request *piecemeal;	/* the direct write that has more pieces to send */
 

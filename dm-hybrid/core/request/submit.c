@@ -23,7 +23,6 @@ struct hyb_requests *hyb_requests_create(struct hyb_writeback_state *writeback,
 	INIT_LIST_HEAD(&rq->flushing);
 	INIT_LIST_HEAD(&rq->punching);
 	INIT_LIST_HEAD(&rq->barriers);
-	INIT_LIST_HEAD(&rq->done);
 	rq->tombstones.queue = env_alloc(rq->base->sizes.tombstones, sizeof(struct hyb_tombstone));
 	if (rq->tombstones.queue)
 		return rq;
@@ -42,7 +41,7 @@ static inline void dispatch(struct hyb_requests *rq, struct hyb_request *request
 {
 	if (request->op == HYB_OP_READ)
 		hyb_read_submit(rq, request);
-	else if (rq->log->read_only)
+	else if (rq->vol->member.read_only)
 		hyb_finish(rq, request, request->op == HYB_OP_FLUSH ? 0 : -EROFS);
 	else if (request->op == HYB_OP_FLUSH)
 		hyb_barrier_submit(rq, request, rq->vol->disk.direct_ticket, rq->logged_end);

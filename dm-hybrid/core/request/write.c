@@ -40,7 +40,7 @@ static void copy_piece(struct hyb_append *append)
 /* Step 2: it gets space, piece by piece. Returns an error of log.h, unless it got all. */
 static inline int start_pieces(struct hyb_requests *rq, struct hyb_request *request)
 {
-	struct hyb_throttle *throttle = &rq->log->appends.throttle;
+	struct hyb_throttle *throttle = &rq->vol->member.throttle;
 	struct hyb_progress *progress = &request->progress;
 
 	while (progress->started < request->sectors) {
@@ -76,7 +76,8 @@ static bool is_overfull(const struct hyb_log *log)
 
 static bool log_takes_writes(const struct hyb_requests *rq)
 {
-	return hyb_log_is_writable(rq->log) && !rq->vol->draining && !is_overfull(rq->log);
+	return hyb_may_log(rq->vol) && !rq->vol->draining && !is_overfull(rq->log) &&
+	       !(rq->log->shared && hyb_has_had_its_share(rq->vol));
 }
 
 /* Step 2 for a write that had to wait. Returns whether it has left the queue. */
@@ -92,7 +93,10 @@ static bool resume(struct hyb_requests *rq, struct hyb_request *request)
 		if (error != -ENOSPC)
 			return false;
 		request->progress.paced = true;
-		if (hyb_wait_for_writeback(rq->writeback))
+		/* Nobody waits for another's disk. */
+		if (hyb_held_by_others(&rq->vol->member))
+			rq->log->turned_away_ns = rq->base->now_ns;
+		else if (hyb_wait_for_writeback(rq->writeback))
 			return false;
 	}
 	/* All of it goes to the disk after all, once its pieces in the log are complete. */
@@ -155,7 +159,7 @@ void hyb_write_submit(struct hyb_requests *rq, struct hyb_request *request)
 
 	hyb_witness_write(rq->vol, request);
 	if (request->flags & HYB_TRACED)
-		hyb_notify(rq->base, HYB_NOTICE_ROUTE, request->sector, request->sectors,
+		hyb_notify(rq->vol->config, HYB_NOTICE_ROUTE, request->sector, request->sectors,
 			   route == HYB_ROUTE_LOG, 0);
 	request->parts = 0;
 	request->progress.neighbours = route == HYB_ROUTE_DISK_WITH_NEIGHBOURS;

@@ -13,21 +13,18 @@ int hyb_context_init(struct hyb_volume *vol)
 {
 	vol->pins.reload_sector = HYB_NEVER;
 	vol->pins.ranges = env_alloc(vol->log->geometry.max_pins, sizeof(*vol->pins.ranges));
-	vol->context.buffer = env_alloc(1, hyb_context_max_bytes(&vol->log->geometry));
-	return vol->pins.ranges && vol->context.buffer ? 0 : -ENOMEM;
+	return vol->pins.ranges ? 0 : -ENOMEM;
 }
 
 void hyb_context_exit(struct hyb_volume *vol)
 {
 	env_free(vol->pins.ranges);
-	env_free(vol->context.buffer);
 }
 
-const void *hyb_context_encode(struct hyb_volume *vol, u32 *bytes)
+u32 hyb_context_encode(const struct hyb_volume *vol, struct hyb_flash_context *context)
 {
 	const struct hyb_geometry *geometry = &vol->log->geometry;
 	const struct hyb_fingerprint *fingerprint = &vol->fingerprint;
-	struct hyb_flash_context *context = vol->context.buffer;
 	u8 *at = (u8 *)(context + 1);
 	struct hyb_flash_pin *pins;
 	u32 i, block;
@@ -52,8 +49,7 @@ const void *hyb_context_encode(struct hyb_volume *vol, u32 *bytes)
 		pins[i].sector = cpu_to_le64(vol->pins.ranges[i].sector);
 		pins[i].sectors = cpu_to_le64(vol->pins.ranges[i].sectors);
 	}
-	*bytes = bytes_for(vol, fingerprint->count, vol->pins.count);
-	return context;
+	return bytes_for(vol, fingerprint->count, vol->pins.count);
 }
 
 static bool pins_make_sense(const struct hyb_flash_pin *pins, u32 count)
@@ -92,6 +88,7 @@ bool hyb_context_decode(struct hyb_volume *vol, const void *payload, u32 bytes)
 	const struct hyb_flash_context *context = payload;
 	const struct hyb_flash_pin *pins;
 	u32 region_count, pin_count, i;
+	u64 seconds;
 
 	if (bytes < sizeof(*context))
 		return false;
@@ -104,8 +101,8 @@ bool hyb_context_decode(struct hyb_volume *vol, const void *payload, u32 bytes)
 	if (!pins_make_sense(pins, pin_count))
 		return false;
 
-	vol->log->age_ns = min_t(u64, le64_to_cpu(context->age_seconds), MAX_AGE_SECONDS) *
-			    NSEC_PER_SEC;
+	seconds = min_t(u64, le64_to_cpu(context->age_seconds), MAX_AGE_SECONDS);
+	vol->log->age_ns = max_t(u64, vol->log->age_ns, seconds * NSEC_PER_SEC);
 	vol->fingerprint.disk_sectors = le64_to_cpu(context->disk_sectors);
 	vol->fingerprint.count = region_count;
 	for (i = 0; i < region_count; i++)
@@ -127,21 +124,27 @@ void hyb_context_changed(struct hyb_volume *vol)
 	hyb_wake_task(vol->base, HYB_TASK_CONTEXT);
 }
 
+void hyb_context_await(struct hyb_volume *vol)
+{
+	hyb_context_changed(vol);
+	vol->context.awaited = true;
+}
+
 void hyb_context_poll(struct hyb_volume *vol)
 {
 	struct hyb_context *context = &vol->context;
 	int error;
 
-	if (!context->changed || !hyb_log_is_writable(vol->log))
+	if (!context->changed || !hyb_may_log(vol))
 		return;
-	error = hyb_log_context(vol->log, HYB_CLAIM_NOTE);
+	error = hyb_log_context(&vol->member, HYB_CLAIM_NOTE);
 	context->lacks_room = error == -ENOSPC;
 	hyb_wake(vol->base, &context->logged_wq);
 	if (error)
 		return;
-	if (context->pins_changed)
+	if (context->awaited)
 		vol->log->notes_end = vol->log->head;
 	vol->log->unsealed_end = vol->log->head;
 	context->changed = false;
-	context->pins_changed = false;
+	context->awaited = false;
 }

@@ -1,20 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * The context: what a log must remember besides its data. That is the
- * fingerprint, the pins (pins.c) and the flash's age. Each segment opens with
- * all of it, and it is logged again whenever it changes.
+ * fingerprint, the pins (pins.c) and the flash's age. It is logged whenever it
+ * changes, and again before the ring could lose it.
  */
 #ifndef HYB_CONTEXT_H
 #define HYB_CONTEXT_H
 
 #include "../base/base.h"
+#include "../format/format.h"
 
 struct hyb_volume;
 
 struct hyb_context {
-	void *buffer;
 	bool changed;
-	bool pins_changed;	/* the next flush must cover it */
+	bool awaited;		/* the next flush must cover it */
 	bool lacks_room;
 	struct hyb_waitq logged_wq;
 };
@@ -31,9 +31,11 @@ struct hyb_pins {
 int hyb_context_init(struct hyb_volume *vol);
 void hyb_context_exit(struct hyb_volume *vol);
 void hyb_context_changed(struct hyb_volume *vol);
+/* The same, for a change that the next flush request must make durable. */
+void hyb_context_await(struct hyb_volume *vol);
 void hyb_context_poll(struct hyb_volume *vol);
-/* Valid until the next call. */
-const void *hyb_context_encode(struct hyb_volume *vol, u32 *bytes);
+/* Returns its length. */
+u32 hyb_context_encode(const struct hyb_volume *vol, struct hyb_flash_context *context);
 /* Changes nothing if it returns false. */
 bool hyb_context_decode(struct hyb_volume *vol, const void *payload, u32 bytes);
 

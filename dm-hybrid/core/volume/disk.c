@@ -6,7 +6,7 @@
 
 static u64 *wakeup_cause(struct hyb_volume *vol, const struct hyb_io *io)
 {
-	struct hyb_stats *stats = &vol->base->stats;
+	struct hyb_stats *stats = &vol->stats;
 
 	if (io->request && io->op != HYB_OP_READ)
 		return &stats->wakeups_write;
@@ -58,6 +58,17 @@ bool hyb_disk_is_settled(struct hyb_volume *vol, u64 sector, u32 sectors)
 	return false;
 }
 
+void hyb_disk_write_off(struct hyb_volume *vol)
+{
+	struct hyb_disk *disk = &vol->disk;
+
+	if (disk->unflushed_sectors)
+		hyb_start_redirtying(vol, hyb_disk_safe_end(vol));
+	disk->unflushed_sectors = 0;
+	disk->flushing_sectors = 0;
+	disk->flushing_safe = 0;
+}
+
 static void suspect_reset(struct hyb_volume *vol, bool tell)
 {
 	struct hyb_disk *disk = &vol->disk;
@@ -69,9 +80,7 @@ static void suspect_reset(struct hyb_volume *vol, bool tell)
 		disk->loss_untold = true;
 	}
 	disk->losses += tell;
-	if (disk->unflushed_sectors)
-		hyb_start_redirtying(vol, hyb_disk_safe_end(vol));
-	disk->unflushed_sectors = 0;
+	hyb_disk_write_off(vol);
 	hyb_wake_all(vol->base);
 }
 
@@ -125,7 +134,7 @@ static void probed(struct hyb_io *io, int error)
 static void probe(struct hyb_volume *vol)
 {
 	u32 block = hyb_disk_block_sectors(vol);
-	u64 last = round_down(vol->base->config.disk.sectors, block) - block;
+	u64 last = round_down(vol->config->disk.sectors, block) - block;
 	struct hyb_disk *disk = &vol->disk;
 
 	disk->probing = true;
@@ -184,7 +193,7 @@ void hyb_disk_poll(struct hyb_volume *vol)
 	disk->flushing_sectors = disk->unflushed_sectors;
 	disk->flushing_safe = vol->map.dirty_from;
 	disk->io = (struct hyb_io){ .op = HYB_OP_FLUSH, .background = !disk->flushed_wq.tasks };
-	vol->base->stats.disk_flushes++;
+	vol->stats.disk_flushes++;
 	hyb_disk_submit(vol, &disk->io, vol, flush_done);
 	/* A stream that is being paced sends a piece behind it. */
 	hyb_wake(vol->base, &disk->rate.flush_wq);

@@ -61,6 +61,8 @@ void hyb_disk_submit(struct hyb_volume *vol, struct hyb_io *io, void *owner,
 		     void (*done)(struct hyb_io *io, int error));
 /* For each I/O that fails. Without @tell, a flush fails only if the probe fails too. */
 void hyb_disk_error(struct hyb_volume *vol, const struct hyb_io *io, int error, bool tell);
+/* Stops waiting for the flush of what was written back: that is dirty again. */
+void hyb_disk_write_off(struct hyb_volume *vol);
 void hyb_disk_want_flush(struct hyb_volume *vol, u64 ticket);
 /* For a request: whether the disk is durable up to @ticket. */
 bool hyb_await_disk_flush(struct hyb_volume *vol, u64 ticket);

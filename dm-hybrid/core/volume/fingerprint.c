@@ -17,7 +17,7 @@ static u32 low_bits(u32 count)
 
 u32 hyb_region_blocks(const struct hyb_volume *vol, const struct hyb_region *region)
 {
-	u64 disk_sectors = vol->base->config.disk.sectors;
+	u64 disk_sectors = vol->config->disk.sectors;
 
 	return min_t(u64, disk_sectors - min(disk_sectors, region->sector),
 		     vol->log->geometry.region_sectors) / HYB_PAGE_SECTORS;
@@ -95,7 +95,7 @@ bool hyb_await_writable(struct hyb_volume *vol, u64 sector, u32 sectors)
 		make_stale(vol, region, blocks);
 	}
 	/* Without the flash, the note is kept for its return. */
-	return allowed || !hyb_flash_works(vol->log);
+	return allowed || !hyb_has_flash(vol);
 }
 
 static void let_writes_go(struct hyb_volume *vol)
@@ -115,14 +115,14 @@ static void let_writes_go(struct hyb_volume *vol)
 static void log_widening(struct hyb_volume *vol)
 {
 	struct hyb_fingerprint *fingerprint = &vol->fingerprint;
-	int error = hyb_log_context(vol->log, HYB_CLAIM_NOTE);
+	int error = hyb_log_context(&vol->member, HYB_CLAIM_NOTE);
 	u32 i;
 
 	/* A full ring has room for one more context, so that one must do for all write-back. */
 	if (error == -ENOSPC) {
 		for (i = 0; i < fingerprint->count; i++)
 			make_stale(vol, &fingerprint->regions[i], U32_MAX);
-		error = hyb_log_context(vol->log, HYB_CLAIM_FINGERPRINT);
+		error = hyb_log_context(&vol->member, HYB_CLAIM_FINGERPRINT);
 	}
 	/* At worst a later start is refused until it is forced; waiting could last for ever. */
 	if (error == -ENOSPC)
@@ -182,7 +182,7 @@ static void read_when_flushed(struct hyb_volume *vol)
 	struct hyb_job *job;
 
 	if (fingerprint->overtaken || hyb_disk_is_failing(&vol->disk) || !sectors ||
-	    !hyb_log_is_writable(vol->log)) {
+	    !hyb_may_log(vol)) {
 		if (sectors)
 			make_stale(vol, fingerprint->refreshing, 0);
 		fingerprint->refreshing = NULL;
@@ -202,7 +202,7 @@ static void read_when_flushed(struct hyb_volume *vol)
 
 static bool can_refresh(const struct hyb_volume *vol)
 {
-	return vol->fingerprint.stale && hyb_log_is_writable(vol->log) &&
+	return vol->fingerprint.stale && hyb_may_log(vol) &&
 	       !hyb_disk_is_failing(&vol->disk) && !vol->starved_wq.tasks &&
 	       !hyb_disk_is_dead(&vol->disk) && hyb_ring_room(vol->log, vol->log->replay);
 }
@@ -260,7 +260,7 @@ void hyb_fingerprint_poll(struct hyb_volume *vol)
 {
 	struct hyb_fingerprint *fingerprint = &vol->fingerprint;
 
-	if (fingerprint->widened && hyb_log_is_writable(vol->log))
+	if (fingerprint->widened && hyb_may_log(vol))
 		log_widening(vol);
 	else if (!fingerprint->widened && fingerprint->widened_end &&
 		 vol->log->commit.durable >= fingerprint->widened_end)

@@ -32,6 +32,7 @@ struct hyb_job {
 	u64 began;		/* the log was filled up to here */
 	u32 resets;	/* the disk's, when it began */
 	bool is_fill, loaded, failed;
+	bool stuck;		/* the flash did not give its data, or has no room for it */
 	bool overtaken;		/* by a write, so this copy is out of date */
 	struct hyb_io io;
 	void *pages[HYB_JOB_SECTORS / HYB_PAGE_SECTORS];
@@ -63,9 +64,7 @@ void hyb_job_put(struct hyb_job *job);
 void hyb_job_gather(struct hyb_job *job, void (*next)(struct hyb_job *job));
 void hyb_job_submit(struct hyb_job *job, enum hyb_op op, bool background,
 		    void (*done)(struct hyb_io *io, int error));
-/* Appends as much as the log takes at once. Returns an error of log.h. */
-int hyb_job_append(struct hyb_job *job);
-/* Appends a clean copy, if the log takes it soon. */
+/* Appends it, if the log takes it soon. */
 void hyb_job_append_soon(struct hyb_job *job);
 /* Gathers @extent, for @next to append with its heat. False for want of a job or of memory. */
 bool hyb_start_move(struct hyb_volume *vol, const struct hyb_extent *extent,

@@ -21,15 +21,39 @@ u64 hyb_index_limit_bytes(const struct hyb_settings *settings, u64 log_sectors, 
 	return max(bytes, MIN_INDEX_BYTES);
 }
 
+static u32 nodes_allowed(const struct hyb_log *log)
+{
+	const struct hyb_config *config = &log->base->config;
+
+	return hyb_index_limit_bytes(&config->settings, log->geometry.ring_sectors,
+				     config->machine_bytes) / HYB_NODE_BYTES;
+}
+
+u32 hyb_index_cap(const struct hyb_log *log)
+{
+	return log->base->sizes.index_nodes ?: nodes_allowed(log);
+}
+
+/* The volumes share the cap. Each may have what the others leave, and can claim an even part. */
+static u32 share_of(const struct hyb_volume *vol, u32 nodes)
+{
+	const struct hyb_volume *other;
+	u32 left = nodes, volumes = 1;
+
+	hyb_for_each_volume(vol->log, other) {
+		if (other == vol)
+			continue;
+		left -= min(left, other->map.index.nodes);
+		volumes++;
+	}
+	return max(left, DIV_ROUND_UP(nodes, volumes));
+}
+
 /* Dirty data cannot be dropped, so writers are paced before it fills the index. */
 void hyb_map_resize(struct hyb_volume *vol)
 {
-	const struct hyb_config *config = &vol->base->config;
-	u32 nodes = hyb_index_limit_bytes(&config->settings, vol->log->geometry.ring_sectors,
-					  config->machine_bytes) / HYB_NODE_BYTES;
-
-	vol->log->ring.max_span = (u64)nodes * DIRTY_SECTORS_PER_NODE;
-	vol->map.index.max_nodes = config->sizes.index_nodes ?: nodes;
+	vol->log->ring.max_span = (u64)nodes_allowed(vol->log) * DIRTY_SECTORS_PER_NODE;
+	vol->map.index.max_nodes = share_of(vol, hyb_index_cap(vol->log));
 	vol->walks.check_cap = true;
 }
 
@@ -37,12 +61,9 @@ int hyb_map_init(struct hyb_volume *vol)
 {
 	struct hyb_map *map = &vol->map;
 
-	map->tally_mask = BIT_ULL(fls64(vol->log->geometry.segments)) - 1;
-	map->tallies = env_alloc(map->tally_mask + 1, sizeof(*map->tallies));
+	map->tallies = env_alloc(vol->log->tally_mask + 1, sizeof(*map->tallies));
 	if (!map->tallies || hyb_index_init(&map->index, &vol->base->config, &vol->log->head))
 		return -ENOMEM;
-	hyb_map_resize(vol);
-	hyb_log_resize(vol->log);
 	return 0;
 }
 
@@ -54,9 +75,7 @@ void hyb_map_exit(struct hyb_volume *vol)
 
 struct hyb_tally *hyb_tally(const struct hyb_volume *vol, u64 position)
 {
-	u32 segment = position >> vol->log->geometry.segment_shift;
-
-	return &vol->map.tallies[segment & vol->map.tally_mask];
+	return &vol->map.tallies[hyb_tally_slot(vol->log, position)];
 }
 
 static inline void count(struct hyb_volume *vol, const struct hyb_extent *extent, s32 sectors)
@@ -72,6 +91,7 @@ static inline void count(struct hyb_volume *vol, const struct hyb_extent *extent
 	}
 	if (extent->heat >= HYB_HOT) {
 		tally->hot += sectors;
+		vol->log->hot[hyb_tally_slot(vol->log, extent->position)] += sectors;
 		map->hot_sectors += sectors;
 		if (extent->position < map->clean_end)
 			map->clean_hot_sectors += sectors;
@@ -216,7 +236,7 @@ void hyb_map_enter(struct hyb_volume *vol, struct hyb_append *append, enum hyb_e
 		   enum hyb_extent_state state)
 {
 	struct hyb_extent extent = { .state = state };
-	struct hyb_entry entry = { .kind = kind };
+	struct hyb_entry entry = { .kind = kind, .member = vol->member.number };
 	u32 offset;
 
 	for (offset = 0; offset < append->slot.sectors; offset += HYB_CHUNK_SECTORS) {
@@ -270,7 +290,7 @@ static enum hyb_extent_state state_after(const struct hyb_volume *vol,
 		return extent->state == HYB_UNREADABLE ? HYB_DIRTY : extent->state;
 	if (!hyb_state_is_dirty(extent->state))
 		return hyb_is_unsafe(vol, extent) ? extent->state : HYB_STALE;
-	if (vol->abandoned)
+	if (vol->member.abandoned)
 		return HYB_STALE;
 	return error == -EILSEQ ? HYB_LOST : HYB_UNREADABLE;
 }
@@ -291,8 +311,8 @@ void hyb_map_note_fetch(struct hyb_volume *vol, const struct hyb_extent *fetched
 		if (extent->position != fetched->position || state == extent->state ||
 		    (state == HYB_UNREADABLE && !hyb_state_is_dirty(fetched->state)))
 			continue;
-		if (error && hyb_flash_works(vol->log))
-			hyb_notify(vol->base,
+		if (error && hyb_has_flash(vol))
+			hyb_notify(vol->config,
 				   state == HYB_STALE ? HYB_NOTICE_BAD_COPY : HYB_NOTICE_BAD_DATA,
 				   extent->sector, extent->sectors, 0, -EIO);
 		hyb_map_set_state(vol, &cursor, state);
@@ -376,5 +396,5 @@ void hyb_map_update_dirty_from(struct hyb_volume *vol)
 
 bool hyb_is_replayable(const struct hyb_volume *vol, const struct hyb_extent *extent)
 {
-	return extent->state != HYB_COPY && extent->position >= vol->log->commit.durable_replay;
+	return extent->state != HYB_COPY && extent->position >= vol->member.durable_replay;
 }

@@ -20,7 +20,6 @@ struct hyb_tally {
 struct hyb_map {
 	struct hyb_index index;
 	struct hyb_tally *tallies;
-	u32 tally_mask;
 	u64 dirty_sectors, refused_sectors, cached_sectors;
 	u64 damaged_sectors, unreadable_sectors;	/* the latter are among the former */
 	u64 dirty_from;		/* no dirty extent is older */
@@ -40,9 +39,11 @@ static inline u64 hyb_blocked_sectors(const struct hyb_map *map)
 
 enum hyb_visit { HYB_VISIT_NEXT, HYB_VISIT_DROP, HYB_VISIT_PAUSE };
 
+/* The nodes that all maps of the log may have between them. */
+u32 hyb_index_cap(const struct hyb_log *log);
 int hyb_map_init(struct hyb_volume *vol);
 void hyb_map_exit(struct hyb_volume *vol);
-/* max_index_mib has changed. hyb_log_resize() must follow. */
+/* max_index_mib has changed, or the other volumes' share of it. hyb_log_resize() must follow. */
 void hyb_map_resize(struct hyb_volume *vol);
 
 /* The live extents that overlap [@sector, @end), in order. */

@@ -19,7 +19,13 @@ static struct hyb_range between(u64 sector, u64 end)
 
 u64 hyb_pin_limit(const struct hyb_volume *vol)
 {
-	return vol->log->geometry.ring_sectors / PINNED_SHARE;
+	u64 limit = vol->log->geometry.ring_sectors / PINNED_SHARE;
+	const struct hyb_volume *other;
+
+	hyb_for_each_volume(vol->log, other)
+		if (other != vol)
+			limit -= min(limit, other->pins.sectors);
+	return limit;
 }
 
 /* The number of the first pin that ends after @sector. */
@@ -85,20 +91,19 @@ static int replace(struct hyb_volume *vol, u32 first, u32 end, const struct hyb_
 	memcpy(pins->ranges + first, ranges, count * sizeof(*ranges));
 	pins->count += count - (end - first);
 	pins->sectors = sectors;
-	hyb_context_changed(vol);
-	vol->context.pins_changed = true;
+	hyb_context_await(vol);
 	return 0;
 }
 
 static int begin_change(struct hyb_volume *vol, struct hyb_range *range)
 {
-	u64 disk_sectors = vol->base->config.disk.sectors, end;
+	u64 disk_sectors = vol->config->disk.sectors, end;
 
 	if (!range->sectors || range->sector >= disk_sectors ||
 	    range->sectors > disk_sectors - range->sector)
 		return -EINVAL;
-	if (!hyb_log_is_writable(vol->log))
-		return vol->log->read_only ? -EROFS : -EIO;
+	if (!hyb_may_log(vol))
+		return vol->member.read_only ? -EROFS : -EIO;
 	end = round_up(end_of(range), hyb_disk_block_sectors(vol));
 	range->sector = round_down(range->sector, hyb_disk_block_sectors(vol));
 	range->sectors = end - range->sector;

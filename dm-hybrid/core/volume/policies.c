@@ -24,9 +24,8 @@ int hyb_policies_init(struct hyb_volume *vol)
 	for (i = 0; hyb_placements[i]; i++)
 		placement = max(placement, hyb_placements[i]->policy.state_bytes);
 
-	vol->view.settings = &vol->base->config.settings;
 	vol->view.is_dirty = is_dirty;
-	vol->view.stats = &vol->base->stats;
+	vol->view.stats = &vol->stats;
 	vol->policies.routing = env_alloc(1, routing);
 	vol->policies.writeback = env_alloc(1, writeback);
 	vol->policies.placement = env_alloc(1, placement);
@@ -44,7 +43,7 @@ void hyb_policies_exit(struct hyb_volume *vol)
 
 void hyb_policies_switch(struct hyb_volume *vol, const struct hyb_settings *settings)
 {
-	const struct hyb_settings *old = &vol->base->config.settings;
+	const struct hyb_settings *old = &vol->config->settings;
 
 	if (settings->routing != old->routing)
 		memset(vol->policies.routing, 0,
@@ -59,7 +58,7 @@ void hyb_policies_switch(struct hyb_volume *vol, const struct hyb_settings *sett
 
 void hyb_refresh_plan(struct hyb_volume *vol)
 {
-	const struct hyb_writeback *policy = hyb_writebacks[vol->base->config.settings.writeback];
+	const struct hyb_writeback *policy = hyb_writebacks[vol->config->settings.writeback];
 	const struct hyb_log *log = vol->log;
 
 	/* These change slowly, so requests are spared the cost of copying them. */
@@ -71,7 +70,7 @@ void hyb_refresh_plan(struct hyb_volume *vol)
 		.flash_read_ns = log->flash.read_ns,
 		.flash_commit_ns = log->commit.average_ns,
 	};
-	vol->view.disk_sectors = vol->base->config.disk.sectors;
+	vol->view.disk_sectors = vol->config->disk.sectors;
 	vol->view.flash_sectors = log->geometry.ring_sectors;
 	vol->view.log_sectors = log->ring.capacity;
 	vol->view.segment_sectors = log->geometry.segment_sectors;

@@ -24,6 +24,7 @@ static void fetched(struct hyb_fetch *fetch, int error)
 	if (error || fetch->extent.state == HYB_UNREADABLE)
 		hyb_map_note_fetch(job->vol, &fetch->extent, error);
 	job->failed |= !!error;
+	job->stuck |= error && error != -EAGAIN;
 	hyb_job_put(job);
 }
 
@@ -39,7 +40,7 @@ static bool can_supply(const struct hyb_job *job, const struct hyb_extent *exten
 static bool start_fetches(struct hyb_volume *vol, struct hyb_job *job)
 {
 	while (job->gathered < job->sectors && !job->failed) {
-		struct hyb_fetch *fetch = hyb_fetch_peek(vol->log, HYB_FETCH_FOR_JOB);
+		struct hyb_fetch *fetch = hyb_fetch_peek(&vol->member, HYB_FETCH_FOR_JOB);
 		u64 sector = job->sector + job->gathered, end = job->sector + job->sectors;
 		struct hyb_cursor cursor;
 
@@ -52,7 +53,7 @@ static bool start_fetches(struct hyb_volume *vol, struct hyb_job *job)
 		}
 		/* Or a cut could leave the disk ahead of a copy that this data replaced. */
 		if (job->pool == &vol->jobs.writebacks &&
-		    !hyb_await_replaced(vol->log, cursor.extent.position + 1))
+		    !hyb_await_replaced(&vol->member, cursor.extent.position + 1))
 			return false;
 		fetch->copy = copy_to_job;
 		fetch->done = fetched;
@@ -110,14 +111,15 @@ static enum hyb_claim claim_of(const struct hyb_job *job)
 	return job->is_fill ? HYB_CLAIM_COPY : HYB_CLAIM_KEEP;
 }
 
-int hyb_job_append(struct hyb_job *job)
+/* Appends as much as the log takes at once. Returns an error of log.h. */
+static int append_all(struct hyb_job *job)
 {
 	struct hyb_volume *vol = job->vol;
-	struct hyb_stats *stats = &vol->base->stats;
+	struct hyb_stats *stats = &vol->stats;
 	u64 *counter = job->is_fill ? &stats->copied_bytes : &stats->reappended_bytes;
 	struct hyb_append *append;
 
-	if (job->failed || job->overtaken || !hyb_log_is_writable(vol->log))
+	if (job->failed || job->overtaken || !hyb_may_carry(vol))
 		return 0;
 	while (job->appended < job->sectors) {
 		int error = hyb_volume_append(vol, claim_of(job), job->sectors - job->appended,
@@ -134,7 +136,7 @@ int hyb_job_append(struct hyb_job *job)
 		*counter += hyb_bytes(append->slot.sectors);
 	}
 	/* Written now, so that the next commit need not wait for it. Moves come in batches. */
-	if (claim_of(job) != HYB_CLAIM_KEEP)
+	if (job->is_fill)
 		hyb_commit_hurry(vol->log);
 	return 0;
 }
@@ -153,12 +155,13 @@ static bool append_or_give_up(struct hyb_volume *vol, struct hyb_job *job)
 	struct hyb_log *log = vol->log;
 	int error = -EAGAIN;
 
-	if (job->is_fill || !hyb_log_is_writable(log) ||
+	if (job->is_fill || !hyb_may_carry(vol) ||
 	    log->head - log->commit.written < MOVE_BACKLOG_SECTORS)
-		error = hyb_job_append(job);
+		error = append_all(job);
 	else
 		hyb_wait_for_backlog(log);
-	if (error == -EAGAIN && vol->phase == HYB_RUNNING &&
+	job->stuck |= error == -ENOSPC;
+	if (error == -EAGAIN && (vol->phase == HYB_RUNNING || job->state != HYB_COPY) &&
 	    !hyb_await_time(vol->base, job->give_up_ns))
 		return false;
 	if (error || job->overtaken)

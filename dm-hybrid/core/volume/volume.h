@@ -31,12 +31,19 @@ enum hyb_phase {
 struct hyb_volume {
 	struct hyb_base *base;
 	struct hyb_log *log;
-	struct hyb_log_client client;
+	struct hyb_member member;
+	/* That of the instance which has it. While its disk is absent, one with no host or disk. */
+	const struct hyb_config *config;
+	u32 claims;		/* instances that have it: two while one succeeds the other */
+	const void *lineage;	/* theirs */
+	u64 sector_bits;	/* the bits that are set in any extent's start or length */
+	struct hyb_stats stats;	/* its counters */
 
 	/* Control sets these, and wakes every task when it does. */
 	enum hyb_phase phase;
 	bool paused, draining;
-	bool abandoned;		/* the user gave up what a lost flash held */
+
+	bool holds_on;		/* its oldest data can be neither written back nor moved */
 
 	struct hyb_view view;
 	struct hyb_plan plan;
@@ -62,10 +69,46 @@ struct hyb_volume {
 };
 
 /* volume.c */
-struct hyb_volume *hyb_volume_create(struct hyb_log *log);
+struct hyb_volume *hyb_volume_create(struct hyb_log *log, const struct hyb_config *config);
 /* Allocates all that depends on the log's geometry. */
 int hyb_volume_set_up(struct hyb_volume *vol);
 void hyb_volume_destroy(struct hyb_volume *vol);
+/* Puts it under @config, which must last until the next call. */
+void hyb_volume_bind(struct hyb_volume *vol, const struct hyb_config *config);
+
+static inline struct hyb_volume *hyb_volume_of(struct hyb_member *member)
+{
+	return member ? container_of(member, struct hyb_volume, member) : NULL;
+}
+
+#define hyb_for_each_volume(log, vol)							\
+	for (vol = hyb_volume_of(hyb_next_member(log, 0)); vol;				\
+	     vol = hyb_volume_of(hyb_next_member(log, vol->member.number + 1)))
+
+static inline bool hyb_has_flash(const struct hyb_volume *vol)
+{
+	return hyb_member_has_flash(&vol->member);
+}
+
+static inline bool hyb_may_log(const struct hyb_volume *vol)
+{
+	return hyb_member_may_log(&vol->member);
+}
+
+/* Data is carried forward for the sake of the ring, even that of a read-only volume. */
+static inline bool hyb_may_carry(const struct hyb_volume *vol)
+{
+	return hyb_has_flash(vol) && !vol->log->read_only;
+}
+
+/* It has no disk that write-back could count on. */
+static inline bool hyb_is_stranded(const struct hyb_volume *vol)
+{
+	const struct hyb_disk *disk = &vol->disk;
+
+	return vol->phase == HYB_STOPPED || vol->member.read_only || hyb_disk_is_dead(disk) ||
+	       hyb_disk_is_failing(disk) || hyb_queue_is_stalled(&disk->queue);
+}
 
 /* policies.c */
 int hyb_policies_init(struct hyb_volume *vol);
@@ -86,29 +129,37 @@ static inline const struct hyb_view *hyb_refresh_view(struct hyb_volume *vol)
 	view->disk_request_ns = disk->foreground_ns;
 	view->dirty_sectors = vol->map.dirty_sectors;
 	view->used_sectors = view->dirty_sectors ? log->head - vol->map.dirty_from : 0;
+	view->appended_sectors = log->head;
 	view->backlog_sectors = log->head - log->commit.written;
 	return view;
 }
 
 static inline const struct hyb_routing *hyb_routing_policy(const struct hyb_volume *vol)
 {
-	return hyb_routings[vol->base->config.settings.routing];
+	return hyb_routings[vol->config->settings.routing];
 }
 
 static inline const struct hyb_placement *hyb_placement_policy(const struct hyb_volume *vol)
 {
-	return hyb_placements[vol->base->config.settings.placement];
+	return hyb_placements[vol->config->settings.placement];
 }
 
 static inline u32 hyb_disk_block_sectors(const struct hyb_volume *vol)
 {
-	return max(vol->base->config.disk.block_bytes >> HYB_SECTOR_SHIFT, 1U);
+	return max(vol->config->disk.block_bytes >> HYB_SECTOR_SHIFT, 1U);
 }
 
 /* All of the log that is older is durable on the disk. */
 static inline u64 hyb_disk_safe_end(const struct hyb_volume *vol)
 {
-	return max(vol->disk.safe, vol->log->replay);
+	return max(vol->disk.safe, vol->member.replay);
+}
+
+/* Not 0 until the log knows: a recovery would still replay over the bare disk. */
+static inline u64 hyb_dirty_bytes(const struct hyb_volume *vol)
+{
+	return hyb_bytes(max_t(u64, vol->map.dirty_sectors + vol->disk.unflushed_sectors,
+			       !hyb_member_is_clean(&vol->member)));
 }
 
 /* Whether work that no request needs may go on. */
@@ -137,9 +188,11 @@ static inline int hyb_volume_append(struct hyb_volume *vol, enum hyb_claim claim
 {
 	int error;
 
-	if (!hyb_index_reserve_at_once(&vol->map.index) && !hyb_reserve_nodes(vol))
+	if (!hyb_index_reserve_at_once(&vol->map.index) &&
+	    !(claim == HYB_CLAIM_MOVE && hyb_index_reserve_past_cap(&vol->map.index)) &&
+	    !hyb_reserve_nodes(vol))
 		return vol->log->appends.count ? -EAGAIN : -ENOSPC;
-	error = hyb_append_start(vol->log, claim, sectors, append);
+	error = hyb_append_start(&vol->member, claim, sectors, append);
 	if (error)
 		hyb_index_release(&vol->map.index);
 	return error;

@@ -42,11 +42,11 @@ static void start_dropping(struct hyb_volume *vol, u64 before, bool spare_hot)
 
 	walks->shrink_sector = 0;
 	walks->drop_before = before;
-	walks->shrunk_at_replay = vol->log->commit.durable_replay;
+	walks->shrunk_at_replay = vol->member.durable_replay;
 	walks->spares_hot = spare_hot;
 	walks->spared = 0;
 	/* Direct writes will no longer cancel these, so no later start may trust them. */
-	hyb_distrust_copies(vol->log, before);
+	hyb_distrust_copies(&vol->member, before);
 }
 
 /* A walk costs the same whatever it drops, so each takes the oldest quarter. */
@@ -60,7 +60,7 @@ static void drop_oldest(struct hyb_volume *vol)
 	/* Hot ones go last, unless they are most of the index. */
 	bool spare_hot = from < end && walks->spared <= vol->map.index.extents / 2;
 
-	if (from < end || walks->spared || walks->shrunk_at_replay != log->commit.durable_replay)
+	if (from < end || walks->spared || walks->shrunk_at_replay != vol->member.durable_replay)
 		start_dropping(vol, min(end, from + step), spare_hot);
 }
 
@@ -99,14 +99,6 @@ bool hyb_await_shrunk(struct hyb_volume *vol)
 	return false;
 }
 
-void hyb_drop_copies(struct hyb_volume *vol)
-{
-	vol->map.warming = false;
-	start_dropping(vol, vol->log->head, false);
-	while (vol->walks.shrink_sector != HYB_NEVER)
-		hyb_map_walk(vol, &vol->walks.shrink_sector, drop_if_old, vol);
-}
-
 void hyb_start_redirtying(struct hyb_volume *vol, u64 from)
 {
 	vol->walks.redirty_sector = 0;
@@ -136,7 +128,7 @@ void hyb_start_forgetting(struct hyb_volume *vol)
 {
 	vol->walks.forget_sector = 0;
 	/* Should the flash give them back after all, they would differ from the disk. */
-	hyb_distrust_copies(vol->log, vol->log->head);
+	hyb_distrust_copies(&vol->member, vol->log->head);
 	hyb_wake_task(vol->base, HYB_TASK_WALKS);
 }
 
@@ -149,8 +141,59 @@ static enum hyb_visit forget(void *vol, struct hyb_cursor *cursor)
 	return HYB_VISIT_NEXT;
 }
 
+/* The volume's own task may take some of the steps. */
+static void walk_to_end(struct hyb_volume *vol, u64 *sector,
+			enum hyb_visit (*visit)(void *owner, struct hyb_cursor *cursor))
+{
+	while (*sector != HYB_NEVER) {
+		hyb_map_walk(vol, sector, visit, vol);
+		hyb_log_unlock(vol->log);
+		hyb_log_lock(vol->log);
+	}
+}
+
+void hyb_drop_copies(struct hyb_volume *vol)
+{
+	hyb_log_lock(vol->log);
+	vol->map.warming = false;
+	/* What it wrote back before it stopped may have been overwritten since. */
+	if (!hyb_member_is_clean(&vol->member) && vol->disk.tickets) {
+		vol->disk.safe = 0;
+		hyb_start_redirtying(vol, vol->member.replay);
+		walk_to_end(vol, &vol->walks.redirty_sector, redirty);
+	}
+	start_dropping(vol, vol->log->head, false);
+	walk_to_end(vol, &vol->walks.shrink_sector, drop_if_old);
+	hyb_log_unlock(vol->log);
+}
+
+static enum hyb_visit drop(void *vol, struct hyb_cursor *cursor)
+{
+	hyb_overtake_copies(vol, cursor->extent.sector, cursor->extent.sectors);
+	return HYB_VISIT_DROP;
+}
+
+void hyb_drop_all(struct hyb_volume *vol)
+{
+	u64 sector;
+
+	hyb_log_lock(vol->log);
+	vol->map.warming = false;
+	hyb_distrust_copies(&vol->member, vol->log->head);
+	while (vol->map.index.extents) {
+		sector = 0;
+		walk_to_end(vol, &sector, drop);
+	}
+	vol->sector_bits = 0;
+	hyb_log_unlock(vol->log);
+}
+
 void hyb_walks_poll(struct hyb_volume *vol)
 {
+	if (vol->log->shared) {
+		hyb_wait(vol->base, &vol->log->growth_wq);
+		hyb_map_resize(vol);
+	}
 	hyb_map_walk(vol, &vol->walks.redirty_sector, redirty, vol);
 	hyb_map_walk(vol, &vol->walks.revive_sector, revive, vol);
 	hyb_map_walk(vol, &vol->walks.forget_sector, forget, vol);

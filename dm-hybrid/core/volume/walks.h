@@ -32,8 +32,12 @@ bool hyb_reserve_nodes(struct hyb_volume *vol);
 bool hyb_await_shrunk(struct hyb_volume *vol);
 void hyb_start_redirtying(struct hyb_volume *vol, u64 from);
 void hyb_start_forgetting(struct hyb_volume *vol);
-/* Before the start only: drops every clean extent, all at once. */
+/*
+ * These two are for a stopped volume, and are called without the lock. The first drops every
+ * clean extent, and the second every extent.
+ */
 void hyb_drop_copies(struct hyb_volume *vol);
+void hyb_drop_all(struct hyb_volume *vol);
 
 static inline bool hyb_is_redirtying(const struct hyb_walks *walks)
 {

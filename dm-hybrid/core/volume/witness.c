@@ -88,7 +88,7 @@ void hyb_witnesses_learn(struct hyb_volume *vol, const struct hyb_request *write
 	u64 now_ns = vol->base->now_ns, end = write->sector + write->sectors;
 
 	/* A witness counts only once it has been read, which a resting disk must be spared. */
-	if (!hyb_log_is_writable(vol->log) || (vol->plan.resting && !witnesses->firsts_left))
+	if (!hyb_may_log(vol) || (vol->plan.resting && !witnesses->firsts_left))
 		return;
 	if (now_ns - witnesses->write_ns >= HYB_PAUSE_NS && now_ns >= witnesses->pause_due_ns &&
 	    witnesses->firsts_left < FIRST_WRITES) {
@@ -106,7 +106,7 @@ void hyb_witnesses_learn(struct hyb_volume *vol, const struct hyb_request *write
 			witnesses->hot_due_ns = now_ns + HOT_RELEARN_NS;
 		watch(vol, HYB_REGION_HOT, write->sector);
 	} else if (write->sector - witnesses->commit_end < vol->log->geometry.region_sectors &&
-		   now_ns >= witnesses->journal_due_ns && end < vol->base->config.disk.sectors) {
+		   now_ns >= witnesses->journal_due_ns && end < vol->config->disk.sectors) {
 		witnesses->journal_due_ns = now_ns + RELEARN_NS;
 		watch(vol, HYB_REGION_JOURNAL, end);
 	}

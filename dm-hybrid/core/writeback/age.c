@@ -67,12 +67,12 @@ void hyb_age_poll(struct hyb_writeback_state *wb)
 {
 	struct hyb_volume *vol = wb->vol;
 	struct hyb_pass *pass = &wb->pass;
-	u64 limit = limit_ns(&vol->base->config.settings), now_ns = vol->base->now_ns;
+	u64 limit = limit_ns(&vol->config->settings), now_ns = vol->base->now_ns;
 	/* An eighth is left for the flush, and for a disk that has to spin up. */
 	u64 span = limit - limit / 8, needed = time_to_write(vol, vol->map.dirty_sectors);
 
-	if (hyb_log_is_clean(vol->log) || !wb->has_dirty_data) {
-		wb->has_dirty_data = !hyb_log_is_clean(vol->log);
+	if (hyb_member_is_clean(&vol->member) || !wb->has_dirty_data) {
+		wb->has_dirty_data = !hyb_member_is_clean(&vol->member);
 		wb->oldest_ns = now_ns;
 		pass->last_ns = now_ns;
 		pass->step = HYB_PASS_NONE;
@@ -97,7 +97,7 @@ void hyb_age_poll(struct hyb_writeback_state *wb)
 
 u64 hyb_dirty_age_ns(const struct hyb_writeback_state *wb)
 {
-	if (!wb->has_dirty_data || hyb_log_is_clean(wb->vol->log))
+	if (!wb->has_dirty_data || hyb_member_is_clean(&wb->vol->member))
 		return 0;
 	return wb->vol->base->now_ns - wb->oldest_ns;
 }

@@ -12,8 +12,8 @@ static bool flush_pays(const struct hyb_volume *vol)
 	const struct hyb_log *log = vol->log;
 	u64 room = hyb_ring_room(log, hyb_disk_safe_end(vol));
 	u64 gain = hyb_ring_room(log, map->dirty_from) - room;
-	bool pressed = vol->starved_wq.tasks || vol->draining || !hyb_flash_works(log);
-	bool allowed = pressed || log->appends.throttle.on || (vol->plan.may_flush && !vol->paused);
+	bool pressed = vol->starved_wq.tasks || vol->draining || !hyb_has_flash(vol);
+	bool allowed = pressed || vol->member.throttle.on || (vol->plan.may_flush && !vol->paused);
 
 	if (map->dirty_sectors == hyb_blocked_sectors(map) && allowed)
 		return !vol->jobs.writebacks.count;
@@ -24,21 +24,33 @@ static bool flush_pays(const struct hyb_volume *vol)
 	return allowed && gain && (gain >= room / 2 || gain >= log->ring.capacity / 16);
 }
 
-static bool is_worth_a_mark(const struct hyb_log *log, u64 safe)
+static bool is_worth_a_mark(const struct hyb_member *member, u64 safe)
 {
-	return safe > log->replay && hyb_log_is_dirty(log) &&
-	       (safe >= log->data_end || safe >= hyb_segment_end(log, log->replay));
+	return safe > member->replay && hyb_member_is_dirty(member) &&
+	       (safe >= member->data_end || safe >= hyb_segment_end(member->log, member->replay));
+}
+
+/* Where others hold the ring, the last of its room is kept for the marks that end a drain. */
+static enum hyb_claim claim_for_mark(const struct hyb_volume *vol)
+{
+	const struct hyb_log *log = vol->log;
+	u64 marked = max(log->marked_replay, log->commit.durable_replay);
+
+	if (log->replay >= hyb_segment_end(log, marked))
+		return HYB_CLAIM_ADVANCE;
+	return log->shared && hyb_member_is_dirty(&vol->member) ? HYB_CLAIM_NOTE : HYB_CLAIM_MARK;
 }
 
 static void add_mark(struct hyb_writeback_state *wb)
 {
 	struct hyb_log *log = wb->vol->log;
-	u64 known = max(wb->marked_replay, log->commit.durable_replay);
-	bool frees = log->replay >= hyb_segment_end(log, known);
+	enum hyb_claim claim = claim_for_mark(wb->vol);
+	int error = hyb_log_mark(log, claim);
 
-	if (hyb_log_mark(log, frees ? HYB_CLAIM_ADVANCE : HYB_CLAIM_MARK))
+	wb->mark_lacks_room = error == -ENOSPC && claim >= HYB_CLAIM_MARK;
+	if (error)
 		return;
-	wb->marked_replay = log->replay;
+	log->marked_replay = log->replay;
 	wb->owes_mark = false;
 	hyb_commit_want(log, log->head);
 }
@@ -47,21 +59,20 @@ void hyb_checkpoint_poll(struct hyb_writeback_state *wb)
 {
 	struct hyb_volume *vol = wb->vol;
 	struct hyb_disk *disk = &vol->disk;
-	struct hyb_log *log = vol->log;
 
-	if (disk->cleaning_ticket <= disk->flushed)
+	if (disk->cleaning_ticket <= disk->flushed ||
+	    (wb->carry.everything && !disk->unflushed_sectors))
 		disk->safe = vol->map.dirty_from;
 	else if (!disk->flushing && !hyb_disk_is_failing(disk) && vol->phase <= HYB_QUIESCING &&
-		 flush_pays(vol))
+		 vol->phase != HYB_STOPPED && flush_pays(vol))
 		hyb_disk_want_flush(vol, disk->cleaning_ticket);
 
-	if (is_worth_a_mark(log, disk->safe)) {
-		log->replay = disk->safe;
+	if (is_worth_a_mark(&vol->member, disk->safe)) {
+		hyb_member_advance(&vol->member, disk->safe);
 		wb->owes_mark = true;
-		hyb_log_progressed(log);
 	}
-	if (log->health == HYB_FLASH_LEFT)
-		log->commit.durable_replay = log->replay;
-	else if (wb->owes_mark && hyb_log_is_writable(log))
+	if (vol->member.health == HYB_FLASH_LEFT)
+		hyb_member_went_on(&vol->member);
+	else if (wb->owes_mark && hyb_may_carry(vol))
 		add_mark(wb);
 }

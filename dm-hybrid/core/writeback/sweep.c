@@ -157,7 +157,7 @@ static struct effort choose_effort(const struct hyb_writeback_state *wb)
 	struct effort effort = { .before = HYB_NEVER };
 	u32 forced_depth = hyb_pacing_depth(wb);
 
-	if (vol->starved_wq.tasks || !hyb_flash_works(vol->log))
+	if (vol->starved_wq.tasks || !hyb_has_flash(vol))
 		forced_depth = U32_MAX;
 	if (hyb_background_may_run(vol)) {
 		if (vol->draining)
@@ -175,9 +175,9 @@ static struct effort choose_effort(const struct hyb_writeback_state *wb)
 
 	effort.depth = max(effort.depth, forced_depth);
 	effort.gap_ns = 0;
-	if (hyb_flash_works(log) && hyb_ring_is_nearly_full(vol))
+	if (hyb_has_flash(vol) && hyb_ring_is_nearly_full(wb))
 		effort.before = hyb_segment_end(log, vol->map.dirty_from + log->ring.capacity / 64);
-	else if (vol->starved_wq.tasks || !hyb_flash_works(log) || !has_work(vol, effort.before))
+	else if (vol->starved_wq.tasks || !hyb_has_flash(vol) || !has_work(vol, effort.before))
 		effort.before = HYB_NEVER;
 	return effort;
 }
@@ -190,7 +190,7 @@ void hyb_sweep_poll(struct hyb_writeback_state *wb)
 	struct effort effort;
 
 	vol->view.forced = false;
-	if (!hyb_log_is_dirty(vol->log) || !hyb_may_write_back(vol) ||
+	if (!hyb_member_is_dirty(&vol->member) || !hyb_may_write_back(vol) ||
 	    hyb_disk_is_dead(&vol->disk) || hyb_disk_is_failing(&vol->disk))
 		return;
 	if (!vol->paused)

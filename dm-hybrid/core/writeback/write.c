@@ -36,9 +36,9 @@ static void written(struct hyb_io *io, int error)
 		vol->disk.cleaning_ticket = ticket;
 		hyb_pacing_earn(wb, job->sectors);
 		vol->disk.write_failures = 0;
-		vol->disk.went_on |= !hyb_flash_works(vol->log);
-		vol->base->stats.writeback_ios++;
-		vol->base->stats.writeback_bytes += hyb_bytes(job->sectors);
+		vol->disk.went_on |= !hyb_has_flash(vol);
+		vol->stats.writeback_ios++;
+		vol->stats.writeback_bytes += hyb_bytes(job->sectors);
 	} else {
 		hyb_disk_error(vol, io, error, !retry);
 		vol->disk.write_failures += !retry;
@@ -51,7 +51,7 @@ static void written(struct hyb_io *io, int error)
 	/* A reset meanwhile may have taken this write with it. */
 	if (error || job->resets == vol->disk.resets)
 		mark_extents(job, error);
-	hyb_notify(vol->base, HYB_NOTICE_WRITEBACK, job->sector, job->sectors, 0, error);
+	hyb_notify(vol->config, HYB_NOTICE_WRITEBACK, job->sector, job->sectors, 0, error);
 	wb->sweep.resume_ns = 0;
 	hyb_job_put(job);
 }

@@ -26,6 +26,9 @@ void hyb_writeback_poll(struct hyb_writeback_state *wb)
 	struct hyb_volume *vol = wb->vol;
 	struct hyb_base *base = vol->base;
 	struct hyb_log *log = vol->log;
+	bool serving = vol->phase == HYB_RUNNING || vol->phase == HYB_QUIESCING;
+	/* The others look after what a stopped volume has left in the log. */
+	bool in_custody = vol->phase == HYB_STOPPED && log->serving;
 
 	hyb_wait(base, &vol->disk.queue.done_wq);
 	hyb_wait(base, &vol->map.changed_wq);
@@ -33,16 +36,19 @@ void hyb_writeback_poll(struct hyb_writeback_state *wb)
 	hyb_wait(base, &log->growth_wq);
 
 	hyb_map_update_dirty_from(vol);
-	if (vol->phase == HYB_RUNNING || vol->phase == HYB_QUIESCING) {
+	if (serving || in_custody)
+		hyb_carry_poll(wb);
+	if (serving) {
 		hyb_refresh_plan(vol);
 		hyb_pacing_poll(wb);
 		hyb_retry_poll(wb);
 		hyb_age_poll(wb);
 		hyb_sweep_poll(wb);
 	}
-	if (vol->phase >= HYB_RUNNING && vol->phase < HYB_SEALING && !log->read_only)
+	if ((in_custody || (vol->phase >= HYB_RUNNING && vol->phase < HYB_SEALING)) &&
+	    !log->read_only)
 		hyb_checkpoint_poll(wb);
-	if (hyb_log_is_clean(log))
+	if (hyb_member_is_clean(&vol->member))
 		vol->draining = false;
 
 	if (wb->was_blocked != hyb_ring_is_blocked(wb)) {
@@ -50,7 +56,7 @@ void hyb_writeback_poll(struct hyb_writeback_state *wb)
 		hyb_wake(base, &vol->starved_wq);
 	}
 	/* Under pressure, every append and every commit bears on what to do next. */
-	if (vol->starved_wq.tasks || log->appends.throttle.on || vol->draining ||
-	    !hyb_flash_works(log) || hyb_blocked_sectors(&vol->map))
+	if (vol->starved_wq.tasks || vol->member.throttle.on || vol->draining ||
+	    !hyb_has_flash(vol) || hyb_blocked_sectors(&vol->map))
 		hyb_wait(base, &base->event_wq);
 }

@@ -2,7 +2,8 @@
 /*
  * Write-back: takes dirty data to the disk, so that the log can be reused.
  *
- *	writeback.c	the task, which runs the next five in turn
+ *	writeback.c	the task, which runs the next six in turn
+ *	carry.c		moves dirty data to the head, where it would hold up the ring
  *	pacing.c	slows writers to write-back's pace in a log that is filling
  *	retry.c		data that the disk refused, or the flash cannot give back
  *	age.c		max_dirty_age_s
@@ -22,13 +23,25 @@ struct hyb_writeback_state {
 	struct {
 		s64 max_credit;
 		u32 ratio;		/* credit for each sector written back */
+		/* The others' hot sectors before our dirty data, and when those were counted. */
+		u64 others_hot, counted_head, counted_end;
 	} pacing;
+
+	struct hyb_carry {
+		bool everything;	/* not only what cannot be written back */
+		u64 sector, resume_ns;
+		u64 before;		/* this walk moves what is older */
+		u32 moves;		/* under way */
+		bool stuck;		/* a move has failed; it is tried again after @backoff */
+		struct hyb_backoff backoff;
+		u64 lap_sectors, fresh_sectors;	/* moved since the log had that much new data */
+	} carry;
 
 	struct hyb_retry {
 		struct hyb_backoff backoff;
 		u32 failures;		/* in a row */
-		u64 sector, move_sector, move_ns;
-		bool writing, moving, cannot_move;
+		u64 sector;
+		bool writing;
 		bool may_pass;		/* an error was not that of a bad sector */
 	} retry;
 
@@ -51,8 +64,7 @@ struct hyb_writeback_state {
 	u64 oldest_ns;		/* none of it is older */
 	u64 sample_position, sample_ns;
 
-	u64 marked_replay;	/* the replay point that the last checkpoint gave */
-	bool owes_mark;
+	bool owes_mark, mark_lacks_room;
 };
 
 /* writeback.c */
@@ -74,14 +86,27 @@ void hyb_pacing_earn(struct hyb_writeback_state *wb, u32 sectors);
 /* How many write-backs the writers' debt calls for. */
 u32 hyb_pacing_depth(const struct hyb_writeback_state *wb);
 /* The ring is so full that only its oldest segments matter. */
-bool hyb_ring_is_nearly_full(const struct hyb_volume *vol);
+bool hyb_ring_is_nearly_full(const struct hyb_writeback_state *wb);
 
 /* retry.c */
 void hyb_retry_poll(struct hyb_writeback_state *wb);
 /* Tries again without waiting out the back-off. */
 void hyb_retry_now(struct hyb_writeback_state *wb);
-/* The replay point cannot move for now. */
+/* Finds a dirty extent from *@sector on, a little way at a time. Leaves HYB_NEVER at the end. */
+bool hyb_find_dirty(struct hyb_writeback_state *wb, u64 *sector, struct hyb_cursor *cursor,
+		    bool (*wanted)(const struct hyb_writeback_state *wb,
+				   const struct hyb_extent *extent));
+
+/* carry.c */
+void hyb_carry_poll(struct hyb_writeback_state *wb);
+/* Its replay point cannot move for now. */
 bool hyb_ring_is_blocked(const struct hyb_writeback_state *wb);
+/* The dirty sectors of the stranded volumes, but for @except. */
+u64 hyb_stranded_sectors(const struct hyb_log *log, const struct hyb_volume *except);
+/* It has so little dirty data, in a shared log, that this is rather carried than hurried. */
+bool hyb_is_light(const struct hyb_volume *vol);
+/* It is stranded, and more dirty data would leave the others too little room. */
+bool hyb_has_had_its_share(const struct hyb_volume *vol);
 
 /* age.c */
 void hyb_age_poll(struct hyb_writeback_state *wb);
@@ -98,11 +123,11 @@ void hyb_checkpoint_poll(struct hyb_writeback_state *wb);
 
 static inline bool hyb_may_write_back(const struct hyb_volume *vol)
 {
-	if (vol->log->read_only || hyb_is_redirtying(&vol->walks))
+	if (vol->member.read_only || hyb_is_redirtying(&vol->walks))
 		return false;
 	/* The disk stays as it is for the flash's return, unless RAM can complete it. */
-	return vol->log->health != HYB_FLASH_LOST || vol->draining ||
-	       vol->base->config.settings.keep_in_ram == HYB_KEEP_ALL;
+	return vol->member.health != HYB_FLASH_LOST || vol->draining ||
+	       vol->config->settings.keep_in_ram == HYB_KEEP_ALL;
 }
 
 /* Nothing more can be written back for now. */
@@ -116,7 +141,8 @@ static inline bool hyb_writeback_is_blocked(const struct hyb_volume *vol)
 /* With the flash gone: data that only RAM holds is still to reach the disk. */
 static inline bool hyb_has_data_to_rescue(const struct hyb_volume *vol)
 {
-	return vol->map.dirty_sectors > vol->map.damaged_sectors || vol->log->appends.count ||
+	return vol->map.dirty_sectors > vol->map.damaged_sectors ||
+	       (vol->log->appends.count && !hyb_flash_works(vol->log)) ||
 	       hyb_is_redirtying(&vol->walks);
 }
 

@@ -5,6 +5,7 @@
  * one: `NEW_IMAGES=DIRECTORY test-core images` writes those of a new format.
  */
 #include "../scene.h"
+#include "../shelf.h"
 
 #define SEGMENTS	8U
 #define PIN		((struct hyb_range){ 96, 24 })
@@ -19,12 +20,12 @@ static struct hyb_config image_config(u32 block_bytes)
 	return config;
 }
 
-static FILE *open_image(const char *directory, u32 block_bytes, bool writing)
+static FILE *open_image(const char *directory, const char *kind, u32 block_bytes, bool writing)
 {
 	char command[PATH_MAX];
 
-	snprintf(command, sizeof(command), "xz %s '%s/blocks-%u.xz'", writing ? "-9 >" : "-d <",
-		 directory, block_bytes);
+	snprintf(command, sizeof(command), "xz %s '%s/%s-%u.xz'", writing ? "-9 >" : "-d <",
+		 directory, kind, block_bytes);
 	return must_have(popen(command, writing ? "w" : "r"));
 }
 
@@ -45,7 +46,7 @@ static void transfer(FILE *file, struct store *store, u64 sectors, bool writing)
 
 static void transfer_image(const char *directory, u32 block_bytes, bool writing)
 {
-	FILE *file = open_image(directory, block_bytes, writing);
+	FILE *file = open_image(directory, "blocks", block_bytes, writing);
 
 	transfer(file, host->flash.medium, host->flash.info.sectors, writing);
 	transfer(file, host->disk.medium, SPAN, writing);
@@ -132,6 +133,73 @@ static void format_2_still_opens(void **state)
 	}
 }
 
+static void transfer_shelf(const char *directory, bool writing)
+{
+	FILE *file = open_image(directory, "shared", SECTOR, writing);
+
+	transfer(file, hub.flash.medium, hub.flash.info.sectors, writing);
+	for (u32 disk = 0; disk < hub.spoke_count; disk++)
+		transfer(file, disks[disk].disk.medium, SHELF_SPAN, writing);
+	assert_int_equal(pclose(file), 0);
+}
+
+/* Three blank disks, known only by their labels. The first has been away for some laps. */
+static void write_shelf(const char *directory)
+{
+	for (u32 disk = 0; disk < 3; disk++)
+		come(disk);
+	hyb_pin(disks[0].core, PIN, hub.now_ns);
+	put(0, UNWATCHED, 40, 1);
+	go(0);
+	turn_ring(1, 3);
+	put(1, UNWATCHED, 40, 2);
+	put(2, UNWATCHED, 40, 3);
+	host_cut(&hub);
+	transfer_shelf(directory, true);
+}
+
+static void a_shared_log_of_format_2_still_opens(void **state)
+{
+	const char *directory = getenv("NEW_IMAGES");
+	struct hyb_range pin;
+
+	for (u32 reading = !directory; reading < 2; reading++) {
+		shelf_init(3, 12);
+		relabel(2, "d2", "a UUID", reading ? "sd9" : "sd2");
+		if (!reading)
+			write_shelf(directory);
+	}
+	transfer_shelf(directory ?: "tests/core/format-2", false);
+	for (u32 disk = 3; disk--;) {
+		come(disk);
+		assert_true(disks[disk].report.dirty_bytes && !disks[disk].report.bad_metadata);
+		expect_tag(disk, UNWATCHED, 40, disk + 1);
+		assert_int_equal(hyb_next_pin(disks[disk].core, 0, &pin), disk == 0);
+	}
+	expect_tag(1, SHELF_SPAN / 2, SHELF_SPAN / 2, 200);
+}
+
+static void format_1_becomes_shared_with_its_dirty_data_and_pins(void **state)
+{
+	static u8 data[SPAN * SECTOR];
+	struct hyb_range pin;
+
+	scene_init(image_config(SECTOR));
+	transfer_image("tests/core/format-1", SECTOR, false);
+	set_tunable(&host->config.settings, "shared", "yes");
+	hyb_label_make(&host->config.label, "old", "", "sda");
+	for (u32 shared = 0; shared < 2; shared++) {
+		expect_verdict(HYB_LOG_FOUND);
+		assert_true(host->report.dirty_bytes && host->report.shared == shared);
+		assert_true(hyb_next_pin(host->core, 0, &pin) && pin.sector == PIN.sector);
+		host_start(host, false);
+		assert_int_equal(host_do(host, HYB_OP_READ, 0, 0, SPAN, data), 0);
+		assert_memory_equal(data, scene.image, sizeof(data));
+		assert_int_equal(host_do(host, HYB_OP_FLUSH, 0, 0, 0, NULL), 0);
+		host_cut(host);
+	}
+}
+
 static u32 version_of_super(struct device *flash, unsigned int copy)
 {
 	struct hyb_flash_super super;
@@ -200,4 +268,6 @@ SUITE(images,
 	scene_test(one_superblock_that_takes_no_write_does_not_stop_the_upgrade),
 	scene_test(format_1_still_opens),
 	scene_test(format_2_still_opens),
+	shelf_test(a_shared_log_of_format_2_still_opens),
+	scene_test(format_1_becomes_shared_with_its_dirty_data_and_pins),
 	scene_test(format_1_is_upgraded_by_its_first_writable_start));

@@ -289,8 +289,7 @@ static void cache_a_copy(const char *keep_clean)
 static bool copy_is_used(bool disk_was_used)
 {
 	expect_verdict(HYB_LOG_FOUND);
-	host->may_write = true;
-	assert_int_equal(hyb_prepare(host->core, disk_was_used), 0);
+	assert_int_equal(host_prepare(host, disk_was_used), 0);
 	host_start(host, false);
 	assert_true(reads_correctly(AT, 8));
 	return host_stats(host).read_hits;

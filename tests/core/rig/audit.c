@@ -4,40 +4,51 @@
 #include "dm-hybrid/core/request/request.h"
 #include "trial.h"
 
-static bool may_find_work(const struct hyb *core, enum hyb_task task)
+static bool may_find_work(const struct hyb_stack *stack, enum hyb_task task)
 {
-	const struct hyb_tombstones *tombstones = &core->requests->tombstones;
+	const struct hyb_tombstones *tombstones = &stack->requests->tombstones;
+	const struct hyb_volume *vol = stack->vol;
 
+	/* Whoever is starved would wake write-back. */
+	if (vol->starved_wq.tasks)
+		return true;
 	/* While a request waits for one of these, the map may change so that it needs none. */
 	if (task == HYB_TASK_READS)
-		return list_empty(&core->log->fetches.pools[HYB_FETCH_FOR_READ].free);
+		return list_empty(&vol->member.fetches.pools[HYB_FETCH_FOR_READ].free);
 	if (task == HYB_TASK_DIRECTS || task == HYB_TASK_TOMBSTONES)
 		return hyb_tombstones_waiting(tombstones) + tombstones->reserved ==
-		       core->base.sizes.tombstones;
+		       vol->base->sizes.tombstones;
 	/* Each look at a backlog hurries whatever has been added since the last. */
 	if (task == HYB_TASK_WRITES)
-		return hyb_log_is_backlogged(core->log);
+		return hyb_log_is_backlogged(vol->log) ||
+		       (vol->log->shared &&
+			(vol->log->head > vol->log->commit.written || hyb_is_stranded(vol)));
 	if (task == HYB_TASK_GATHER)
-		return !list_empty(&core->vol->jobs.appending);
+		return !list_empty(&vol->jobs.appending);
 	/* These act on a policy's advice or on the load, which may change unannounced. */
 	return task == HYB_TASK_WRITEBACK || task == HYB_TASK_CACHE ||
-	       (task == HYB_TASK_FINGERPRINT && core->vol->fingerprint.stale &&
-		!core->vol->fingerprint.refreshing);
+	       (task == HYB_TASK_WALKS && vol->log->shared) ||
+	       (task == HYB_TASK_FINGERPRINT && vol->fingerprint.stale &&
+		!vol->fingerprint.refreshing);
 }
 
-void audit_wakeups(struct hyb *core)
+void audit_wakeups(struct hyb_store *store)
 {
-	u64 head = core->log->head;
+	const struct hyb_stack *stack;
+	u64 head = store->log->head;
 	LIST_HEAD(ios);
 	LIST_HEAD(done);
 
-	/* Whoever is starved would wake write-back. */
-	for (u32 task = 0; task < HYB_TASKS && !core->vol->starved_wq.tasks; task++) {
-		if (may_find_work(core, task))
+	for (u32 task = 0; task < HYB_TASKS; task++) {
+		bool excused = false;
+
+		hyb_for_each_stack(store, stack)
+			excused |= may_find_work(stack, task);
+		if (excused)
 			continue;
-		hyb_wake_task(&core->base, task);
-		hyb_poll(core, &ios, &done);
-		check(list_empty(&ios) && list_empty(&done) && head == core->log->head,
+		hyb_wake_task(&store->base, task);
+		hyb_poll(store, &ios, &done);
+		check(list_empty(&ios) && list_empty(&done) && head == store->log->head,
 		      "task %u had work, and nobody woke it", task);
 	}
 }
@@ -45,7 +56,7 @@ void audit_wakeups(struct hyb *core)
 void audit(const struct hyb *core)
 {
 	u64 sectors[HYB_STALE + 1] = {}, end = 0, hot = 0, clean_hot = 0;
-	const struct hyb_map *map = &core->vol->map;
+	const struct hyb_map *map = &core->stack->vol->map;
 	struct hyb_cursor cursor;
 	bool more;
 
@@ -53,14 +64,15 @@ void audit(const struct hyb *core)
 	     more = hyb_index_next(&map->index, &cursor)) {
 		const struct hyb_extent *extent = &cursor.extent;
 
-		if (extent->position < core->log->ring.tail)
+		if (extent->position < core->store->log->ring.tail)
 			continue;
 		if (extent->heat >= HYB_HOT && extent->state != HYB_STALE) {
 			hot += extent->sectors;
 			clean_hot += extent->position < map->clean_end ? extent->sectors : 0;
 		}
 		check(extent->sector >= end, "extents overlap at %llu", end);
-		check(!hyb_state_is_dirty(extent->state) || extent->position >= core->log->replay,
+		check(!hyb_state_is_dirty(extent->state) ||
+		      extent->position >= core->stack->vol->member.replay,
 		      "dirty sector %llu lies behind the replay point", extent->sector);
 		sectors[extent->state] += extent->sectors;
 		end = hyb_extent_end(extent);

@@ -23,16 +23,14 @@ void check_verdict(const struct trial *trial, enum hyb_verdict verdict)
 {
 	check(verdict == HYB_LOG_FOUND || (verdict == HYB_LOG_BLANK && !trial->formatted) ||
 	      (verdict == HYB_LOG_MAYBE_STALE && trial->was_removable) ||
-	      (verdict == HYB_LOG_WRONG_DISK && trial->host.absence.rescued),
+	      (verdict == HYB_LOG_WRONG_DISK && trial->host.hub->absence.rescued),
 	      "a legitimate log is refused as %s", hyb_verdict_name(verdict));
 }
 
-static void check_survivors(struct recovery *recovery)
+static void check_survivors(const struct trial *trial, struct host *host)
 {
-	const struct trial *trial = recovery->trial;
 	const struct model *model = trial->model;
 	u8 *data = must_have(malloc(model->span * SECTOR));
-	struct host *host = &recovery->host;
 	u32 step = trial->block_sectors;
 	struct hyb_stats stats = host_stats(host);
 
@@ -42,13 +40,13 @@ static void check_survivors(struct recovery *recovery)
 		;
 	trial->coverage->late_warm_cuts += host_stats(host).cached_bytes > stats.cached_bytes;
 	trial->coverage->warm_cuts += host_stats(host).cached_bytes > stats.dirty_bytes;
-	if (!host_do(&recovery->host, HYB_OP_READ, 0, model->base, model->span, data)) {
+	if (!host_do(host, HYB_OP_READ, 0, model->base, model->span, data)) {
 		model_check_survivors(model, model->base, model->span, data);
 		model_check_clean(model, host->core, &host->disk, data);
 	} else {
 		check(trial->trouble == TROUBLE_ROT, "a read fails after recovery");
 		for (u64 sector = model->base; sector < model->base + model->span; sector += step)
-			if (!host_do(&recovery->host, HYB_OP_READ, 0, sector, step, data))
+			if (!host_do(host, HYB_OP_READ, 0, sector, step, data))
 				model_check_survivors(model, sector, step, data);
 	}
 	free(data);
@@ -64,23 +62,26 @@ static void cut_again(struct host *host)
 		cut(recovery->trial, host, recovery->depth + 1);
 }
 
-static void recover(struct recovery *recovery)
+void check_recovery(const struct trial *trial, struct host *host, bool writable)
 {
-	const struct trial *trial = recovery->trial;
-	struct host *host = &recovery->host;
-	bool writable = one_in(&host->dice, WRITABLE_ODDS);
-
 	if (!trial->trouble)
 		model_check_pins(trial->model, host->core);
-	if (writable)
-		host->at_risk = cut_again;
 	host_start(host, !writable);
-	check_survivors(recovery);
+	check_survivors(trial, host);
 	if (writable && trial->trouble != TROUBLE_ROT) {
 		host_drain(host);
 		model_check_disk(trial->model, &host->disk, true);
 		host_stop(host);
 	}
+}
+
+static void recover(struct recovery *recovery)
+{
+	bool writable = one_in(&recovery->host.dice, WRITABLE_ODDS);
+
+	if (writable)
+		recovery->host.at_risk = cut_again;
+	check_recovery(recovery->trial, &recovery->host, writable);
 }
 
 static void cut(struct trial *trial, const struct host *parent, u32 depth)

@@ -3,6 +3,9 @@
  * A host of the core that takes every liberty hybrid.h allows, and fails the
  * test if the core takes one that it does not. Time is virtual. An I/O takes
  * effect after one random delay, and is reported done after another.
+ *
+ * Hosts that share a flash each have a disk and a core. Their hub has the flash, the I/Os and
+ * the clock. Any other host is its own hub.
  */
 #ifndef RIG_HOST_H
 #define RIG_HOST_H
@@ -13,10 +16,12 @@
 #define SECONDS	1000000000ULL
 /* No fault that a test injects excuses a longer wait. */
 #define HANG_NS	(1800 * SECONDS)
+#define MAX_SPOKES HYB_MAX_DISKS
 
 struct request {
 	struct hyb_request core;
 	struct list_head link;
+	struct host *host;
 	u8 *data;
 	bool done;
 	/* Optional. Called when the request ends; it may free it. */
@@ -65,6 +70,12 @@ struct host {
 	/* Optional. Called when an error has emptied the disk's cache. */
 	void (*cache_lost)(struct host *host);
 
+	struct host *hub, *spokes[MAX_SPOKES];
+	u32 spoke_count;
+	struct hyb_store *store;	/* of a hub: while any core exists */
+	u32 cores, running_cores;
+	bool setting_up, locked;	/* in a call without the lock, and then within the lock */
+
 	struct hyb *core;
 	struct hyb_report report;
 	u64 now_ns, deadline_ns;
@@ -89,19 +100,26 @@ struct host {
 void host_init(struct host *host, const struct hyb_config *config, u64 seed);
 /* Makes @child what a power cut might leave of @parent, which rests until @child exits. */
 void host_fork(struct host *child, const struct host *parent, u64 seed);
+/* Gives @hub, which has only a flash, one more disk: a blank one, or @parent's after a cut. */
+void host_add_spoke(struct host *hub, struct host *spoke, const struct hyb_config *config,
+		    const struct host *parent);
 void host_exit(struct host *host);
 
 void host_create(struct host *host);
 /* Creates a core and loads it. */
 enum hyb_verdict host_load(struct host *host);
 int host_format(struct host *host);
+int host_prepare(struct host *host, bool disk_was_used);
 /* Returns what hyb_prepare() did. */
 int host_start(struct host *host, bool read_only);
 void host_stop(struct host *host);
-/* Drops the core and all that is under way. The devices keep their caches. */
+/* Drops the core, and with the last all that is under way. The devices keep their caches. */
 void host_unload(struct host *host);
 /* The same, with the power going too. */
 void host_cut(struct host *host);
+
+/* As hyb_forget_disk(). */
+int host_forget_disk(struct host *host, u32 number, u64 last_start_id);
 
 void host_submit(struct host *host, struct request *request);
 /* Does what hybrid.h asks of a host after each call. Returns whether a request ended. */
@@ -128,14 +146,18 @@ struct hyb_stats host_stats(const struct host *host);
 void host_configure(struct host *host, const struct hyb_settings *settings);
 
 /* audit.c: after a poll, runs the tasks that nobody woke. None may find anything to do. */
-void audit_wakeups(struct hyb *core);
+void audit_wakeups(struct hyb_store *store);
 
 /* Between host.c and io.c. */
-void host_end_request(struct host *host, struct hyb_request *core);
+void host_end_request(struct hyb_request *core);
+void host_set_time(struct host *hub, u64 now_ns);
+/* While one core is being set up, the others go on. */
+void host_meanwhile(struct host *hub);
 extern const struct hyb_host_ops host_ops;
 void ios_take(struct host *host, struct hyb_io *io);
 /* Moves the next I/O on by one stage, unless it is due after @limit_ns. */
 bool ios_advance(struct host *host, u64 limit_ns);
+bool ios_use_disk(const struct host *host);
 void ios_abandon(struct host *host);
 /* Whether an I/O has failed, and the core has yet to hear of it. */
 bool ios_have_unreported_error(const struct host *host);

@@ -7,6 +7,7 @@ struct pending {
 	struct list_head link;
 	struct hyb_io *io;
 	enum io_kind kind;
+	struct host *owner;	/* of the device */
 	struct device *device;
 	u64 due_ns;
 	u64 device_clock;	/* when it was issued */
@@ -49,7 +50,8 @@ static struct device *admit(struct host *host, enum hyb_device which, enum hyb_o
 	check(op != HYB_OP_ZERO || which == HYB_DISK, "zeroes sent to the flash");
 	check(op != HYB_OP_DISCARD || device->info.can_discard, "the device cannot discard");
 
-	host->absence.rescued |= host->absence.lost && which == HYB_DISK && op == HYB_OP_WRITE;
+	host->hub->absence.rescued |= host->hub->absence.lost && which == HYB_DISK &&
+				      op == HYB_OP_WRITE;
 	device->reads += op == HYB_OP_READ;
 	device->writes += op == HYB_OP_WRITE || op == HYB_OP_ZERO;
 	device->flushes += op == HYB_OP_FLUSH;
@@ -130,9 +132,14 @@ void ios_take(struct host *host, struct hyb_io *io)
 
 	*pending = (struct pending){ .io = io, .kind = IO_WORK };
 	if (io->op != HYB_OP_WORK) {
-		trace("%12llu   issue %s %s %llu+%u%s", host->now_ns, device_name(io->device),
-		      op_name(io->op), io->sector, io->sectors, io->fua ? " fua" : "");
-		pending->device = admit(host, io->device, io->op, io->sector, io->sectors);
+		pending->owner = io->device_host;
+		check(io->device == HYB_FLASH || (pending->owner && pending->owner->running),
+		      "I/O to a disk that is stopped");
+		trace("%12llu   issue %.16s %s %s %llu+%u%s", host->now_ns,
+		      pending->owner->config.label.text, device_name(io->device), op_name(io->op),
+		      io->sector, io->sectors, io->fua ? " fua" : "");
+		pending->device = admit(pending->owner, io->device, io->op, io->sector,
+					io->sectors);
 		pending->device_clock = pending->device->clock;
 		pending->kind = (io->device == HYB_DISK ? IO_DISK_READ : IO_FLASH_READ) +
 			      (io->op == HYB_OP_FLUSH ? 2 : changes_data(io->op));
@@ -188,8 +195,8 @@ static void write_payload(struct host *host, struct pending *pending)
 
 static void at_risk(struct host *host)
 {
-	if (host->at_risk)
-		host->at_risk(host);
+	if (host->hub->at_risk)
+		host->hub->at_risk(host->hub);
 }
 
 static void carry_out(struct host *host, struct pending *pending)
@@ -219,7 +226,7 @@ static void forget_cache(struct host *host, struct device *device)
 {
 	struct pending *pending;
 
-	list_for_each_entry(pending, &host->ios, link) {
+	list_for_each_entry(pending, &host->hub->ios, link) {
 		if (pending->device != device || !pending->cached || pending->io->fua)
 			continue;
 		device_end_write(device, pending->cached, false);
@@ -242,7 +249,7 @@ static int complete_in_place(struct host *host, struct hyb_io *io)
 	if (hyb_checksum(payload(io, 0), io->sectors) != io->checksum)
 		return -EAGAIN;
 	io->took_ns = host->now_ns - io->issued_ns;
-	host_end_request(host, io->request);
+	host_end_request(io->request);
 	return 0;
 }
 
@@ -264,16 +271,17 @@ static void finish(struct host *host, struct pending *pending)
 		device_flush(pending->device, pending->device_clock);
 	if (error == -EIO && pending->device->faults.forgets && !pending->device->faults.vague &&
 	    (io->op != HYB_OP_READ || io->device == HYB_FLASH))
-		forget_cache(host, pending->device);
+		forget_cache(pending->owner, pending->device);
 	list_del(&pending->link);
 	free(pending);
 	if (io->op == HYB_OP_READ && io->completes && !error)
 		error = complete_in_place(host, io);
-	hyb_io_done(host->core, io, error, host->now_ns);
+	hyb_io_done(host->store, io, error, host->now_ns);
 }
 
 static bool is_held(const struct host *host, const struct pending *pending)
 {
+	host = pending->owner ?: host;
 	return (pending->carried_out ? host->unreported : host->held) & BIT(pending->kind);
 }
 
@@ -286,7 +294,7 @@ bool ios_advance(struct host *host, u64 limit_ns)
 			next = pending;
 	if (!next || next->due_ns > limit_ns)
 		return false;
-	host->now_ns = max(host->now_ns, next->due_ns);
+	host_set_time(host, next->due_ns);
 	if (next->carried_out)
 		finish(host, next);
 	else
@@ -298,8 +306,18 @@ bool ios_have_unreported_error(const struct host *host)
 {
 	const struct pending *pending;
 
-	list_for_each_entry(pending, &host->ios, link)
+	list_for_each_entry(pending, &host->hub->ios, link)
 		if (pending->error)
+			return true;
+	return false;
+}
+
+bool ios_use_disk(const struct host *host)
+{
+	const struct pending *pending;
+
+	list_for_each_entry(pending, &host->hub->ios, link)
+		if (pending->device == &host->disk)
 			return true;
 	return false;
 }
@@ -319,7 +337,7 @@ void ios_abandon(struct host *host)
 void ios_expect_read(void *context, enum hyb_device which, u64 sector, u32 sectors)
 {
 	struct host *host = context;
-	struct expected_reads *expected = &host->expected;
+	struct expected_reads *expected = &host->hub->expected;
 
 	admit(host, which, HYB_OP_READ, sector, sectors);
 	check(expected->count < HYB_MAX_EXPECTED_READS, "too many reads are announced");
@@ -352,6 +370,7 @@ int ios_transfer(void *context, enum hyb_device which, enum hyb_op op, u64 secto
 	trace("%12llu   transfer %s %s %llu+%u%s", host->now_ns, device_name(which), op_name(op),
 	      sector, sectors, fails ? " FAILED" : "");
 	check(!host->running, "a transfer while started");
+	host_meanwhile(host->hub);
 	if (op == HYB_OP_WRITE) {
 		u8 *cached = device_begin_write(device, sector, sectors);
 
@@ -362,7 +381,7 @@ int ios_transfer(void *context, enum hyb_device which, enum hyb_op op, u64 secto
 		device_end_write(device, cached, false);
 		at_risk(host);
 	} else if (op == HYB_OP_READ) {
-		note_expected_read(&host->expected, which, sector, sectors);
+		note_expected_read(&host->hub->expected, which, sector, sectors);
 		if (fails)
 			memset(buffer, 0xee, sectors * SECTOR);
 		else

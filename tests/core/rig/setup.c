@@ -82,9 +82,15 @@ static u32 random_value(struct dice *dice, const struct hyb_tunable *tunable)
 
 void shuffle_settings(struct dice *dice, struct hyb_settings *settings, u32 odds)
 {
+	const struct hyb_tunable *shared = hyb_tunable_find("shared");
+
 	do {
+		if (settings->shared) {
+			settings->keep_in_ram = HYB_KEEP_RECENT;
+			settings->removable = false;
+		}
 		for (u32 i = 0; i < HYB_TUNABLE_COUNT; i++)
-			if (one_in(dice, odds))
+			if (&hyb_tunables[i] != shared && one_in(dice, odds))
 				*(u32 *)((u8 *)settings + hyb_tunables[i].offset) =
 					random_value(dice, &hyb_tunables[i]);
 	} while (hyb_settings_check(settings));
@@ -92,7 +98,7 @@ void shuffle_settings(struct dice *dice, struct hyb_settings *settings, u32 odds
 	if (one_in(dice, 3 * odds))
 		set_tunable(settings, "routing", "random");
 	/* Copies outlast a cut only with these, which chance alone would seldom combine. */
-	if (one_in(dice, 2 * odds)) {
+	if (one_in(dice, 2 * odds) && !settings->shared) {
 		set_tunable(settings, "keep_clean", "auto");
 		set_tunable(settings, "keep_in_ram", "recent");
 		set_tunable(settings, "removable", "no");

@@ -153,6 +153,8 @@ void traffic_step(struct trial *trial)
 
 	if ((op == HYB_OP_WRITE || op == HYB_OP_ZERO) && one_in(dice, trial->mix.fua_odds))
 		flags |= HYB_FUA;
+	if (trial->meanwhile)
+		trial->meanwhile(trial);
 	while (host->request_count >= trial->mix.depth)
 		host_step(host);
 	traffic_submit(trial, op, flags, range.sector, range.sectors);

@@ -15,6 +15,10 @@ const struct profile profiles[PROFILES] = {
 	[PROFILE_ROT] = { "rot", 500, 256, 0, 1, TROUBLE_ROT },
 	[PROFILE_PASSING] = { "passing", 200, 256, 0, 1, TROUBLE_RESET | TROUBLE_ABSENT_FLASH },
 	[PROFILE_LARGE] = { "large", 6000, 16384, 3, 5, TROUBLE_MEMORY | TROUBLE_DISK },
+	[PROFILE_SHARED] = { "shared", 600, 256, 0, 1, TROUBLE_MEMORY, .max_disks = 5 },
+	[PROFILE_SHARED_FAULTS] = {
+		"shared-faults", 400, 256, 0, 1, TROUBLE_DISK | TROUBLE_ABSENT_FLASH, .max_disks = 4
+	},
 };
 
 static const struct trial *current;
@@ -22,7 +26,8 @@ static const struct trial *current;
 void trial_print_replay(void)
 {
 	if (current)
-		fprintf(stderr, "To repeat: explorer --profile %s --seed %llu --odds %u --cut %llu\n",
+		fprintf(stderr,
+			"To repeat: explorer --profile %s --seed %llu --odds %u --cut %llu\n",
 			current->profile->name, current->seed, current->cut_odds, current->cuts);
 }
 
@@ -172,7 +177,7 @@ static void begin(struct trial *trial)
 }
 
 /* Promise 3. Where writes overlapped in time, the one that reads showed must be the winner. */
-static void end(struct trial *trial)
+void trial_finish(struct trial *trial)
 {
 	struct model *model = trial->model;
 	struct host *host = &trial->host;
@@ -187,9 +192,22 @@ static void end(struct trial *trial)
 		model_check_copy(model, &host->disk, trial->image);
 	trial_stop(trial);
 	trial_retire_core(trial);
-	trial->coverage->trials++;
-	trial->coverage->cuts += trial->cuts;
-	trial->coverage->ring_turns += host->ring_turns;
+}
+
+static void run_alone(struct trial *trial)
+{
+	const struct profile *profile = trial->profile;
+
+	begin(trial);
+	for (u32 i = 0; i < profile->requests; i++) {
+		traffic_step(trial);
+		if (one_in(&trial->dice, EVENT_ODDS * profile->requests / 500))
+			any_event(trial);
+		if (profile->troubles &&
+		    one_in(&trial->dice, TROUBLE_ODDS * profile->requests / 500))
+			any_trouble(trial);
+	}
+	trial_finish(trial);
 	trial_exit(trial);
 }
 
@@ -207,15 +225,12 @@ void trial_run(const struct profile *profile, u64 seed, u32 cut_odds, struct cov
 	};
 
 	current = &trial;
-	begin(&trial);
-	for (u32 i = 0; i < profile->requests; i++) {
-		traffic_step(&trial);
-		if (one_in(&trial.dice, EVENT_ODDS * profile->requests / 500))
-			any_event(&trial);
-		if (profile->troubles &&
-		    one_in(&trial.dice, TROUBLE_ODDS * profile->requests / 500))
-			any_trouble(&trial);
-	}
-	end(&trial);
+	if (profile->max_disks)
+		server_run(&trial);
+	else
+		run_alone(&trial);
+	coverage->trials++;
+	coverage->cuts += trial.cuts;
+	coverage->ring_turns += trial.host.ring_turns;
 	current = NULL;
 }

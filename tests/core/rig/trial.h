@@ -26,11 +26,12 @@ struct profile {
 	u32 max_span;		/* sectors that the traffic covers */
 	u32 min_shift, max_shift;	/* of the segment size, from the smallest */
 	u32 troubles;
+	u32 max_disks;		/* that share the flash; 0 for a log that is not shared */
 };
 
 enum profile_number {
 	PROFILE_PLAIN, PROFILE_MEMORY, PROFILE_DISK, PROFILE_PULLED_FLASH, PROFILE_ROT,
-	PROFILE_PASSING, PROFILE_LARGE, PROFILES
+	PROFILE_PASSING, PROFILE_LARGE, PROFILE_SHARED, PROFILE_SHARED_FAULTS, PROFILES
 };
 
 extern const struct profile profiles[PROFILES];
@@ -40,6 +41,8 @@ struct coverage {
 	u64 trials, requests, ring_turns, cuts, recovery_cuts, failed_requests;
 	u64 failed_writes, passing_faults;
 	u64 warm_cuts, late_warm_cuts;	/* that left copies; some loaded in the background */
+	/* Of disks that share a flash. */
+	u64 joins, leaves, absent_laps, forgotten, abandoned, mix_ups_refused;
 	struct hyb_stats stats;
 	u32 states;				/* a bit for each */
 	u32 routings, writebacks, placements;	/* likewise */
@@ -69,10 +72,13 @@ struct trial {
 	u64 cuts;
 	u32 trouble;		/* the one under way, which excuses failed requests */
 	bool formatted, was_removable, had_trouble;
+	void (*meanwhile)(struct trial *trial);	/* optional: before each request */
 	u8 *image;		/* room for the whole span */
 };
 
 void trial_run(const struct profile *profile, u64 seed, u32 cut_odds, struct coverage *coverage);
+/* The same for a profile with several disks; trial_run() passes it on. */
+void server_run(struct trial *outline);
 /* Prints how to repeat the trial under way, if there is one. */
 void trial_print_replay(void);
 /* Fails unless the trials used every policy, turned the ring and took every main path. */
@@ -94,6 +100,8 @@ void trial_take_over(struct trial *trial);
 /* Adds the core's counters to the coverage, before the core goes. */
 void trial_retire_core(struct trial *trial);
 void trial_stop(struct trial *trial);
+/* Drains and stops it, and checks the bare disk. */
+void trial_finish(struct trial *trial);
 
 /* traffic.c */
 void traffic_shuffle(struct trial *trial);
@@ -109,9 +117,17 @@ void mild_event(struct trial *trial);
 
 /* troubles.c */
 void any_trouble(struct trial *trial);
+void trouble_begin(struct trial *trial, enum trouble trouble, const char *what);
+void trouble_end(struct trial *trial);
+/* The content is open from here on, as after a discard. */
+void give_up_content(struct trial *trial);
+struct faults passing_faults(struct dice *dice);
+void fail_disk(struct trial *trial);
 
 /* cuts.c */
 void try_cut(struct host *host);
+/* Starts the loaded core of @host, which a cut has left of the trial, and checks what it holds. */
+void check_recovery(const struct trial *trial, struct host *host, bool writable);
 void check_verdict(const struct trial *trial, enum hyb_verdict verdict);
 
 /* audit.c: recounts the core's tallies from its index. */

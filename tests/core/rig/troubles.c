@@ -15,7 +15,7 @@ static void endure(struct trial *trial, u32 most_requests)
 	}
 }
 
-static void begin(struct trial *trial, enum trouble trouble, const char *what)
+void trouble_begin(struct trial *trial, enum trouble trouble, const char *what)
 {
 	trace("%12llu trouble: %s", trial->host.now_ns, what);
 	trial->trouble = trouble;
@@ -29,7 +29,7 @@ static void flush(struct trial *trial)
 }
 
 /* The first flush may report the trouble. The second makes the pins durable again. */
-static void end(struct trial *trial)
+void trouble_end(struct trial *trial)
 {
 	host_wait(&trial->host, !ios_have_unreported_error(&trial->host));
 	flush(trial);
@@ -71,11 +71,11 @@ static void draw_disk_faults(struct trial *trial)
 	trial->host.cache_lost = disk_cache_lost;
 }
 
-static void fail_disk(struct trial *trial)
+void fail_disk(struct trial *trial)
 {
 	struct host *host = &trial->host;
 
-	begin(trial, TROUBLE_DISK, "the disk fails");
+	trouble_begin(trial, TROUBLE_DISK, "the disk fails");
 	draw_disk_faults(trial);
 	endure(trial, 400);
 	trace("%12llu the disk is mended", host->now_ns);
@@ -83,11 +83,10 @@ static void fail_disk(struct trial *trial)
 	traffic_wait(trial);
 	hyb_pause(host->core, false, host->now_ns);
 	host_run(host, HEALING_NS);
-	end(trial);
+	trouble_end(trial);
 }
 
-/* The content is open from here on, as after a discard. */
-static void give_up_content(struct trial *trial)
+void give_up_content(struct trial *trial)
 {
 	struct model *model = trial->model;
 
@@ -114,7 +113,8 @@ static void pull_flash(struct trial *trial)
 	enum hyb_state state;
 	bool disk_too = one_in(&trial->dice, 5);
 
-	begin(trial, TROUBLE_PULLED_FLASH, disk_too ? "both devices fail" : "the flash fails");
+	trouble_begin(trial, TROUBLE_PULLED_FLASH,
+		      disk_too ? "both devices fail" : "the flash fails");
 	draw_flash_faults(trial);
 	if (disk_too)
 		draw_disk_faults(trial);
@@ -141,7 +141,7 @@ static void pull_flash(struct trial *trial)
 	}
 	check_verdict(trial, verdict);
 	trial_take_over(trial);
-	end(trial);
+	trouble_end(trial);
 	host->absence = (struct absence){};
 }
 
@@ -165,7 +165,7 @@ static void rot_flash(struct trial *trial)
 	struct host *host = &trial->host;
 
 	trial_stop(trial);
-	begin(trial, TROUBLE_ROT, "the flash rots");
+	trouble_begin(trial, TROUBLE_ROT, "the flash rots");
 	rot_some_data(trial);
 	host_start(host, false);
 	endure(trial, 400);
@@ -179,10 +179,10 @@ static void rot_flash(struct trial *trial)
 	host_drain(host);
 	traffic_submit(trial, HYB_OP_WRITE, 0, trial->model->base, trial->model->span);
 	traffic_wait(trial);
-	end(trial);
+	trouble_end(trial);
 }
 
-static struct faults passing_faults(struct dice *dice)
+struct faults passing_faults(struct dice *dice)
 {
 	return (struct faults){
 		.gone = one_in(dice, 3),
@@ -232,7 +232,7 @@ static void reset_devices(struct trial *trial)
 	u64 failed_writes = trial->coverage->failed_writes;
 
 	flush(trial);
-	begin(trial, TROUBLE_RESET, "a reset");
+	trouble_begin(trial, TROUBLE_RESET, "a reset");
 	host->cache_lost = disk_cache_lost;
 	endure(trial, 16);
 	for (u32 left = any_size(&trial->dice, 4); left; left--) {
@@ -244,7 +244,7 @@ static void reset_devices(struct trial *trial)
 	}
 	await_healing(trial);
 	check(trial->coverage->failed_writes == failed_writes, "a short fault failed a write");
-	end(trial);
+	trouble_end(trial);
 }
 
 /* The flash is away for long enough to be given up, and comes back as the same device. */
@@ -253,14 +253,14 @@ static void miss_flash(struct trial *trial)
 	struct host *host = &trial->host;
 
 	flush(trial);
-	begin(trial, TROUBLE_ABSENT_FLASH, "the flash is away");
+	trouble_begin(trial, TROUBLE_ABSENT_FLASH, "the flash is away");
 	endure(trial, 16);
 	host->flash.faults = passing_faults(&trial->dice);
 	host->flash.faults.write_odds = 1;
 	endure_for(trial, between(&trial->dice, 5, 12) * SECONDS, 24);
 	endure(trial, 16);
 	await_healing(trial);
-	end(trial);
+	trouble_end(trial);
 }
 
 void any_trouble(struct trial *trial)

@@ -118,7 +118,8 @@ static int carry_out(struct offline *log, struct hyb_io *io)
 
 void offline_step(struct offline *log)
 {
-	u64 deadline_ns = hyb_poll(log->core, &log->ios, &log->done), before = offline_now(log);
+	u64 deadline_ns = hyb_poll(hyb_store_of(log->core), &log->ios, &log->done);
+	u64 before = offline_now(log);
 	struct hyb_io *io = list_first_entry_or_null(&log->ios, struct hyb_io, link);
 
 	if (io) {
@@ -126,11 +127,11 @@ void offline_step(struct offline *log)
 
 		list_del(&io->link);
 		error = carry_out(log, io);
-		hyb_io_done(log->core, io, error, offline_now(log));
+		hyb_io_done(hyb_store_of(log->core), io, error, offline_now(log));
 		return;
 	}
 	log->skipped_ns += min(max(deadline_ns, before) - before, OFFLINE_LEAP_NS);
-	hyb_tick(log->core, offline_now(log));
+	hyb_tick(hyb_store_of(log->core), offline_now(log));
 }
 
 void offline_stop(struct offline *log)
