@@ -39,7 +39,7 @@
 	X(wakeups_read, "Times a read woke the resting disk")				\
 	X(wakeups_write, "Times a direct write woke the resting disk")			\
 	X(wakeups_log_full, "Times a full log woke the resting disk")			\
-	X(wakeups_other, "Times a drain, a pin or a stop woke the resting disk")
+	X(wakeups_other, "Times anything else, such as a drain, woke the resting disk")
 
 #define HYB_GAUGES(X)									\
 	X(dirty_bytes, "Bytes to write back; 0 only when the bare disk is complete")	\

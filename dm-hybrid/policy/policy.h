@@ -84,6 +84,7 @@ struct hyb_plan {
 	bool may_flush;		/* flush the disk, to move the replay point */
 	bool through;		/* log no writes */
 	bool resting;		/* log all writes, and keep everything else off the disk */
+	u64 expires_ns;		/* if not 0: plan anew by then, even with nothing dirty */
 	u32 full_percent;	/* where the core takes over and paces writes; 0 for its limit */
 	u64 recheck_ns;		/* ask again after this long; 0 for the core's period */
 };

@@ -113,6 +113,26 @@ static void quiet_sends_the_disk_nothing_until_a_read_wakes_it(void **state)
 			 result.stats.wakeups_other, 0);
 }
 
+static void every_read_that_ends_a_rest_is_counted(void **state)
+{
+	begin("ssd");
+	disk_model.timing.disk.spin_down_after_ns = 20 * NSEC_PER_SEC;
+	set_gap_ms(60000);
+	add_scattered(TIMING_READ, 0, 8, 7);
+	assert_int_equal(run("writeback=quiet")->wakeups_read, 6);
+	assert_int_equal(result.disk.usage.counters.spin_ups, 6);
+	assert_int_equal(run("writeback=auto")->wakeups_read, 6);
+}
+
+static void quiet_rests_again_after_a_read_with_nothing_dirty(void **state)
+{
+	begin("ssd");
+	add_stream(TIMING_READ, 100 * GIB_SECTORS, 1024, 8);
+	pause_ms(60000);
+	add(TIMING_WRITE, place(1000), 8192);
+	assert_int_equal(run("writeback=quiet placement=none")->writes_direct, 0);
+}
+
 static void quiet_wakes_the_disk_once_per_full_log(void **state)
 {
 	begin("ssd");
@@ -152,6 +172,8 @@ int test_writeback(void)
 		cmocka_unit_test(watermark_takes_turns_with_a_reader),
 		cmocka_unit_test(idle_uses_pauses_and_keeps_off_a_busy_disk),
 		cmocka_unit_test(quiet_sends_the_disk_nothing_until_a_read_wakes_it),
+		cmocka_unit_test(every_read_that_ends_a_rest_is_counted),
+		cmocka_unit_test(quiet_rests_again_after_a_read_with_nothing_dirty),
 		cmocka_unit_test(quiet_wakes_the_disk_once_per_full_log),
 		cmocka_unit_test(auto_leaves_an_idle_device_clean),
 		cmocka_unit_test(auto_makes_room_before_it_is_needed),

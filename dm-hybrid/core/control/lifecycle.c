@@ -43,6 +43,7 @@ void hyb_start(struct hyb *h, bool read_only, u64 now_ns)
 	vol->member.unpublished = true;
 	vol->member.orderly &= read_only;
 	vol->view.request_ns = vol->base->now_ns;
+	vol->disk.started_ns = vol->base->now_ns;
 	vol->pins.load_sector = 0;
 	hyb_witnesses_start(vol);
 	hyb_retry_now(h->stack->writeback);

@@ -12,7 +12,7 @@ static u64 *wakeup_cause(struct hyb_volume *vol, const struct hyb_io *io)
 		return &stats->wakeups_write;
 	if (io->op == HYB_OP_READ && !io->background)
 		return &stats->wakeups_read;
-	if (io->op == HYB_OP_READ || vol->draining || vol->phase != HYB_RUNNING)
+	if (io->op == HYB_OP_READ || vol->draining || !vol->view.forced)
 		return &stats->wakeups_other;
 	return &stats->wakeups_log_full;
 }
@@ -22,9 +22,9 @@ void hyb_disk_submit(struct hyb_volume *vol, struct hyb_io *io, void *owner,
 {
 	struct hyb_disk *disk = &vol->disk;
 
-	if (disk->rested && vol->base->now_ns - disk->queue.active_ns >= REST_NS)
+	if (!disk->queue.in_flight &&
+	    vol->base->now_ns - max(disk->queue.active_ns, disk->started_ns) >= REST_NS)
 		(*wakeup_cause(vol, io))++;
-	disk->rested = false;
 	hyb_rate_note_io(&disk->rate, &disk->queue, io);
 	hyb_submit_io(&disk->queue, io, owner, done);
 }

@@ -26,7 +26,7 @@ struct hyb_volume;
 
 struct hyb_disk {
 	struct hyb_queue queue;
-	bool rested;		/* the policy has let it rest since its last I/O */
+	u64 started_ns;		/* a start has just read it, so it was awake then */
 	bool went_on;		/* it was written without the flash, which has yet to say so */
 
 	u64 tickets, wanted, flushing_to, flushed;

@@ -77,5 +77,4 @@ void hyb_refresh_plan(struct hyb_volume *vol)
 
 	vol->plan = (struct hyb_plan){};
 	policy->plan(vol->policies.writeback, hyb_refresh_view(vol), &vol->plan);
-	vol->disk.rested |= vol->plan.resting;
 }

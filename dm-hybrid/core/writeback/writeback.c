@@ -40,6 +40,8 @@ void hyb_writeback_poll(struct hyb_writeback_state *wb)
 		hyb_carry_poll(wb);
 	if (serving) {
 		hyb_refresh_plan(vol);
+		if (!vol->paused)
+			hyb_await_time(base, vol->plan.expires_ns);
 		hyb_pacing_poll(wb);
 		hyb_retry_poll(wb);
 		hyb_age_poll(wb);

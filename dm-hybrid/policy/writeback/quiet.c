@@ -19,6 +19,8 @@ static void plan(void *state, const struct hyb_view *view, struct hyb_plan *plan
 	if (awake)
 		hyb_cleanup_begin(state, view);
 	plan->resting = !hyb_cleanup_plan(state, view, plan) && !awake;
+	if (awake)
+		plan->expires_ns = view->disk_request_ns + LINGER_NS;
 }
 
 const struct hyb_writeback hyb_writeback_quiet = {
