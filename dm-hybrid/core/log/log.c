@@ -156,3 +156,15 @@ void hyb_log_poll(struct hyb_log *log)
 	}
 	hyb_window_trim(log);
 }
+
+int hyb_member_init(struct hyb_member *member, struct hyb_log *log)
+{
+	member->log = log;
+	member->context_position = HYB_NEVER;
+	return hyb_fetch_pools_init(&member->fetches, log->base->sizes.fetches);
+}
+
+void hyb_member_exit(struct hyb_member *member)
+{
+	hyb_fetch_pools_exit(member->log, &member->fetches);
+}

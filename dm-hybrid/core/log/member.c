@@ -1,18 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "log.h"
 
-int hyb_member_init(struct hyb_member *member, struct hyb_log *log)
-{
-	member->log = log;
-	member->context_position = HYB_NEVER;
-	return hyb_fetch_pools_init(&member->fetches, log->base->sizes.fetches);
-}
-
-void hyb_member_exit(struct hyb_member *member)
-{
-	hyb_fetch_pools_exit(member->log, &member->fetches);
-}
-
 void hyb_member_enrol(struct hyb_member *member, u32 number)
 {
 	struct hyb_log *log = member->log;

@@ -49,6 +49,7 @@ struct hyb_member {
 	for (member = hyb_next_member(log, 0); member;					\
 	     member = hyb_next_member(log, member->number + 1))
 
+/* These two are in log.c. */
 int hyb_member_init(struct hyb_member *member, struct hyb_log *log);
 void hyb_member_exit(struct hyb_member *member);
 /* Gives it this place, for as long as the log lives. */

@@ -92,6 +92,8 @@ bool hyb_ring_is_nearly_full(const struct hyb_writeback_state *wb);
 void hyb_retry_poll(struct hyb_writeback_state *wb);
 /* Tries again without waiting out the back-off. */
 void hyb_retry_now(struct hyb_writeback_state *wb);
+
+/* search.c */
 /* Finds a dirty extent from *@sector on, a little way at a time. Leaves HYB_NEVER at the end. */
 bool hyb_find_dirty(struct hyb_writeback_state *wb, u64 *sector, struct hyb_cursor *cursor,
 		    bool (*wanted)(const struct hyb_writeback_state *wb,
