@@ -37,7 +37,7 @@ static struct hyb_stats stats_of(const struct sim_host *host)
 {
 	struct hyb_stats stats;
 
-	hyb_read_stats(host->core, &stats);
+	hyb_read_stats(host->volumes[0].core, &stats);
 	return stats;
 }
 
@@ -51,17 +51,16 @@ static void print_index(const char *when, struct sim_host *host)
 	       (double)stats.index_bytes * HYB_PAGE_BYTES / (double)stats.cached_bytes);
 }
 
-static struct sim_host *start(const char *when, struct sim_loop *loop, struct disk_set *disk,
-			      struct queue *flash)
+static struct sim_host *start(const char *when, struct queue *disk, struct queue *flash)
 {
+	const struct sim_loop *loop = flash->loop;
 	u64 start_ns = loop->now_ns, bytes = allocated_bytes();
 	clock_t start_clock = clock();
 	struct hyb_settings settings;
-	struct sim_host *host;
+	struct sim_host *host = host_create(flash, contents);
 
 	hyb_settings_default(&settings);
-	host = host_start(loop, disk, flash, &settings, &(struct hyb_sizes){}, contents);
-	if (!host)
+	if (!host_add_disk(host, disk, &settings, &(struct hyb_sizes){}))
 		exit(EXIT_FAILED);
 	printf("  %-8s %s of the devices' time and %s of CPU; %s of RAM in all\n", when,
 	       format_duration(loop->now_ns - start_ns).text,
@@ -76,7 +75,8 @@ static void fill_and_stop(struct sim_host *host, struct workload workload)
 	static struct replay_result result;
 	struct generator generator;
 
-	if (replay(host->loop, &host->target, generate(&generator, workload), &config, &result))
+	if (replay(host->loop, &host->volumes[0].target, generate(&generator, workload), &config,
+		   &result))
 		exit(EXIT_FAILED);
 	print_index("filled", host);
 	while (stats_of(host).dirty_bytes && loop_step(host->loop))
@@ -102,8 +102,7 @@ static void warm_up(struct sim_host *host)
 int main(int argc, char **argv)
 {
 	static struct device_model disk_model, flash_model;
-	static struct disk_set *disk;
-	static struct queue *flash;
+	static struct queue *disk, *flash;
 	static struct sim_loop loop;
 	struct sim_host *host;
 	u64 write_sectors;
@@ -116,14 +115,14 @@ int main(int argc, char **argv)
 	disk_model.timing.sectors = sectors_of(argv[2]);
 	write_sectors = sectors_of(argv[3]);
 	contents = flash_store_create(flash_model.timing.sectors);
-	disk = disk_set_create(&loop, &disk_model, &(struct disk_ranges){});
+	disk = queue_create(&loop, &disk_model);
 	flash = queue_create(&loop, &flash_model);
 
 	printf("%s of flash over %s, in writes of %s\n", argv[1], argv[2], argv[3]);
-	fill_and_stop(start("blank", &loop, disk, flash),
+	fill_and_stop(start("blank", disk, flash),
 		      (struct workload){ flash_model.timing.sectors / write_sectors, write_sectors,
 					 disk_model.timing.sectors });
-	host = start("restart", &loop, disk, flash);
+	host = start("restart", disk, flash);
 	print_index("loaded", host);
 	warm_up(host);
 	host_destroy(host);

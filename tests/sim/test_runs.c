@@ -246,7 +246,16 @@ static void dirty_data_and_the_counts_outlast_restarts(void **state)
 	assert_true(result.disk.commands.read_sectors >= 3 * MIB_SECTORS);
 }
 
-static void each_disk_of_a_set_has_its_own_arm(void **state)
+static void use_disks(unsigned int count)
+{
+	disk.timing.sectors = GIB_SECTORS;
+	config.settings.shared = true;
+	config.disk_ranges.count = count;
+	for (unsigned int i = 0; i < count; i++)
+		config.disk_ranges.starts[i] = i * GIB_SECTORS;
+}
+
+static void each_disk_has_its_own_arm(void **state)
 {
 	struct workload reads = { 4000, 8, 4 * GIB_SECTORS, 100 };
 	u64 one_arm_ns;
@@ -256,21 +265,58 @@ static void each_disk_of_a_set_has_its_own_arm(void **state)
 	config.replay.depth = 4;
 	run_us(reads);
 	one_arm_ns = result.replay.elapsed_ns;
-	disk.timing.sectors = GIB_SECTORS;
-	config.disk_ranges = (struct disk_ranges){
-		4, { 0, GIB_SECTORS, 2 * GIB_SECTORS, 3 * GIB_SECTORS }
-	};
+	use_disks(4);
 	run_us(reads);
 	assert_in_range(result.replay.elapsed_ns, one_arm_ns / 4, one_arm_ns * 2 / 3);
 	assert_int_equal(result.disk.commands.reads, 4000);
 	assert_true(result.disk.energy_j > 4 * 4.5 * (double)result.replay.elapsed_ns / 1e9);
+}
 
-	assert_int_equal(model_load("ssd", &flash), 0);
-	config.flash = &flash;
+static void disks_share_one_log_whose_figures_count_once(void **state)
+{
+	use("desktop", "ssd");
+	use_disks(4);
 	config.drain = true;
 	run_us((struct workload){ 500, 8, 4 * GIB_SECTORS });
-	assert_true(result.disk.commands.written_sectors >= 499 * 8);
-	assert_int_equal(result.disk.commands.flushes % 4, 0);
+	assert_int_equal(result.stats.shared_disks, 4);
+	assert_int_equal(result.stats.writes_logged, 500);
+	assert_int_equal(result.stats.dirty_bytes, 0);
+	assert_int_equal(result.disk.commands.written_sectors, 500 * 8);
+	assert_int_equal(result.stats.flash_written_bytes,
+			 result.flash.commands.written_sectors * SECTOR_BYTES);
+	assert_in_range(result.stats.commits, 1, result.flash.commands.flushes);
+	assert_in_range(result.stats.log_bytes, 32 << 20, 64 << 20);
+}
+
+static void the_smallest_flash_takes_the_most_disks(void **state)
+{
+	use("desktop", "ssd");
+	use_disks(LOOP_MAX_DISKS);
+	flash.timing.sectors = HYB_MIN_FLASH_SECTORS;
+	config.replay.depth = 32;
+	config.drain = true;
+	run_us((struct workload){ 5000, 32, LOOP_MAX_DISKS * GIB_SECTORS });
+	assert_int_equal(result.stats.shared_disks, LOOP_MAX_DISKS);
+	assert_true(result.flash.commands.written_sectors > flash.timing.sectors);
+	assert_true(result.disk.commands.written_sectors >= 4990 * 32);
+}
+
+static void each_disk_finds_its_own_data_after_a_restart(void **state)
+{
+	use("desktop", "ssd");
+	use_disks(3);
+	config.second_pass = PASS_AFTER_RESTART;
+	run_us((struct workload){ 300, 8, 3 * GIB_SECTORS, 100 });
+	assert_int_equal(second.stats.shared_disks, 3);
+	assert_int_equal(second.stats.read_hits, 300);
+
+	config.second_pass = PASS_NONE;
+	config.replay.max_pause_ns = U64_MAX;
+	config.restart_every_ns = NSEC_PER_SEC;
+	config.drain = true;
+	run_us((struct workload){ 300, 8, 3 * GIB_SECTORS, .gap_ns = 10 * NSEC_PER_MSEC });
+	assert_int_equal(result.stats.writes_logged, 300);
+	assert_true(result.stats.writeback_bytes >= 300 * 4096);
 }
 
 static void the_cache_in_place_rewrites_pages_and_empties_when_full(void **state)
@@ -314,7 +360,10 @@ int test_runs(void)
 		cmocka_unit_test(a_run_far_past_the_size_of_the_flash_repeats_exactly),
 		cmocka_unit_test(a_second_pass_is_warm_and_a_restart_keeps_what_it_may),
 		cmocka_unit_test(dirty_data_and_the_counts_outlast_restarts),
-		cmocka_unit_test(each_disk_of_a_set_has_its_own_arm),
+		cmocka_unit_test(each_disk_has_its_own_arm),
+		cmocka_unit_test(disks_share_one_log_whose_figures_count_once),
+		cmocka_unit_test(the_smallest_flash_takes_the_most_disks),
+		cmocka_unit_test(each_disk_finds_its_own_data_after_a_restart),
 		cmocka_unit_test(the_cache_in_place_rewrites_pages_and_empties_when_full),
 	};
 

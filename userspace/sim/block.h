@@ -6,14 +6,12 @@
 #include "loop.h"
 #include "request.h"
 
-#define ALL_DEVICES U16_MAX
-
 /* Belongs to the target from submit() until end() is called. */
 struct block_io {
 	enum timing_op op;
 	unsigned int flags;	/* enum request_flag, but never REQUEST_PREFLUSH */
 	bool unmerged;
-	u16 flushed_device;	/* of a flush, where there are several disks; or ALL_DEVICES */
+	u16 flushed_device;	/* of a flush, where there are several disks */
 	u64 sector;
 	u32 sectors;
 	/* May be called from submit(), and may submit more. */

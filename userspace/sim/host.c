@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "host.h"
 #include "lib/memory.h"
+#include "stats_total.h"
+
+#define for_each_volume(host, volume) \
+	for (typeof(&(host)->volumes[0]) volume = (host)->volumes; \
+	     volume < (host)->volumes + (host)->volume_count; volume++)
 
 /* A stop that takes this long is stuck, and so is a drain that writes nothing back meanwhile. */
 #define DRAIN_CHECK_NS (600ULL * NSEC_PER_SEC)
@@ -41,7 +46,7 @@ static void end_io(struct block_io *io)
 	struct host_io *carried = container_of(io, struct host_io, io);
 	struct sim_host *host = carried->host;
 
-	hyb_io_done(hyb_store_of(host->core), carried->from_core, 0, host->loop->now_ns);
+	hyb_io_done(host->store, carried->from_core, 0, host->loop->now_ns);
 	pool_give(&host->ios, carried);
 	host_serve(host);
 }
@@ -64,6 +69,7 @@ static void carry_payload(struct sim_host *host, struct hyb_io *io)
 
 static void start_io(struct sim_host *host, struct hyb_io *from_core)
 {
+	struct host_device *device = from_core->device_host;
 	struct host_io *carried;
 
 	if (host->contents)
@@ -71,7 +77,7 @@ static void start_io(struct sim_host *host, struct hyb_io *from_core)
 	else if (from_core->op != HYB_OP_WORK && from_core->device == HYB_FLASH)
 		summaries_carry(&host->summaries, from_core);
 	if (from_core->op == HYB_OP_WORK) {
-		hyb_io_done(hyb_store_of(host->core), from_core, 0, host->loop->now_ns);
+		hyb_io_done(host->store, from_core, 0, host->loop->now_ns);
 		return;
 	}
 	carried = pool_take(&host->ios);
@@ -82,12 +88,8 @@ static void start_io(struct sim_host *host, struct hyb_io *from_core)
 	carried->io.unmerged = from_core->background && from_core->op == HYB_OP_READ;
 	carried->io.sector = from_core->op == HYB_OP_FLUSH ? 0 : from_core->sector;
 	carried->io.sectors = from_core->op == HYB_OP_FLUSH ? 0 : from_core->sectors;
-	carried->io.flushed_device = ALL_DEVICES;
 	carried->io.end = end_io;
-	if (from_core->device == HYB_DISK)
-		disk_set_add(host->disks, &carried->io);
-	else
-		queue_add(host->flash, &carried->io);
+	queue_add(device->queue, &carried->io);
 }
 
 static void end_request(struct sim_host *host, struct hyb_request *from_core)
@@ -115,7 +117,7 @@ void host_serve(struct sim_host *host)
 		LIST_HEAD(ios);
 		LIST_HEAD(requests);
 
-		host->tick_ns = hyb_poll(hyb_store_of(host->core), &ios, &requests);
+		host->tick_ns = hyb_poll(host->store, &ios, &requests);
 		again = !list_empty(&requests);
 		list_for_each_entry_safe(io, next_io, &ios, link) {
 			again |= io->op == HYB_OP_WORK;
@@ -124,8 +126,9 @@ void host_serve(struct sim_host *host)
 		list_for_each_entry_safe(request, next_request, &requests, link)
 			end_request(host, request);
 	}
-	queue_kick(host->flash);
-	disk_set_kick(host->disks);
+	queue_kick(host->flash.queue);
+	for_each_volume(host, volume)
+		queue_kick(volume->disk.queue);
 	host->serving = false;
 }
 
@@ -133,7 +136,7 @@ static void tick(struct sim_event *event)
 {
 	struct sim_host *host = container_of(event, struct sim_host, tick);
 
-	hyb_tick(hyb_store_of(host->core), host->loop->now_ns);
+	hyb_tick(host->store, host->loop->now_ns);
 	host_serve(host);
 }
 
@@ -146,7 +149,8 @@ static unsigned int core_flags(unsigned int flags)
 
 static void submit(struct block_target *target, struct block_io *io)
 {
-	struct sim_host *host = container_of(target, struct sim_host, target);
+	struct host_volume *volume = container_of(target, struct host_volume, target);
+	struct sim_host *host = volume->disk.host;
 	struct host_request *request = pool_take(&host->requests);
 
 	request->io = io;
@@ -154,13 +158,13 @@ static void submit(struct block_target *target, struct block_io *io)
 	request->request.flags = core_flags(io->flags);
 	request->request.sector = io->sector;
 	request->request.sectors = io->sectors;
-	hyb_submit(host->core, &request->request, host->loop->now_ns);
+	hyb_submit(volume->core, &request->request, host->loop->now_ns);
 	host_serve(host);
 }
 
-static struct pool *pool_for(struct sim_host *host, size_t bytes)
+static struct pool *pool_for(struct host_device *flash, size_t bytes)
 {
-	return bytes == HYB_PAGE_BYTES ? &host->pages : &host->nodes;
+	return bytes == HYB_PAGE_BYTES ? &flash->host->pages : &flash->host->nodes;
 }
 
 static void *take_memory(void *host, size_t bytes, bool may_sleep)
@@ -189,8 +193,7 @@ static void submit_and_wait(struct sim_loop *loop, struct block_target *target, 
 			    u64 sector, u32 sectors)
 {
 	struct awaited_io awaited = {
-		.io = { op, .flushed_device = ALL_DEVICES, .sector = sector, .sectors = sectors,
-			.end = end_wait },
+		.io = { op, .sector = sector, .sectors = sectors, .end = end_wait },
 	};
 
 	target->submit(target, &awaited.io);
@@ -202,15 +205,15 @@ static void submit_and_wait(struct sim_loop *loop, struct block_target *target, 
 static int transfer(void *context, enum hyb_device device, enum hyb_op op, u64 sector, u32 sectors,
 		    void *buffer)
 {
-	struct sim_host *host = context;
+	struct host_device *caller = context;
+	struct sim_host *host = caller->host;
+	struct queue *queue = device == HYB_DISK ? caller->queue : host->flash.queue;
 
 	if (host->contents && op != HYB_OP_FLUSH)
 		host->contents->move(host->contents, device, op, sector, sectors, buffer);
 	else if (op == HYB_OP_READ)
 		memset(buffer, 0, (size_t)sectors * SECTOR_BYTES);
-	submit_and_wait(host->loop,
-			device == HYB_DISK ? &host->disks->target : &host->flash->target,
-			device_ops[op], sector, sectors);
+	submit_and_wait(host->loop, &queue->target, device_ops[op], sector, sectors);
 	return 0;
 }
 
@@ -221,58 +224,24 @@ static const struct hyb_host_ops host_ops = {
 	.transfer = transfer,
 };
 
-static struct hyb_device_info describe(const struct device_model *model, u64 sectors)
+static struct hyb_device_info describe(const struct queue *queue)
 {
+	const struct device_model *model = queue->device->model;
+
 	return (struct hyb_device_info){
-		.sectors = sectors,
+		.sectors = model->timing.sectors,
 		.block_bytes = model->block_sectors * SECTOR_BYTES,
 		.can_discard = model->timing.discard,
 	};
 }
 
-static int start_core(struct sim_host *host)
-{
-	struct hyb_report report;
-	int err;
-
-	if (!hyb_verdict_is_good(hyb_load(host->core, &report))) {
-		warnx("the target refuses these devices: %s", hyb_verdict_text(report.verdict));
-		return -1;
-	}
-	summaries_init(&host->summaries, &report);
-	err = hyb_prepare(host->core, false);
-	if (err) {
-		warnx("the target cannot format the flash: %s", strerror(-err));
-		return -1;
-	}
-	hyb_start(host->core, false, host->loop->now_ns);
-	/* The start ends when requests are served, or the workload's first would pay for it. */
-	submit_and_wait(host->loop, &host->target, TIMING_FLUSH, 0, 0);
-	return 0;
-}
-
-struct sim_host *host_start(struct sim_loop *loop, struct disk_set *disks, struct queue *flash,
-			    const struct hyb_settings *settings, const struct hyb_sizes *sizes,
-			    struct host_contents *contents)
+struct sim_host *host_create(struct queue *flash, struct host_contents *contents)
 {
 	struct sim_host *host = must_alloc(1, sizeof(*host));
-	/* The identities follow from the clock, so that runs repeat. */
-	struct hyb_config config = {
-		.ops = &host_ops,
-		.host = host,
-		.disk = describe(disks->model, disks->sectors),
-		.flash = describe(flash->device->model, flash->device->model->timing.sectors),
-		.settings = *settings,
-		.sizes = *sizes,
-		.new_id = { 1 },
-		.start_id = loop->now_ns + 1,
-	};
 
 	*host = (struct sim_host){
-		.target = { submit, disks->target.block_sectors },
-		.loop = loop,
-		.disks = disks,
-		.flash = flash,
+		.loop = flash->loop,
+		.flash = { host, flash },
 		.contents = contents,
 		.tick = { tick },
 		.tick_ns = HYB_NEVER,
@@ -281,39 +250,102 @@ struct sim_host *host_start(struct sim_loop *loop, struct disk_set *disks, struc
 		.requests = { sizeof(struct host_request) },
 		.ios = { sizeof(struct host_io) },
 	};
-	loop_watch(loop, &host->tick, &host->tick_ns);
-	host->core = must_have(hyb_create(&config));
-	if (!start_core(host))
-		return host;
-	host_destroy(host);
-	return NULL;
+	loop_watch(host->loop, &host->tick, &host->tick_ns);
+	return host;
+}
+
+static int start_core(struct sim_host *host, struct host_volume *volume)
+{
+	struct hyb_report report;
+	int err;
+
+	if (!hyb_verdict_is_good(hyb_load(volume->core, &report))) {
+		warnx("the target refuses these devices: %s", hyb_verdict_text(report.verdict));
+		return -1;
+	}
+	if (volume == host->volumes)
+		summaries_init(&host->summaries, &report);
+	err = hyb_prepare(volume->core, false);
+	if (err) {
+		warnx("the target cannot format the flash: %s", strerror(-err));
+		return -1;
+	}
+	hyb_start(volume->core, false, host->loop->now_ns);
+	/* The start ends when requests are served, or the workload's first would pay for it. */
+	submit_and_wait(host->loop, &volume->target, TIMING_FLUSH, 0, 0);
+	return 0;
+}
+
+struct host_volume *host_add_disk(struct sim_host *host, struct queue *disk,
+				  const struct hyb_settings *settings,
+				  const struct hyb_sizes *sizes)
+{
+	struct host_volume *volume = &host->volumes[host->volume_count];
+	/* The identities follow from the clock, so that runs repeat. */
+	struct hyb_config config = {
+		.ops = &host_ops,
+		.host = &volume->disk,
+		.flash_host = &host->flash,
+		.disk = describe(disk),
+		.flash = describe(host->flash.queue),
+		.settings = *settings,
+		.sizes = *sizes,
+		.new_id = { 1 },
+		.start_id = host->loop->now_ns + 1,
+		.store = host->store,
+	};
+	char name[HYB_NAME_BYTES];
+
+	assert(host->volume_count < LOOP_MAX_DISKS && (!host->store || hyb_can_join(host->store)));
+	/* The disks are all blank, so only their names tell them apart. */
+	snprintf(name, sizeof(name), "disk%u", host->volume_count++);
+	hyb_label_make(&config.label, name, "", name);
+	*volume = (struct host_volume){
+		.target = { submit, disk->target.block_sectors },
+		.core = must_have(hyb_create(&config)),
+		.disk = { host, disk },
+	};
+	host->store = hyb_store_of(volume->core);
+	return start_core(host, volume) ? NULL : volume;
 }
 
 int host_stop(struct sim_host *host)
 {
 	u64 since_ns = host->loop->now_ns;
 
-	hyb_stop(host->core, since_ns);
+	for_each_volume(host, volume)
+		hyb_stop(volume->core, since_ns);
 	host_serve(host);
-	while (!hyb_is_stopped(host->core)) {
-		if (!loop_step(host->loop) || host->loop->now_ns - since_ns > DRAIN_CHECK_NS) {
-			warnx("the stop is stuck; please report this");
-			return -1;
+	for_each_volume(host, volume) {
+		while (!hyb_is_stopped(volume->core)) {
+			if (!loop_step(host->loop) ||
+			    host->loop->now_ns - since_ns > DRAIN_CHECK_NS) {
+				warnx("the stop is stuck; please report this");
+				return -1;
+			}
 		}
 	}
 	return 0;
 }
 
-int host_drain(struct sim_host *host)
+void host_read_stats(const struct sim_host *host, struct hyb_stats *total)
 {
-	struct sim_loop *loop = host->loop;
+	struct hyb_stats stats;
+
+	*total = (struct hyb_stats){};
+	for_each_volume(host, volume) {
+		hyb_read_stats(volume->core, &stats);
+		stats_total_add(total, &stats);
+	}
+}
+
+static int await_drain(struct sim_loop *loop, const struct hyb *core)
+{
 	u64 checked_ns = loop->now_ns, written_bytes = U64_MAX;
 	struct hyb_stats stats;
 
-	hyb_drain(host->core, true, loop->now_ns);
-	host_serve(host);
 	do {
-		hyb_read_stats(host->core, &stats);
+		hyb_read_stats(core, &stats);
 		if (!stats.dirty_bytes)
 			return 0;
 		if (stats.writeback_bytes != written_bytes)
@@ -324,12 +356,25 @@ int host_drain(struct sim_host *host)
 	return -1;
 }
 
+int host_drain(struct sim_host *host)
+{
+	for_each_volume(host, volume)
+		hyb_drain(volume->core, true, host->loop->now_ns);
+	host_serve(host);
+	for_each_volume(host, volume)
+		if (await_drain(host->loop, volume->core))
+			return -1;
+	return 0;
+}
+
 void host_destroy(struct sim_host *host)
 {
 	if (!host)
 		return;
 	loop_unwatch_last(host->loop);
-	hyb_destroy(host->core);
+	/* All go at once, as in a power cut, so none needs to be stopped. */
+	for_each_volume(host, volume)
+		hyb_destroy(volume->core);
 	summaries_exit(&host->summaries);
 	pool_free(&host->pages);
 	pool_free(&host->nodes);

@@ -23,7 +23,7 @@ struct part {
 
 struct in_place_cache {
 	struct block_target target;
-	struct disk_set *disks;
+	struct queue *disk;
 	struct queue *flash;
 	u64 page_sectors, threshold_sectors;
 	struct hyb_stats stats;
@@ -89,11 +89,10 @@ static void send_part(struct in_place_cache *cache, struct block_io *whole, bool
 		      u64 sector, u32 sectors)
 {
 	struct part *part = pool_take(&cache->parts);
-	struct block_target *device = to_flash ? &cache->flash->target : &cache->disks->target;
+	struct block_target *device = to_flash ? &cache->flash->target : &cache->disk->target;
 
 	*part = (struct part){
-		{ whole->op, whole->flags, .flushed_device = ALL_DEVICES, .sector = sector,
-		  .sectors = sectors, .end = end_part },
+		{ whole->op, whole->flags, .sector = sector, .sectors = sectors, .end = end_part },
 		cache, whole
 	};
 	whole->commands++;
@@ -165,12 +164,12 @@ static void end_run_write(struct block_io *io);
 
 static void end_run_read(struct block_io *io)
 {
-	struct disk_set *disks = container_of(io, struct cleanup_run, io)->cache->disks;
+	struct queue *disk = container_of(io, struct cleanup_run, io)->cache->disk;
 
 	io->op = TIMING_WRITE;
-	io->sectors = min(io->sectors, disks->sectors - io->sector);
+	io->sectors = min(io->sectors, disk->device->model->timing.sectors - io->sector);
 	io->end = end_run_write;
-	disks->target.submit(&disks->target, io);
+	disk->target.submit(&disk->target, io);
 }
 
 static void start_run(struct in_place_cache *cache, struct cleanup_run *run)
@@ -235,14 +234,14 @@ static void submit(struct block_target *target, struct block_io *io)
 	serve(to_cache(target));
 }
 
-struct block_target *in_place_create(struct disk_set *disks, struct queue *flash,
+struct block_target *in_place_create(struct queue *disk, struct queue *flash,
 				     u64 threshold_sectors)
 {
 	struct in_place_cache *cache = must_alloc(1, sizeof(*cache));
 	const struct device_model *model = flash->device->model;
 
-	cache->target = (struct block_target){ submit, disks->target.block_sectors };
-	cache->disks = disks;
+	cache->target = (struct block_target){ submit, disk->target.block_sectors };
+	cache->disk = disk;
 	cache->flash = flash;
 	cache->page_sectors =
 		max(model->nand.chips[NAND_MAIN].page_bytes / SECTOR_BYTES ?: USUAL_PAGE_SECTORS,

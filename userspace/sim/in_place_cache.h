@@ -10,10 +10,10 @@
 #ifndef SIM_IN_PLACE_CACHE_H
 #define SIM_IN_PLACE_CACHE_H
 
-#include "disk_set.h"
 #include "dm-hybrid/core/stats.h"
+#include "queue.h"
 
-struct block_target *in_place_create(struct disk_set *disks, struct queue *flash,
+struct block_target *in_place_create(struct queue *disk, struct queue *flash,
 				     u64 threshold_sectors);
 void in_place_destroy(struct block_target *target);
 

@@ -55,13 +55,13 @@ static void read_queue(const struct queue *queue, struct sim_device_result *figu
 	queue->device->model->kind->usage(queue->device, queue->loop->now_ns, &figures->usage);
 }
 
-static void read_disks(const struct disk_set *disks, struct sim_device_result *sum)
+static void read_disks(const struct machine *machine, struct sim_device_result *sum)
 {
 	struct sim_device_result figures;
 
-	read_queue(disks ? disks->queues[0] : NULL, sum);
-	for (unsigned int i = 1; disks && i < disks->ranges.count; i++) {
-		read_queue(disks->queues[i], &figures);
+	read_queue(machine->disks[0], sum);
+	for (unsigned int i = 1; i < machine->disk_count; i++) {
+		read_queue(machine->disks[i], &figures);
 		add_figures(sum, &figures, 1);
 	}
 }
@@ -71,7 +71,7 @@ static void count_stats(struct machine *machine)
 	struct hyb_stats now = {};
 
 	if (machine->host)
-		hyb_read_stats(machine->host->core, &now);
+		host_read_stats(machine->host, &now);
 	if (machine->in_place)
 		in_place_read_stats(machine->in_place, &now);
 	for (const struct hyb_stat_info *info = hyb_stat_infos;
@@ -87,7 +87,7 @@ static void count_stats(struct machine *machine)
 void machine_begin_tally(struct machine *machine)
 {
 	machine->since_ns = machine->loop.now_ns;
-	read_disks(machine->disks, &machine->disk_before);
+	read_disks(machine, &machine->disk_before);
 	read_queue(machine->flash, &machine->flash_before);
 	count_stats(machine);
 	machine->counted = (struct hyb_stats){};
@@ -97,14 +97,14 @@ void machine_read_tally(struct machine *machine, struct sim_result *result)
 {
 	u64 elapsed_ns = machine->loop.now_ns - machine->since_ns;
 
-	read_disks(machine->disks, &result->disk);
+	read_disks(machine, &result->disk);
 	add_figures(&result->disk, &machine->disk_before, -1);
 	read_queue(machine->flash, &result->flash);
 	add_figures(&result->flash, &machine->flash_before, -1);
-	if (machine->disks)
+	if (machine->disk_count)
 		result->disk.energy_j = energy_j(machine->config->disk,
 						 &result->disk.usage.counters,
-						 elapsed_ns * machine->disks->ranges.count);
+						 elapsed_ns * machine->disk_count);
 	if (machine->flash)
 		result->flash.energy_j = energy_j(machine->config->flash,
 						  &result->flash.usage.counters, elapsed_ns);
@@ -116,28 +116,34 @@ void machine_read_tally(struct machine *machine, struct sim_result *result)
 	result->startup_ns = machine->startup_ns;
 }
 
-static int start_core(struct machine *machine)
+static int start_hybrids(struct machine *machine)
 {
 	const struct sim_config *config = machine->config;
 	u64 start_ns = machine->loop.now_ns;
 
-	machine->host = host_start(&machine->loop, machine->disks, machine->flash,
-				   &config->settings, &config->sizes, machine->contents);
-	if (!machine->host)
-		return -1;
-	machine->target = &machine->host->target;
+	machine->host = host_create(machine->flash, machine->contents);
+	for (unsigned int i = 0; i < machine->disk_count; i++) {
+		struct host_volume *volume = host_add_disk(machine->host, machine->disks[i],
+							   &config->settings, &config->sizes);
+
+		if (!volume)
+			return -1;
+		machine->router.disks[i] = &volume->target;
+	}
+	machine->target = disk_router_target(&machine->router);
 	machine->startup_ns = machine->loop.now_ns - start_ns;
 	/* What the start itself has counted, such as the host's own flush, is left out. */
-	hyb_read_stats(machine->host->core, &machine->last_read);
+	host_read_stats(machine->host, &machine->last_read);
 	return 0;
 }
 
 static int pin_ranges(struct machine *machine)
 {
 	const struct sim_config *config = machine->config;
+	struct hyb *core = machine->host->volumes[0].core;
 
 	for (unsigned int i = 0; i < config->pin_count; i++) {
-		int err = hyb_pin(machine->host->core, config->pins[i], machine->loop.now_ns);
+		int err = hyb_pin(core, config->pins[i], machine->loop.now_ns);
 
 		if (err) {
 			warnx("cannot pin %llu sectors at %llu: %s", config->pins[i].sectors,
@@ -149,16 +155,24 @@ static int pin_ranges(struct machine *machine)
 	return 0;
 }
 
+static int create_disks(struct machine *machine)
+{
+	machine->disk_count = disk_count(&machine->config->disk_ranges);
+	for (unsigned int i = 0; i < machine->disk_count; i++) {
+		machine->disks[i] = queue_create(&machine->loop, machine->config->disk);
+		if (!machine->disks[i])
+			return -1;
+		machine->router.disks[i] = &machine->disks[i]->target;
+	}
+	machine->target = disk_router_target(&machine->router);
+	return 0;
+}
+
 int machine_start(struct machine *machine, const struct sim_config *config)
 {
-	*machine = (struct machine){ .config = config };
-	if (config->disk) {
-		machine->disks =
-			disk_set_create(&machine->loop, config->disk, &config->disk_ranges);
-		if (!machine->disks)
-			return -1;
-		machine->target = &machine->disks->target;
-	}
+	*machine = (struct machine){ .config = config, .router.ranges = &config->disk_ranges };
+	if (config->disk && create_disks(machine))
+		return -1;
 	if (config->flash) {
 		machine->flash = queue_create(&machine->loop, config->flash);
 		if (!machine->flash)
@@ -168,14 +182,14 @@ int machine_start(struct machine *machine, const struct sim_config *config)
 	if (!config->disk || !config->flash)
 		return 0;
 	if (config->in_place) {
-		machine->in_place = in_place_create(machine->disks, machine->flash,
+		machine->in_place = in_place_create(machine->disks[0], machine->flash,
 						    config->settings.size_threshold_kib * 2ULL);
 		machine->target = machine->in_place;
 		return 0;
 	}
 	if (config->restart_every_ns || config->second_pass == PASS_AFTER_RESTART)
 		machine->contents = flash_store_create(config->flash->timing.sectors);
-	return start_core(machine) ?: pin_ranges(machine);
+	return start_hybrids(machine) ?: pin_ranges(machine);
 }
 
 int machine_restart(struct machine *machine)
@@ -186,7 +200,7 @@ int machine_restart(struct machine *machine)
 		return -1;
 	count_stats(machine);
 	host_destroy(machine->host);
-	return start_core(machine);
+	return start_hybrids(machine);
 }
 
 int machine_drain(struct machine *machine)
@@ -202,6 +216,7 @@ void machine_free(struct machine *machine)
 	flash_store_destroy(machine->contents);
 	in_place_destroy(machine->in_place);
 	queue_destroy(machine->flash);
-	disk_set_destroy(machine->disks);
+	for (unsigned int i = 0; i < machine->disk_count; i++)
+		queue_destroy(machine->disks[i]);
 	loop_free(&machine->loop);
 }

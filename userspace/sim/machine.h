@@ -10,7 +10,9 @@ struct machine {
 	struct block_target *target;	/* what the workload is played to; a restart changes it */
 	struct sim_loop loop;
 	const struct sim_config *config;
-	struct disk_set *disks;
+	struct queue *disks[LOOP_MAX_DISKS];
+	unsigned int disk_count;
+	struct disk_router router;
 	struct queue *flash;
 	struct sim_host *host;
 	struct host_contents *contents;
@@ -25,7 +27,7 @@ struct machine {
 
 /* These three return 0, or -1 after printing why. Call machine_free() in either case. */
 int machine_start(struct machine *machine, const struct sim_config *config);
-/* Stops the target in order, and loads its log again. No request may be out. */
+/* Stops every hybrid in order, and loads the log again. No request may be out. */
 int machine_restart(struct machine *machine);
 int machine_drain(struct machine *machine);
 void machine_free(struct machine *machine);

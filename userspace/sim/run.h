@@ -3,8 +3,9 @@
 #ifndef SIM_RUN_H
 #define SIM_RUN_H
 
-#include "disk_set.h"
+#include "disk_ranges.h"
 #include "dm-hybrid/core/hybrid.h"
+#include "queue.h"
 #include "replay.h"
 
 /* Whether the workload is played again, on the flash as its first pass left it. */
@@ -16,11 +17,11 @@ struct sim_config {
 	struct replay_config replay;
 	struct hyb_settings settings;
 	struct hyb_sizes sizes;
-	const struct hyb_range *pins;	/* pinned before the first request */
+	const struct hyb_range *pins;	/* on the first disk, before the first request */
 	unsigned int pin_count;
 	bool drain;			/* after the last request, and count its cost */
-	bool in_place;			/* in_place_cache.h runs, and not the core */
-	struct disk_ranges disk_ranges;	/* each is a disk of the model @disk */
+	bool in_place;			/* in_place_cache.h runs, on a single disk */
+	struct disk_ranges disk_ranges;	/* each is a @disk; several need shared yes */
 	enum second_pass second_pass;
 	/* Zero for none. The times are the workload's. */
 	u64 restart_every_ns;

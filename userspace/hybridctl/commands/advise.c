@@ -99,7 +99,7 @@ static int run_advise(int argc, char **argv)
 	int status;
 
 	scenario_init(&scenario);
-	scenario.disks = DISKS_EACH_IF_FEW;
+	scenario.disks = DISKS_EACH_IF_POSSIBLE;
 	status = parse(&scenario, &recording, argc, argv);
 	if (!status)
 		status = recording.count ? open_recorded(&scenario, &recording) :
@@ -128,7 +128,7 @@ const struct command cmd_advise = {
 	"  --flash-size SIZE,... the sizes to choose from\n"
 	"  --set KEY=VALUE       fix a tunable, or disk.KEY or flash.KEY of a model\n"
 	"  --disks one|each      one disk for all the trace's devices, or one for each\n"
-	"                        (each, for up to 32)\n"
+	"                        (each, for up to 32, if the settings allow shared=yes)\n"
 	REPLAY_OPTIONS_HELP
 	"\n"
 	"Example:\n"

@@ -160,6 +160,7 @@ int scenario_variant(const struct scenario *scenario, unsigned int run, struct v
 	config->restart_every_ns = scenario->restart_every_ns;
 	config->warm_up_ns = scenario->warm_up_ns;
 	hyb_settings_default(&config->settings);
+	config->settings.shared = disk_count(&config->disk_ranges) > 1;
 	for (unsigned int i = 0; i < sweep->axis_count; i++)
 		if (set_key(variant, sweep->axes[i].key, sweep_value(sweep, i, run)))
 			return -1;
@@ -211,16 +212,43 @@ int scenario_check(struct scenario *scenario)
 	return check_variants(scenario) ? EXIT_USAGE : EXIT_OK;
 }
 
+/* Why the trace's devices cannot each have a disk, or NULL. */
+static const char *sharing_fault(const struct scenario *scenario, unsigned int devices)
+{
+	const char *fault = NULL;
+	struct variant variant;
+
+	if (devices > LOOP_MAX_DISKS)
+		return "there are too many; pick one with --device";
+	if (!scenario->flash_name)
+		return NULL;
+	if (scenario->in_place)
+		return "the cache of --in-place serves only one";
+	for (unsigned int run = 0; !fault && run < sweep_runs(&scenario->sweep); run++) {
+		struct hyb_settings *settings = &variant.config.settings;
+
+		scenario_variant(scenario, run, &variant);
+		if (!settings->shared && sweep_has(&scenario->sweep, "shared"))
+			return "that needs shared yes";
+		settings->shared = true;
+		fault = hyb_settings_check(settings);
+	}
+	return fault;
+}
+
 static int assign_disks(struct scenario *scenario)
 {
 	unsigned int devices = trace_notes(scenario->trace)->devices;
+	const char *fault;
 
-	if (scenario->disks == DISKS_EACH && devices > LOOP_MAX_DISKS) {
-		warnx("the trace has %u devices, and at most %d can each have a disk; pick one with --device",
-		      devices, LOOP_MAX_DISKS);
+	if (scenario->disks == DISKS_ONE || !scenario->disk_name || devices < 2)
+		return 0;
+	fault = sharing_fault(scenario, devices);
+	if (fault && scenario->disks == DISKS_EACH) {
+		warnx("the trace's %u devices cannot each have a disk: %s", devices, fault);
 		return -1;
 	}
-	if (scenario->disks != DISKS_ONE && scenario->disk_name && devices <= LOOP_MAX_DISKS) {
+	if (!fault) {
 		scenario->disk_ranges.count = devices;
 		memcpy(scenario->disk_ranges.starts, scenario->spool->device_starts,
 		       devices * sizeof(u64));

@@ -56,7 +56,7 @@ enum scenario_option {
 #define FLASH_SIZE_KEY "flash.size"
 
 /* What serves the devices of a trace. */
-enum disk_choice { DISKS_ONE, DISKS_EACH, DISKS_EACH_IF_FEW };
+enum disk_choice { DISKS_ONE, DISKS_EACH, DISKS_EACH_IF_POSSIBLE };
 
 struct scenario {
 	struct trace_arguments arguments;

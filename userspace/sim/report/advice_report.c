@@ -114,8 +114,7 @@ static void print_recommendation(const struct advice *advice)
 		       format_seconds(config->settings.flash_life_days * DAY_S).text,
 		       format_size((u64)fmin(lasting_device_bytes(advice), 0x1p63)).text);
 	if (config->disk_ranges.count > 1)
-		printf("That is one log for all %u disks, so DISK is a linear volume that joins them.\n"
-		       "To give each a partition of the flash instead, ask for each with --device.\n",
+		printf("That is for all %u disks together. Attach each of them to the same flash:\n",
 		       config->disk_ranges.count);
 	printf("\n  %s\n", attach_line(&config->settings).text);
 }

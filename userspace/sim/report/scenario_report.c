@@ -91,7 +91,7 @@ void scenario_put(struct json_object *root, const struct scenario *scenario)
 	json_put_number(trace, "span_s", (double)scenario->spool->span_ns / NSEC_PER_SEC);
 	json_put_flag(replay, "durable", scenario->replay.durable);
 	json_put_count(replay, "depth", scenario->replay.depth);
-	json_put_count(replay, "disks", max(scenario->disk_ranges.count, 1));
+	json_put_count(replay, "disks", disk_count(&scenario->disk_ranges));
 	json_put_number(replay, "restart_every_s",
 			(double)scenario->restart_every_ns / NSEC_PER_SEC ?: NAN);
 	json_put_number(replay, "warm_up_s", (double)scenario->warm_up_ns / NSEC_PER_SEC);
