@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <fcntl.h>
 #include <glob.h>
 #include <libudev.h>
 #include <sys/stat.h>
@@ -182,6 +183,43 @@ bool blockdev_has_holders(dev_t device)
 struct blockdev_list blockdev_slaves(dev_t device)
 {
 	return list_below(device, "slaves/*/dev");
+}
+
+/* A device that is reached again, by another path, moves to the end. */
+static void add_holders(struct blockdev_list *list, dev_t device)
+{
+	struct blockdev_list holders = blockdev_holders(device);
+
+	for (size_t i = 0; i < holders.count; i++) {
+		size_t kept = 0;
+
+		for (size_t k = 0; k < list->count; k++)
+			if (list->devices[k] != holders.devices[i])
+				list->devices[kept++] = list->devices[k];
+		if (kept == list->count)
+			list->devices = make_room(list->devices, list->count++, sizeof(dev_t));
+		list->devices[kept] = holders.devices[i];
+		add_holders(list, holders.devices[i]);
+	}
+	free(holders.devices);
+}
+
+struct blockdev_list blockdev_above(dev_t device)
+{
+	struct blockdev_list list = {};
+
+	add_holders(&list, device);
+	return list;
+}
+
+bool blockdev_flush(dev_t device)
+{
+	int fd = open(blockdev_path(device).text, O_RDONLY | O_CLOEXEC);
+	bool flushed = fd >= 0 && !fsync(fd);
+
+	if (fd >= 0)
+		close(fd);
+	return flushed;
 }
 
 bool blockdev_rests_on(dev_t upper, dev_t lower)

@@ -44,9 +44,13 @@ struct blockdev_list blockdev_all(void);
 struct blockdev_list blockdev_partitions(dev_t device);
 struct blockdev_list blockdev_holders(dev_t device);
 struct blockdev_list blockdev_slaves(dev_t device);
+/* The holders, their holders and so on: each once, and after all that it rests on. */
+struct blockdev_list blockdev_above(dev_t device);
 /* Whether @upper is @lower, or keeps data on it through any partitions and mappings. */
 bool blockdev_rests_on(dev_t upper, dev_t lower);
 
+/* Makes all writes to it that have ended durable. Sets errno if it fails. */
+bool blockdev_flush(dev_t device);
 /* Has udev look at the device and its partitions again, and waits a little for that. */
 void blockdev_announce(dev_t device);
 

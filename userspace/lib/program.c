@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include "memory.h"
 #include "program.h"
 #include "terminal.h"
 #include "text.h"
@@ -51,6 +53,30 @@ bool program_wait(pid_t child)
 bool program_run(const char *const *argv)
 {
 	return program_wait(program_start(argv, -1, -1));
+}
+
+FILE *program_open(const char *const *argv, pid_t *child)
+{
+	int ends[2];
+
+	if (pipe2(ends, O_CLOEXEC)) {
+		warn("cannot run %s", argv[0]);
+		return NULL;
+	}
+	*child = program_start(argv, -1, ends[1]);
+	close(ends[1]);
+	return must_have(fdopen(ends[0], "r"));
+}
+
+bool program_close(FILE *output, pid_t child)
+{
+	if (!output)
+		return false;
+	/* It would otherwise die of SIGPIPE. */
+	while (fgetc(output) != EOF)
+		continue;
+	fclose(output);
+	return program_wait(child);
 }
 
 bool program_exists(const char *name)

@@ -14,6 +14,9 @@ pid_t program_start(const char *const *argv, int input, int output);
 /* Whether it succeeded. An interruption is passed on to it. */
 bool program_wait(pid_t child);
 bool program_run(const char *const *argv);
+/* Gives its stdout to read, or NULL. program_close() must follow, and says whether it succeeded. */
+FILE *program_open(const char *const *argv, pid_t *child);
+bool program_close(FILE *output, pid_t child);
 bool program_exists(const char *name);
 
 #endif

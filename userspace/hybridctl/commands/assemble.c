@@ -130,6 +130,8 @@ static enum result take_flash_back(const struct assembly *job, const struct reco
 			report_missing(record, &members);
 		return WAITING;
 	}
+	if (!hybrid->flash && intent_exists(record->name))
+		table.settings = bypass_settings(&table.settings);
 	if (!table_reload(hybrid, &table) || !change_settle(record->name))
 		return REFUSED;
 	printf("%s has its flash back, as %s.\n", hybrid->name, blockdev_path(hybrid->flash).text);

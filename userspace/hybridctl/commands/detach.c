@@ -9,9 +9,13 @@
 #include "hybridctl/pair/members.h"
 #include "hybridctl/pair/pair.h"
 #include "hybridctl/pair/stopped.h"
+#include "hybridctl/pair/table.h"
 #include "hybridctl/system/hold.h"
+#include "hybridctl/system/volumes.h"
 #include "lib/terminal.h"
 #include "lib/units.h"
+
+enum when { NOW, LIVE, NEXT_BOOT };
 
 /* Nothing is written, so a pair on record keeps its record and its disk stays hidden. */
 static int stop_read_only(const struct running *hybrid, const struct record *record)
@@ -50,15 +54,36 @@ static int detach_at_next_boot(const struct running *hybrid, struct intent *inte
 	return EXIT_OK;
 }
 
+/* No boot may start the log once the device has let go of it. change_end() does the rest. */
+static int detach_live(struct running *hybrid, struct intent *intent, struct record *record)
+{
+	if (record)
+		record->detached = true;
+	if ((!record || (record_write(record) && update_boot_for(intent))) && hybrid->flash)
+		table_drop_flash(hybrid);
+	if (!change_end(intent))
+		return EXIT_FAILED;
+	if (is_running(hybrid->name)) {
+		warnx("%s is still there; 'hybridctl status' shows whether it ends at the next boot",
+		      hybrid->name);
+		return EXIT_FAILED;
+	}
+	printf("%s is complete, and its volumes use it directly again.\n",
+	       blockdev_path(hybrid->disk).text);
+	return EXIT_OK;
+}
+
 static int drain_and_stop(struct running *hybrid, struct intent *intent, struct record *record,
-			  bool next_boot)
+			  enum when when)
 {
 	/* In bypass, a write between the drain and the removal leaves nothing on the flash. */
 	enum drain_outcome outcome = change_begin(intent, record) ? enter_bypass(hybrid) :
 								    DRAIN_FAILED;
 
-	if (outcome == DRAIN_DONE && next_boot)
+	if (outcome == DRAIN_DONE && when == NEXT_BOOT)
 		return detach_at_next_boot(hybrid, intent, record);
+	if (outcome == DRAIN_DONE && when == LIVE)
+		return detach_live(hybrid, intent, record);
 	if (outcome != DRAIN_DONE || !pair_stop(hybrid)) {
 		change_end(intent);
 		warnx("%s is still attached", hybrid->name);
@@ -71,18 +96,20 @@ static int drain_and_stop(struct running *hybrid, struct intent *intent, struct 
 	return EXIT_OK;
 }
 
-static int detach_running(const char *name, struct record *record, bool next_boot)
+static int detach_running(const char *name, struct record *record, enum when when)
 {
 	int result = EXIT_FAILED;
 	struct running hybrid;
 	struct intent intent;
 
-	if (!running_find(name, &hybrid) || (!next_boot && !pair_is_unused(&hybrid)))
+	if (!running_find(name, &hybrid) || (when == NOW && !pair_is_unused(&hybrid)))
 		return EXIT_FAILED;
-	if (hybrid.read_only && !next_boot && (!record || hybrid.stats.dirty_bytes))
+	if (hybrid.read_only && when == NOW && (!record || hybrid.stats.dirty_bytes))
 		return stop_read_only(&hybrid, record);
-	if (change_prepare(&intent, name, CHANGE_DETACH, &hybrid))
-		result = drain_and_stop(&hybrid, &intent, record, next_boot);
+	if (change_prepare(&intent, name, CHANGE_DETACH, &hybrid)) {
+		intent.live = when == LIVE;
+		result = drain_and_stop(&hybrid, &intent, record, when);
+	}
 	intent_free(&intent);
 	return result;
 }
@@ -114,15 +141,33 @@ static int detach_stopped(const struct record *record)
 	return done ? EXIT_OK : EXIT_FAILED;
 }
 
-static int detach(const char *name, bool next_boot)
+/* Without volumes on it, a device is either unused or cannot be detached live. */
+static bool prepare_live(const char *name, const char *key_file, enum when *when)
+{
+	struct running hybrid;
+
+	*when = NOW;
+	if (!is_running(name))
+		return true;
+	if (!running_find(name, &hybrid))
+		return false;
+	if (!blockdev_has_holders(hybrid.device) || pair_has_partitions(&hybrid) ||
+	    hybrid.read_only)
+		return true;
+	*when = LIVE;
+	return volumes_prepare(hybrid.device, 0, key_file);
+}
+
+static int detach(const char *name, enum when when, const char *key_file)
 {
 	struct record storage, *record;
 
-	if (!change_lock(name, false))
+	/* Settling an earlier detach may need the keys too. */
+	if ((when == LIVE && !prepare_live(name, key_file, &when)) || !change_lock(name, false))
 		return EXIT_FAILED;
 	record = record_read(name, &storage) ? &storage : NULL;
 	if (is_running(name))
-		return detach_running(name, record, next_boot);
+		return detach_running(name, record, when);
 	if (record)
 		return detach_stopped(record);
 	/* An earlier command that was interrupted has just been finished, or undone. */
@@ -132,8 +177,15 @@ static int detach(const char *name, bool next_boot)
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = { { "next-boot", no_argument, NULL, 'b' }, {} };
-	bool next_boot = false;
+	static const struct option options[] = {
+		{ "live", no_argument, NULL, 'l' },
+		{ "key-file", required_argument, NULL, 'k' },
+		{ "next-boot", no_argument, NULL, 'b' },
+		{}
+	};
+	bool live = false, next_boot = false;
+	const char *key_file = NULL;
+	enum when when;
 	struct running hybrid;
 	struct record record;
 	int option;
@@ -141,25 +193,35 @@ static int run(int argc, char **argv)
 	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
 		if (option == '?')
 			return wrong_usage("detach", NULL);
-		next_boot = true;
+		live |= option == 'l';
+		key_file = option == 'k' ? optarg : key_file;
+		next_boot |= option == 'b';
 	}
+	if (live ? next_boot : !!key_file)
+		return wrong_usage("detach", live ? "give --live or --next-boot, not both" :
+						    "--key-file goes with --live");
+	when = live ? LIVE : next_boot ? NEXT_BOOT : NOW;
 	if (argc - optind != 1)
 		return wrong_usage("detach", "detach needs the name of one hybrid device");
 	if (record_read(argv[optind], &record) || intent_exists(argv[optind]))
-		return detach(argv[optind], next_boot);
-	return running_find(argv[optind], &hybrid) ? detach(hybrid.name, next_boot) : EXIT_FAILED;
+		return detach(argv[optind], when, key_file);
+	if (!running_find(argv[optind], &hybrid))
+		return EXIT_FAILED;
+	return detach(hybrid.name, when, key_file);
 }
 
 const struct command cmd_detach = {
 	.name = "detach",
 	.summary = "Write everything back, and make the disk an ordinary disk again",
 	.help =
-	"Usage: hybridctl detach NAME [--next-boot]\n"
+	"Usage: hybridctl detach NAME [--live [--key-file FILE] | --next-boot]\n"
 	"\n"
 	"Drains the device, removes it and forgets the pair. It is safe to interrupt.\n"
 	"\n"
-	"  --next-boot  for a device in use, such as the root: drain it, pass everything to\n"
-	"               the disk from now on, and forget the pair at the next boot\n"
+	"  --live           move the LVM volumes or LUKS mappings on it to the disk, while in use\n"
+	"  --key-file FILE  unlock LUKS for that with FILE, and not with a passphrase\n"
+	"  --next-boot      for any device in use, such as the root: drain it, pass everything\n"
+	"                   to the disk from now on, and forget the pair at the next boot\n"
 	"\n"
 	"Example: hybridctl detach data\n",
 	.run = run,

@@ -6,6 +6,7 @@
 #include "hybridctl/pair/guard.h"
 #include "hybridctl/pair/intent.h"
 #include "hybridctl/pair/members.h"
+#include "hybridctl/pair/pending.h"
 #include "hybridctl/pair/rundir.h"
 #include "hybridctl/pair/stopped.h"
 #include "hybridctl/pair/unprivileged.h"
@@ -103,10 +104,20 @@ static void add_stopped(struct libscols_table *table, const char *name, enum sto
 	}), "red");
 }
 
+static void advise_pending(const char *name)
+{
+	enum change change = pending_change(name);
+
+	if (change != CHANGES)
+		printf("%s: it is %sed at the next boot; 'hybridctl cancel %s' takes that back\n",
+		       name, change_names[change], name);
+}
+
 static void advise_running(const struct running *hybrid)
 {
 	struct warnings found = find_warnings(hybrid);
 
+	advise_pending(hybrid->name);
 	if (!running_is_healthy(hybrid))
 		printf("%s: %s\n", hybrid->name, hyb_state_advice(hybrid->state));
 	for (enum warning each = 0; each < WARNINGS; each++)
@@ -117,6 +128,8 @@ static void advise_running(const struct running *hybrid)
 
 static void advise_stopped(const struct record *record, const struct members *members)
 {
+	if (!record->detached)
+		advise_pending(record->name);
 	if (state_of_stopped(record) == STOPPED_BARE)
 		printf("%s: its disk is in use without the flash until the next boot\n",
 		       record->name);
@@ -233,6 +246,16 @@ static void put_outlook(struct json_object *object, const struct running *hybrid
 		json_object_object_add(object, "life_days", NULL);
 }
 
+static void put_pending(struct json_object *object, const char *name)
+{
+	enum change change = pending_change(name);
+
+	if (change == CHANGES)
+		json_object_object_add(object, "pending", NULL);
+	else
+		json_put_text(object, "pending", change_names[change]);
+}
+
 static void put_running(struct json_object *object, const struct running *hybrid)
 {
 	struct json_object *settings;
@@ -242,6 +265,7 @@ static void put_running(struct json_object *object, const struct running *hybrid
 	print_to(start_id, "%llu", hybrid->start_id);
 	json_put_text(object, "name", printable(hybrid->name).text);
 	json_put_text(object, "state", hyb_state_name(hybrid->state));
+	put_pending(object, hybrid->name);
 	put_members(object, hybrid->disk, hybrid->flash);
 	json_put_text(object, "log_id", hybrid->log_id);
 	json_put_text(object, "start_id", start_id);
@@ -301,6 +325,7 @@ static void print_as_json(const struct overview *all)
 
 		json_put_text(object, "name", record->name);
 		json_put_text(object, "state", stopped_state_names[state_of_stopped(record)]);
+		put_pending(object, record->name);
 		put_members(object, members.disk, members.flash);
 		json_put_text(object, "log_id", printable(record->log_id).text);
 		json_put_array(object, "warnings");

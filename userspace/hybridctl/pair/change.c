@@ -7,10 +7,13 @@
 #include "hybridctl/offline/inspect.h"
 #include "hybridctl/system/hold.h"
 #include "hybridctl/system/mounts.h"
+#include "hybridctl/system/volumes.h"
 #include "lib/terminal.h"
+#include "live.h"
 #include "members.h"
 #include "new_log.h"
 #include "pair.h"
+#include "pending.h"
 #include "rundir.h"
 #include "stopped.h"
 
@@ -108,13 +111,16 @@ static bool end_stopped_pair(struct intent *intent, struct record *record)
 	return true;
 }
 
-/* A boot that came before the initramfs knew of the pair has mounted the disk itself. */
+/* A boot that came before the initramfs knew of the pair has put the disk itself to use. */
 static bool is_in_use_bare(const struct record *record)
 {
 	struct members members = find_members(record);
 	char directory[PATH_MAX];
 
-	return members.disk && mounted_at(members.disk, directory) && is_clean(record, &members);
+	return members.disk &&
+	       (mounted_at(members.disk, directory) ||
+		(blockdev_has_holders(members.disk) && !is_held(members.disk))) &&
+	       is_clean(record, &members);
 }
 
 static enum progress settle_stopped(const struct situation *now)
@@ -128,7 +134,7 @@ static enum progress settle_stopped(const struct situation *now)
 	if (intent->change == CHANGE_ATTACH && !now->record)
 		mark_pair(intent->name, MARK_BARE, false);
 	if (intent->change == CHANGE_ATTACH && now->record && is_in_use_bare(now->record) &&
-	    !mark_pair(intent->name, MARK_BARE, true))
+	    !mark_pending_attach(intent->name))
 		return FAILED;
 	return SETTLED;
 }
@@ -207,10 +213,15 @@ static enum progress settle_running(const struct situation *now)
 	}
 	if (!follow_running_log(now) || (!intent->boot_is_current && !update_boot_for(intent)))
 		return FAILED;
+	if (!hybrid->flash && intent->live)
+		return FAILED;
 	if (!hybrid->flash)
 		return intent->change == CHANGE_REPLACE_FLASH ? MUST_WAIT : SETTLED;
 	if (stays_in_bypass(now))
 		return SETTLED;
+	/* Only now does the device have a write cache, which what is above it has yet to learn. */
+	if (intent->new_flash && drops_flushes(hybrid->disk) && !volumes_pass_flushes(hybrid->device))
+		return FAILED;
 	settings = settings_after_bypass(&hybrid->settings, &intent->settings);
 	if (!running_configure(hybrid, &settings))
 		return FAILED;
@@ -232,6 +243,7 @@ static bool complete_start(const struct situation *now)
 	release_guards(hybrid->log_id);
 	if (now->intent->change == CHANGE_ATTACH && now->record && !hybrid->read_only) {
 		mark_pair(hybrid->name, MARK_BARE, false);
+		mark_pair(hybrid->name, MARK_PENDING, false);
 		mark_pair(hybrid->name, MARK_ABANDONED, false);
 		/* The disk's links now go to the hybrid. */
 		blockdev_announce(hybrid->disk);
@@ -249,6 +261,17 @@ static bool may_lack_partitions(enum change change)
 	return change != CHANGE_COMPARE && change != CHANGE_ABANDON_FLASH;
 }
 
+static bool report_unfinished(const struct intent *intent)
+{
+	if (intent->live)
+		warnx("the %s of %s is unfinished; mend the error above and run '%s --live' again",
+		      change_names[intent->change], intent->name, change_names[intent->change]);
+	else
+		warnx("the %s of %s is unfinished; mend the error above and run 'hybridctl assemble %s'",
+		      change_names[intent->change], intent->name, intent->name);
+	return false;
+}
+
 bool change_end(struct intent *intent)
 {
 	struct situation now = { intent };
@@ -260,6 +283,8 @@ bool change_end(struct intent *intent)
 	pair_mend(intent->name);
 	if (record_read(intent->name, &record))
 		now.record = &record;
+	if (intent->live && !live_settle(intent, now.record))
+		return report_unfinished(intent);
 	if (is_running(intent->name)) {
 		if (!running_find(intent->name, &hybrid))
 			return false;
@@ -270,11 +295,8 @@ bool change_end(struct intent *intent)
 		complete = complete_start(&now);
 	if (progress == SETTLED && !intent->boot_is_current && !update_boot_for(intent))
 		progress = FAILED;
-	if (progress == FAILED || (progress == SETTLED && !intent_remove(intent->name))) {
-		warnx("the %s of %s is unfinished; mend the error above and run 'hybridctl assemble %s'",
-		      change_names[intent->change], intent->name, intent->name);
-		return false;
-	}
+	if (progress == FAILED || (progress == SETTLED && !intent_remove(intent->name)))
+		return report_unfinished(intent);
 	return complete;
 }
 

@@ -19,6 +19,7 @@
  *	assemble		the table goes live
  *	compare, hibernate	none: it is always undone
  *
+ * With --live, the volumes are moved after that step; see live.h.
  * An intent that needs a running log stays until a command starts one.
  * Every function says why it fails.
  */

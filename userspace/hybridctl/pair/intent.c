@@ -69,6 +69,8 @@ static void print_intent(FILE *file, const struct intent *intent)
 		fprintf(file, "old_log_id %s\n", intent->old_log_id);
 	if (intent->log_sectors)
 		fprintf(file, "log_sectors %llu\n", intent->log_sectors);
+	if (intent->live)
+		fputs("live yes\n", file);
 	for (size_t i = 0; i < HYB_TUNABLE_COUNT; i++)
 		fprintf(file, "%s %s\n", hyb_tunables[i].name,
 			setting_value(&hyb_tunables[i], &intent->settings).text);
@@ -123,6 +125,8 @@ static void take_for_this_boot(struct intent *intent, const char *key, const cha
 		intent->new_flash = blockdev_parse(value);
 	else if (!strcmp(key, "log_sectors"))
 		intent->log_sectors = strtoull(value, NULL, 10);
+	else if (!strcmp(key, "live"))
+		intent->live = true;
 	else if (hyb_tunable_find(key))
 		hyb_tunable_parse(hyb_tunable_find(key), value, &intent->settings);
 }

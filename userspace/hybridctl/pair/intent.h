@@ -36,6 +36,7 @@ struct intent {
 	struct hyb_settings settings;	/* to go back to after a bypass */
 	dev_t disk, old_flash, new_flash;
 	u64 log_sectors;		/* how much of the new flash to use */
+	bool live;			/* volumes are to be moved; see live.h */
 
 	/* What the command itself knows. These are not stored, and a later one finds out afresh. */
 	bool boot_is_current;		/* the initramfs has the record as it is now */

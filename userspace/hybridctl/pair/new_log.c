@@ -75,7 +75,7 @@ static bool start_log(struct intent *intent, struct record *record, struct runni
 	}
 	if (belongs_to_a_pair(path.text, intent->name))
 		return false;
-	if (record) {
+	if (record && !(intent->live && !strcmp(record->log_id, id))) {
 		note_flash(record, flash, id);
 		if (!record_write(record) || !update_boot_for(intent))
 			return false;

@@ -115,6 +115,17 @@ bool pair_map_partitions(const struct running *hybrid)
 	return followed && mapped;
 }
 
+bool pair_has_partitions(const struct running *hybrid)
+{
+	struct blockdev_list holders = blockdev_holders(hybrid->device);
+	bool found = false;
+
+	for (size_t i = 0; i < holders.count; i++)
+		found |= is_partition_mapping(holders.devices[i]);
+	free(holders.devices);
+	return found;
+}
+
 static dev_t user_of(dev_t device, bool partitions_count)
 {
 	struct blockdev_list holders = blockdev_holders(device);
@@ -133,13 +144,15 @@ bool pair_is_unused(const struct running *hybrid)
 {
 	dev_t user = user_of(hybrid->device, false);
 	char directory[PATH_MAX];
+	const char *option = user && !pair_has_partitions(hybrid) && !hybrid->read_only ?
+			     "--live" : "--next-boot";
 
 	if (mounted_at(hybrid->device, directory))
-		warnx("%s holds %s; unmount that first, or give --next-boot", hybrid->name,
-		      directory);
+		warnx("%s holds %s; unmount that first, or give %s", hybrid->name, directory,
+		      option);
 	else if (user)
-		warnx("%s is in use by %s; close that first, or give --next-boot", hybrid->name,
-		      blockdev_path(user).text);
+		warnx("%s is in use by %s; close that first, or give %s", hybrid->name,
+		      blockdev_path(user).text, option);
 	else
 		return true;
 	return false;

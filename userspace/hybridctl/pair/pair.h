@@ -12,6 +12,8 @@ bool module_is_available(void);
 void pair_mend(const char *name);
 /* Brings /dev/mapper/NAME-partN in line with the partition table. */
 bool pair_map_partitions(const struct running *hybrid);
+/* Volumes on these cannot move to the disk: nobody may claim a partition of a claimed disk. */
+bool pair_has_partitions(const struct running *hybrid);
 /* Whether nothing has the device or its partitions open. */
 bool pair_is_unused(const struct running *hybrid);
 bool pair_stop(const struct running *hybrid);

@@ -16,6 +16,7 @@ bool pair_is_locked(const char *name);
 
 /* Facts that hold until the next boot, and pass from the initramfs to the system. */
 #define MARK_BARE	"bare"		/* the disk is whole, and in use without its flash */
+#define MARK_PENDING	"pending"	/* it is bare because it was only just attached */
 #define MARK_ABANDONED	"abandoned"	/* the flash was given up */
 bool pair_is_marked(const char *name, const char *mark);
 bool mark_pair(const char *name, const char *mark, bool on);

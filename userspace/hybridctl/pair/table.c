@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
-#include <fcntl.h>
-#include <unistd.h>
 #include "dm-hybrid/core/table.h"
+#include "hybridctl/system/volumes.h"
 #include "lib/blockdev.h"
 #include "lib/text.h"
 #include "record.h"
@@ -32,32 +31,43 @@ static struct mapping mapping_of(const struct table *table, u64 sectors, bool re
 	return mapping;
 }
 
+static struct mapping linear_mapping(dev_t disk, u64 sectors)
+{
+	struct mapping linear = { "linear", sectors };
+
+	print_to(linear.parameters, "%u:%u 0", major(disk), minor(disk));
+	return linear;
+}
+
+static bool create_device(const char *name, const struct mapping *mapping, struct running *hybrid)
+{
+	char uuid[MAPPER_NAME_BYTES];
+
+	*hybrid = (struct running){};
+	print_to(hybrid->name, "%s", name);
+	print_to(uuid, HYBRID_UUID_PREFIX "%s", name);
+	if (mapper_create(name, uuid, mapping))
+		return true;
+	warnx("cannot start %s: %s", name, mapper_error());
+	return false;
+}
+
 static bool create(const char *name, const struct table *table, struct running *hybrid)
 {
 	struct mapping mapping = mapping_of(table, blockdev_sectors(table->disk),
 					    table_is_read_only(table));
-	char uuid[MAPPER_NAME_BYTES];
 
-	print_to(uuid, HYBRID_UUID_PREFIX "%s", name);
-	if (!mapper_create(name, uuid, &mapping)) {
-		warnx("cannot start %s: %s", name, mapper_error());
-		explain_refusal(table, NULL, mapper_errno());
-		return false;
-	}
-	*hybrid = (struct running){};
-	print_to(hybrid->name, "%s", name);
-	return running_refresh(hybrid);
+	if (create_device(name, &mapping, hybrid))
+		return running_refresh(hybrid);
+	explain_refusal(table, NULL, mapper_errno());
+	return false;
 }
 
-/* A flush waits for the start, and so until the log has durably given up its copies. */
-static bool flush_device(const struct running *hybrid)
+bool table_create_linear(const char *name, dev_t disk, struct running *hybrid)
 {
-	int fd = open(blockdev_path(hybrid->device).text, O_RDONLY | O_CLOEXEC);
-	bool flushed = fd >= 0 && !fsync(fd);
+	struct mapping linear = linear_mapping(disk, blockdev_sectors(disk));
 
-	if (fd >= 0)
-		close(fd);
-	return flushed;
+	return create_device(name, &linear, hybrid) && running_refresh(hybrid);
 }
 
 bool table_create(const char *name, const struct table *table, struct running *hybrid)
@@ -69,9 +79,12 @@ bool table_create(const char *name, const struct table *table, struct running *h
 	cold.settings.keep_clean = HYB_KEEP_CLEAN_NO;
 	if (!create(name, &cold, hybrid))
 		return false;
-	/* The pair runs. Whatever fails here only makes another start cold. */
+	/*
+	 * The pair runs. Whatever fails here only makes another start cold.
+	 * A flush waits for the start, and so until the log has durably given up its copies.
+	 */
 	if (running_configure(hybrid, &table->settings) && !hybrid->read_only &&
-	    flush_device(hybrid))
+	    blockdev_flush(hybrid->device))
 		record_set_cold(name, false);
 	return running_refresh(hybrid);
 }
@@ -79,7 +92,14 @@ bool table_create(const char *name, const struct table *table, struct running *h
 bool table_reload(struct running *hybrid, const struct table *table)
 {
 	struct mapping mapping = mapping_of(table, hybrid->sectors, hybrid->read_only);
+	dev_t bystander = hybrid->flash ? 0 : volume_on(hybrid->disk, hybrid->device);
 
+	/* Device-mapper lets the two share the disk, and the volume would miss what is logged. */
+	if (bystander) {
+		warnx("%s cannot take a flash while %s uses its bare disk", hybrid->name,
+		      blockdev_path(bystander).text);
+		return false;
+	}
 	if (mapper_reload(hybrid->name, &mapping))
 		return running_refresh(hybrid);
 	warnx("%s cannot take %s as its flash: %s", hybrid->name, blockdev_path(table->flash).text,
@@ -90,9 +110,8 @@ bool table_reload(struct running *hybrid, const struct table *table)
 
 bool table_drop_flash(struct running *hybrid)
 {
-	struct mapping linear = { "linear", hybrid->sectors };
+	struct mapping linear = linear_mapping(hybrid->disk, hybrid->sectors);
 
-	print_to(linear.parameters, "%u:%u 0", major(hybrid->disk), minor(hybrid->disk));
 	if (mapper_reload(hybrid->name, &linear))
 		return running_refresh(hybrid);
 	warnx("%s cannot let go of its flash: %s", hybrid->name, mapper_error());

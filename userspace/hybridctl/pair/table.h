@@ -15,8 +15,10 @@ struct table {
 /* Whether it was asked for, or either device forces it. */
 bool table_is_read_only(const struct table *table);
 
-/* These three leave the device's new state in @hybrid. */
+/* These four leave the device's new state in @hybrid. */
 bool table_create(const char *name, const struct table *table, struct running *hybrid);
+/* A device that has no flash yet. */
+bool table_create_linear(const char *name, dev_t disk, struct running *hybrid);
 /* The device keeps the size and the mode that @hybrid gives. */
 bool table_reload(struct running *hybrid, const struct table *table);
 /* Maps the disk alone, which must be complete, and so lets go of the flash. */

@@ -3,6 +3,8 @@
 #include <stdarg.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
+#include "lib/blockdev.h"
+#include "lib/memory.h"
 #include "lib/program.h"
 #include "lib/text.h"
 #include "mapper.h"
@@ -58,10 +60,10 @@ static bool finish(struct dm_task *task, bool done)
 }
 
 /* Returns once udev has made or removed the device's links. */
-static bool run_with_udev(struct dm_task *task)
+static bool run_with_udev(struct dm_task *task, uint16_t udev_flags)
 {
 	uint32_t cookie = 0;
-	bool done = dm_task_set_cookie(task, &cookie, 0) && run_task(task);
+	bool done = dm_task_set_cookie(task, &cookie, udev_flags) && run_task(task);
 
 	dm_udev_wait(cookie);
 	return done;
@@ -109,7 +111,8 @@ static bool walk_targets(int request, const char *name, mapper_visitor *visit, v
 	char *type, *text;
 	void *next = NULL;
 
-	if (!task || !dm_task_no_flush(task) || !run_task(task))
+	/* The table of dm-crypt may hold its key. */
+	if (!task || !dm_task_no_flush(task) || !dm_task_secure_data(task) || !run_task(task))
 		return finish(task, false);
 	do {
 		next = dm_get_next_target(task, next, &start, &sectors, &type, &text);
@@ -156,6 +159,13 @@ static bool mend_node(const char *name, bool exists)
 	return has_node(name) == exists;
 }
 
+static bool clear_inactive_table(const char *name)
+{
+	struct dm_task *task = new_task(DM_DEVICE_CLEAR, name);
+
+	return finish(task, task && run_task(task));
+}
+
 void mapper_mend(const char *name, const char *uuid)
 {
 	struct dm_task *task = new_task(DM_DEVICE_INFO, name);
@@ -165,12 +175,10 @@ void mapper_mend(const char *name, const char *uuid)
 	ours = task && run_task(task) && dm_task_get_info(task, &info) && info.exists &&
 	       !strcmp(dm_task_get_uuid(task), uuid);
 	finish(task, ours);
-	if (ours && !info.live_table) {
+	if (ours && !info.live_table)
 		info.exists = !mapper_remove(name);
-	} else if (ours && info.inactive_table) {
-		task = new_task(DM_DEVICE_CLEAR, name);
-		finish(task, task && run_task(task));
-	}
+	else if (ours && info.inactive_table)
+		clear_inactive_table(name);
 	mend_node(name, info.exists);
 }
 
@@ -179,7 +187,7 @@ bool mapper_create(const char *name, const char *uuid, const struct mapping *map
 	struct dm_task *task = new_task(DM_DEVICE_CREATE, name);
 
 	if (!finish(task, task && dm_task_set_uuid(task, uuid) && add_table(task, mapping) &&
-		    run_with_udev(task)))
+		    run_with_udev(task, 0)))
 		return false;
 	reason = "its node in /dev/mapper cannot be made";
 	return mend_node(name, true);
@@ -203,14 +211,88 @@ bool mapper_create_inactive(const char *name, const char *uuid, const struct map
  * One ioctl suspends, swaps and resumes. With two, this program could block between them
  * on a page of its own that lies on the suspended device.
  */
+static bool swap_tables(const char *name, uint32_t read_ahead, uint16_t udev_flags)
+{
+	struct dm_task *task = new_task(DM_DEVICE_RESUME, name);
+
+	return finish(task, task && dm_task_skip_lockfs(task) &&
+		      dm_task_set_read_ahead(task, read_ahead, 0) &&
+		      run_with_udev(task, udev_flags));
+}
+
 bool mapper_reload(const char *name, const struct mapping *mapping)
 {
-	struct dm_task *task;
+	return load(name, mapping) && swap_tables(name, DM_READ_AHEAD_AUTO, 0);
+}
 
-	if (!load(name, mapping))
+struct repointing {
+	struct dm_task *load;
+	char from[32], to[32];
+	bool names_from, failed;
+};
+
+static bool repoint_target(void *context, u64 start, u64 sectors, const char *type, char *text)
+{
+	struct repointing *job = context;
+	/* A device's number takes three characters at least, and twelve at most. */
+	size_t bytes = strlen(text) * 4 + 1;
+	char *parameters = must_alloc(bytes, 1);
+	const char *word;
+
+	while ((word = strsep(&text, " "))) {
+		bool is_from = !strcmp(word, job->from);
+
+		append_sized(parameters, bytes, "%s%s", is_from ? job->to : word, text ? " " : "");
+		job->names_from |= is_from;
+	}
+	job->failed = !dm_task_add_target(job->load, start, sectors, type, parameters);
+	explicit_bzero(parameters, bytes);
+	free(parameters);
+	return !job->failed;
+}
+
+/* These keep udev away from LVM's inner volumes, and each resume sets them anew. */
+static uint16_t udev_flags_of(dev_t device)
+{
+	static const struct {
+		const char *property;
+		uint16_t flag;
+	} known[] = {
+		{ "DM_UDEV_DISABLE_SUBSYSTEM_RULES_FLAG", DM_UDEV_DISABLE_SUBSYSTEM_RULES_FLAG },
+		{ "DM_UDEV_DISABLE_DISK_RULES_FLAG", DM_UDEV_DISABLE_DISK_RULES_FLAG },
+		{ "DM_UDEV_DISABLE_OTHER_RULES_FLAG", DM_UDEV_DISABLE_OTHER_RULES_FLAG },
+		{ "DM_UDEV_LOW_PRIORITY_FLAG", DM_UDEV_LOW_PRIORITY_FLAG },
+	};
+	uint16_t flags = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(known); i++)
+		if (blockdev_property(device, known[i].property).text[0] == '1')
+			flags |= known[i].flag;
+	return flags;
+}
+
+bool mapper_repoint(dev_t device, dev_t from, dev_t to)
+{
+	u32 read_ahead_kib = strtoul(blockdev_attribute(device, "queue/read_ahead_kb").text, NULL, 10);
+	struct blockdev_text name = blockdev_attribute(device, "dm/name");
+	struct repointing job = { new_task(DM_DEVICE_RELOAD, name.text) };
+	struct mapper_info info;
+	bool ready;
+
+	print_to(job.from, "%u:%u", major(from), minor(from));
+	print_to(job.to, "%u:%u", major(to), minor(to));
+	/* A table that a killed run has left inactive holds its devices too. */
+	ready = job.load && dm_task_secure_data(job.load) && clear_inactive_table(name.text) &&
+		mapper_info(name.text, &info) && (!info.read_only || dm_task_set_ro(job.load)) &&
+		mapper_table(name.text, repoint_target, &job) && !job.failed;
+	if (!ready || (!job.names_from && from != to))
+		return finish(job.load, ready);
+	if (!finish(job.load, run_task(job.load)))
 		return false;
-	task = new_task(DM_DEVICE_RESUME, name);
-	return finish(task, task && dm_task_skip_lockfs(task) && run_with_udev(task));
+	if (swap_tables(name.text, read_ahead_kib * 2, udev_flags_of(device)))
+		return true;
+	clear_inactive_table(name.text);
+	return false;
 }
 
 bool mapper_remove(const char *name)
@@ -218,7 +300,7 @@ bool mapper_remove(const char *name)
 	struct dm_task *task = new_task(DM_DEVICE_REMOVE, name);
 
 	/* udev may have the device open for a moment. */
-	return finish(task, task && dm_task_retry_remove(task) && run_with_udev(task));
+	return finish(task, task && dm_task_retry_remove(task) && run_with_udev(task, 0));
 }
 
 bool mapper_message(const char *name, char **reply, const char *format, ...)

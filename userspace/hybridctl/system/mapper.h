@@ -45,6 +45,11 @@ bool mapper_create(const char *name, const char *uuid, const struct mapping *map
 /* The table claims its devices but never goes live. */
 bool mapper_create_inactive(const char *name, const char *uuid, const struct mapping *mapping);
 bool mapper_reload(const char *name, const struct mapping *mapping);
+/*
+ * Reloads another program's @device, with @to wherever its table names @from, which may be the
+ * same. A kill leaves it running on the old table or the new.
+ */
+bool mapper_repoint(dev_t device, dev_t from, dev_t to);
 bool mapper_remove(const char *name);
 /* The caller frees *@reply, which is never NULL after a success. @reply itself may be NULL. */
 bool __printf(3, 4) mapper_message(const char *name, char **reply, const char *format, ...);
