@@ -29,7 +29,7 @@ static int run(int argc, char **argv)
 	for (const struct command *const *command = commands; *command; command++) {
 		if (strcmp((*command)->name, argv[0]) != 0)
 			continue;
-		for (int i = 1; i < argc; i++) {
+		for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++) {
 			if (asks_for_help(argv[i])) {
 				fputs((*command)->help, stdout);
 				return EXIT_OK;

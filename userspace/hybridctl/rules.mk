@@ -39,7 +39,8 @@ $(BUILD)/generated/fio_jobs.inc: $(FIO_JOBS) userspace/hybridctl/rules.mk
 # For the initramfs that leaves out the simulator, whose libraries would add 40 MB.
 COMMANDS_boot := abandon_flash assemble attach check drain status udev
 # The tests that run the tool hundreds of times would spend most of their time loading those.
-COMMANDS_lean := $(COMMANDS_boot) cancel detach format get hibernate monitor replace_flash set
+COMMANDS_lean := $(COMMANDS_boot) cancel detach format get hibernate monitor quiesce \
+	replace_flash set
 PARTIAL_TOOLS := $(BUILD)/hybridctl-boot $(BUILD)/hybridctl-lean
 PARTIAL_MAIN := $(BUILD)/obj/userspace/hybridctl/main-%.o
 

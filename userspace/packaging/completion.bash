@@ -42,6 +42,8 @@ _hybridctl() {
 	fi
 	case $command:$cword:$prev in
 	*:--name | *:--force-replay | *:--size | *:--runtime | *:--wait | *:--mail | *:--interval) ;;
+	*:--timeout) ;;
+	*:--key-file) _filedir ;;
 	*:--job) COMPREPLY=($(compgen -W "reads commit writers mixed buffered stream" -- "$cur")) ;;
 	attach:[23]:* | drain:*:--offline | drain:4:* | replace-flash:3:*) _filedir ;;
 	attach:*) if [[ $cur = /* ]]; then _filedir; else _hybridctl_settings "$1"; fi ;;
@@ -53,8 +55,8 @@ _hybridctl() {
 		COMPREPLY=($(compgen -W "$(_hybridctl_names) $("$1" get --list | grep -o '^[a-z_]*')" \
 			-- "$cur"))
 		;;
-	abandon-flash:* | assemble:* | detach:* | drain:* | replace-flash:* | stats:* | status:* | \
-		*:--list | *:--all)
+	abandon-flash:* | assemble:* | cancel:* | detach:* | drain:* | quiesce:2:* | replace-flash:* | \
+		stats:* | status:* | *:--list | *:--all)
 		COMPREPLY=($(compgen -W "$(_hybridctl_names)" -- "$cur"))
 		;;
 	*) _filedir ;;

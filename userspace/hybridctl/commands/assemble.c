@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include "command.h"
 #include "hybridctl/offline/offline.h"
+#include "hybridctl/pair/bcache_disk.h"
 #include "hybridctl/pair/boot.h"
 #include "hybridctl/pair/change.h"
 #include "hybridctl/pair/drain.h"
@@ -107,7 +108,7 @@ static enum result start(const struct assembly *job, struct record *record)
 			report_missing(record, &members);
 		return WAITING;
 	}
-	if (!are_unused(&members))
+	if (!are_unused(&members) || !bcache_disk_claim(members.disk))
 		return REFUSED;
 	if (!module_is_available())
 		return boot_bare(record, &members, job->force_replay);
@@ -143,6 +144,8 @@ static enum result refresh(struct running *hybrid)
 {
 	struct table table = { hybrid->disk, hybrid->flash, hybrid->settings };
 
+	if (!bcache_disk_refresh(hybrid->disk))
+		return REFUSED;
 	if (blockdev_sectors(hybrid->disk) > hybrid->sectors) {
 		hybrid->sectors = blockdev_sectors(hybrid->disk);
 		if (!table_reload(hybrid, &table))
@@ -194,9 +197,11 @@ static enum result start_or_update(const struct assembly *job, const char *name)
 	if (record.detached || pair_is_marked(name, MARK_ABANDONED))
 		return !job->boot || (exempt_from_guard(&record) && forget_pair(&record)) ?
 		       UP : REFUSED;
-	if (!pair_is_marked(name, MARK_BARE))
+	if (!pair_is_marked(name, MARK_BARE)) {
+		bcache_disk_assemble(&record, job->quiet);
 		return intended_change(name) == CHANGE_ABANDON_FLASH ? REFUSED :
 								       start(job, &record);
+	}
 	if (job->name)
 		printf("The disk of %s is in use without its flash until the next boot.\n", name);
 	return UP;

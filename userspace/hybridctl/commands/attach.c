@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include "attach/attach.h"
 #include "command.h"
+#include "hybridctl/pair/bcache_disk.h"
 #include "hybridctl/pair/change.h"
 #include "hybridctl/pair/live.h"
 #include "hybridctl/pair/pending.h"
@@ -75,12 +76,33 @@ static int attach(struct attachment *job, const char *disk, const char *flash)
 	/* A pair that is known starts from its saved settings. */
 	if (!settings_apply(&job->record.settings, job->setting_count, job->settings))
 		return EXIT_USAGE;
-	if (!note_members(job))
+	if (!note_members(job) || (!job->read_only && !bcache_disk_claim(table.disk)))
 		return EXIT_FAILED;
 	if (!job->read_only)
 		warn_of_unflushed(job->record.name, job->disk.device, job->flash.device);
 	table.settings = job->record.settings.tunables;
 	return disk_stays_in_use(job) ? attach_in_use(job, &table) : attach_now(job, &table);
+}
+
+static int attach_past_any_header(struct attachment *job, const char *disk, const char *flash)
+{
+	struct blockdev_text path;
+	dev_t data;
+	int result;
+
+	if (!has_bcache_header(blockdev_at(disk), blockdev_at(flash)))
+		return attach(job, disk, flash);
+	data = bcache_disk_create(blockdev_at(disk));
+	if (!data)
+		return EXIT_FAILED;
+	path = blockdev_path(data);
+	printf("%s has a bcache header, which stays; its data is %s.\n", disk, path.text);
+	result = attach(job, path.text, flash);
+	store_close(&job->disk);
+	if (result == EXIT_OK)
+		return bcache_disk_refresh(data) ? EXIT_OK : EXIT_FAILED;
+	bcache_disk_remove(data);
+	return result;
 }
 
 static int run(int argc, char **argv)
@@ -96,7 +118,7 @@ static int run(int argc, char **argv)
 		{ "force-replay", required_argument, NULL, 'f' },
 		{}
 	};
-	struct attachment job = {};
+	struct attachment job = { .disk.fd = -1, .flash.fd = -1 };
 	int option;
 
 	while ((option = getopt_long(argc, argv, "y", options, NULL)) != -1) {
@@ -127,7 +149,7 @@ static int run(int argc, char **argv)
 	hyb_settings_default(&job.record.settings.tunables);
 	if (!settings_apply(&job.record.settings, job.setting_count, job.settings))
 		return EXIT_USAGE;
-	return attach(&job, argv[optind], argv[optind + 1]);
+	return attach_past_any_header(&job, argv[optind], argv[optind + 1]);
 }
 
 const struct command cmd_attach = {

@@ -2,6 +2,7 @@
 #include <getopt.h>
 #include "command.h"
 #include "hybridctl/offline/offline.h"
+#include "hybridctl/pair/bcache_disk.h"
 #include "lib/json.h"
 #include "lib/terminal.h"
 #include "lib/units.h"
@@ -150,7 +151,7 @@ static int run(int argc, char **argv)
 		return wrong_usage("check", "check needs a flash, or a disk and a flash");
 	if (!store_open_pair(&disk, argv[optind], STORE_READ, &flash, argv[optind + 1], STORE_READ))
 		return EXIT_FAILED;
-	return check(&disk, &flash, json);
+	return log_is_past_header(&disk, &flash) ? EXIT_FAILED : check(&disk, &flash, json);
 }
 
 const struct command cmd_check = {

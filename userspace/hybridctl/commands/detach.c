@@ -4,6 +4,7 @@
 #include "command.h"
 #include "hybridctl/offline/inspect.h"
 #include "hybridctl/offline/offline.h"
+#include "hybridctl/pair/bcache_disk.h"
 #include "hybridctl/pair/change.h"
 #include "hybridctl/pair/drain.h"
 #include "hybridctl/pair/members.h"
@@ -70,6 +71,7 @@ static int detach_live(struct running *hybrid, struct intent *intent, struct rec
 	}
 	printf("%s is complete, and its volumes use it directly again.\n",
 	       blockdev_path(hybrid->disk).text);
+	bcache_disk_hand_back(hybrid->disk);
 	return EXIT_OK;
 }
 
@@ -92,7 +94,9 @@ static int drain_and_stop(struct running *hybrid, struct intent *intent, struct 
 	intent->disk_is_complete = true;
 	if (!change_end(intent))
 		return EXIT_FAILED;
-	printf("%s is complete, and an ordinary disk again.\n", blockdev_path(hybrid->disk).text);
+	if (!bcache_disk_hand_back(hybrid->disk))
+		printf("%s is complete, and an ordinary disk again.\n",
+		       blockdev_path(hybrid->disk).text);
 	return EXIT_OK;
 }
 
@@ -126,6 +130,8 @@ static int detach_stopped(const struct record *record)
 		report_missing(record, &members);
 		return EXIT_FAILED;
 	}
+	if (!bare && !bcache_disk_claim(members.disk))
+		return EXIT_FAILED;
 	if (!bare && !(record->reformatting &&
 		       inspect_log(0, members.flash).verdict == HYB_LOG_BLANK))
 		outcome = offline_drain(blockdev_path(members.disk).text,
@@ -136,9 +142,11 @@ static int detach_stopped(const struct record *record)
 	intent.disk_is_complete = true;
 	done = done && change_begin(&intent, true) && change_end(&intent);
 	intent_free(&intent);
-	if (done)
-		printf("%s is detached.\n", record->name);
-	return done ? EXIT_OK : EXIT_FAILED;
+	if (!done)
+		return EXIT_FAILED;
+	printf("%s is detached.\n", record->name);
+	bcache_disk_hand_back(members.disk);
+	return EXIT_OK;
 }
 
 /* Without volumes on it, a device is either unused or cannot be detached live. */
@@ -168,6 +176,8 @@ static int detach(const char *name, enum when when, const char *key_file)
 	record = record_read(name, &storage) ? &storage : NULL;
 	if (is_running(name))
 		return detach_running(name, record, when);
+	if (record && state_of_stopped(record) != STOPPED_BARE)
+		bcache_disk_assemble(record, false);
 	if (record)
 		return detach_stopped(record);
 	/* An earlier command that was interrupted has just been finished, or undone. */

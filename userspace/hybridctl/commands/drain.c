@@ -4,6 +4,7 @@
 #include "command.h"
 #include "hybridctl/offline/inspect.h"
 #include "hybridctl/offline/offline.h"
+#include "hybridctl/pair/bcache_disk.h"
 #include "hybridctl/pair/change.h"
 #include "hybridctl/pair/drain.h"
 #include "hybridctl/pair/guard.h"
@@ -35,11 +36,28 @@ static int drain_online(const char *which, bool forget_damaged)
 	return drain_exit_code(outcome);
 }
 
+/* A forced replay would otherwise write everything to the wrong place. */
+static bool names_the_data(const char *disk_path, const char *flash_path)
+{
+	struct store disk, flash;
+	bool past_header;
+
+	if (!store_open_pair(&disk, disk_path, STORE_READ, &flash, flash_path, STORE_READ))
+		return false;
+	past_header = log_is_past_header(&disk, &flash);
+	store_close(&flash);
+	store_close(&disk);
+	return !past_header;
+}
+
 static int drain_offline(const char *disk, const char *flash, u64 force_replay, bool forget_damaged)
 {
-	enum drain_outcome outcome = offline_drain(disk, flash, force_replay, forget_damaged);
 	char log_id[LOG_ID_TEXT_BYTES];
+	enum drain_outcome outcome;
 
+	if (!names_the_data(disk, flash))
+		return EXIT_FAILED;
+	outcome = offline_drain(disk, flash, force_replay, forget_damaged);
 	if (outcome == DRAIN_DONE && blockdev_at(flash) &&
 	    inspect_log_id(blockdev_at(flash), log_id))
 		release_guards(log_id);

@@ -2,6 +2,7 @@
 #include <err.h>
 #include <getopt.h>
 #include "command.h"
+#include "format/other_caches.h"
 #include "hybridctl/offline/offline.h"
 #include "hybridctl/pair/guard.h"
 #include "hybridctl/pair/members.h"
@@ -19,6 +20,7 @@ static bool may_erase(const struct store *flash, const struct hyb_report *report
 
 	has_log = store_log_id(flash, log_id);
 	contents_probe(flash->path, &contents);
+	describe_other_cache(flash, &contents);
 	if (report->verdict == HYB_LOG_BLANK && !contents.description[0])
 		return true;
 	if (has_log)
@@ -35,7 +37,7 @@ static bool may_erase(const struct store *flash, const struct hyb_report *report
 	else if (has_log && (!loaded || report->lost_records))
 		printf("The log may hold data that its disk lacks: %s\n",
 		       hyb_verdict_text(report->verdict));
-	else
+	else if (!report_other_dirty_data(flash, &contents))
 		return true;
 	return discard_dirty || confirm("Lose that data for good?", "--discard-dirty");
 }
@@ -102,7 +104,7 @@ const struct command cmd_format = {
 	"Usage: hybridctl format FLASH [--yes] [--discard-dirty]\n"
 	"\n"
 	"Names what FLASH holds, asks, and writes an empty log over it. It asks again if the\n"
-	"flash holds a log with data that its disk lacks.\n"
+	"flash holds data that a disk lacks: in a log, or for bcache, dm-cache or dm-writecache.\n"
 	"\n"
 	"  -y, --yes        answer the first question\n"
 	"  --discard-dirty  answer the second\n"

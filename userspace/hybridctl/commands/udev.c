@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
 #include "command.h"
+#include "hybridctl/pair/bcache_disk.h"
 #include "hybridctl/pair/guard.h"
 #include "hybridctl/pair/members.h"
 #include "hybridctl/pair/rundir.h"
@@ -94,7 +95,7 @@ static bool describe(const struct record *record, dev_t device)
 	if ((record->detached && !is_running(record->name)) ||
 	    pair_is_marked(record->name, MARK_BARE) || pair_is_marked(record->name, MARK_ABANDONED))
 		return false;
-	if (may_be_disk_of(record, device))
+	if (may_be_disk_of(record, device) || is_backing_device_of(record, device))
 		describe_bare_disk(record->name, device, "disk");
 	else if (parent && may_be_disk_of(record, parent))
 		describe_bare_disk(record->name, device, "partition");

@@ -5,6 +5,7 @@
 #include "drain.h"
 #include "guard.h"
 #include "hybridctl/offline/inspect.h"
+#include "hybridctl/system/freeze.h"
 #include "hybridctl/system/hold.h"
 #include "hybridctl/system/mounts.h"
 #include "hybridctl/system/volumes.h"
@@ -33,7 +34,8 @@ static bool ends_the_pair(enum change change)
 
 static bool changes_the_record(enum change change)
 {
-	return change != CHANGE_ASSEMBLE && change != CHANGE_COMPARE && change != CHANGE_HIBERNATE;
+	return change != CHANGE_ASSEMBLE && change != CHANGE_COMPARE &&
+	       change != CHANGE_HIBERNATE && change != CHANGE_QUIESCE;
 }
 
 /* A detached pair is in bypass. With a new flash it returns to its saved settings. */
@@ -205,6 +207,8 @@ static enum progress settle_running(const struct situation *now)
 	struct intent *intent = now->intent;
 	struct hyb_settings settings;
 
+	if (intent->change == CHANGE_QUIESCE && !intent->thawed)
+		thaw_filesystems(hybrid->device);
 	if (intent->change == CHANGE_ABANDON_FLASH && !running_has_log(hybrid)) {
 		if (!leave_abandoned_flash(now))
 			return FAILED;
@@ -220,7 +224,8 @@ static enum progress settle_running(const struct situation *now)
 	if (stays_in_bypass(now))
 		return SETTLED;
 	/* Only now does the device have a write cache, which what is above it has yet to learn. */
-	if (intent->new_flash && drops_flushes(hybrid->disk) && !volumes_pass_flushes(hybrid->device))
+	if (intent->new_flash && drops_flushes(hybrid->disk) &&
+	    !volumes_pass_flushes(hybrid->device))
 		return FAILED;
 	settings = settings_after_bypass(&hybrid->settings, &intent->settings);
 	if (!running_configure(hybrid, &settings))
@@ -258,7 +263,8 @@ static bool complete_start(const struct situation *now)
 
 static bool may_lack_partitions(enum change change)
 {
-	return change != CHANGE_COMPARE && change != CHANGE_ABANDON_FLASH;
+	return change != CHANGE_COMPARE && change != CHANGE_QUIESCE &&
+	       change != CHANGE_ABANDON_FLASH;
 }
 
 static bool report_unfinished(const struct intent *intent)

@@ -17,7 +17,7 @@
  *	detach			the device is removed with a clean log, or the record says detached
  *	abandon-flash		the target gives the flash up; for a stopped pair, the intent
  *	assemble		the table goes live
- *	compare, hibernate	none: it is always undone
+ *	compare, hibernate and quiesce have no such step: they are always undone.
  *
  * With --live, the volumes are moved after that step; see live.h.
  * An intent that needs a running log stays until a command starts one.

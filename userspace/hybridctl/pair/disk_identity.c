@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
+#include "bcache_disk.h"
 #include "disk_identity.h"
 #include "hybridctl/system/contents.h"
 #include "lib/text.h"
@@ -26,7 +27,7 @@ void note_disk(struct record *record, dev_t disk)
 
 	describe(record, disk, &contents);
 	/* An initramfs would use a volume, an array or swap on the bare disk, unless it knows. */
-	record->in_initramfs |= record->early || !contents.plain_filesystem;
+	record->in_initramfs |= record->early || !contents.plain_filesystem || is_bcache_disk(disk);
 }
 
 static bool are_equal(const char *one, const char *other)

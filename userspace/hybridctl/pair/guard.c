@@ -50,17 +50,6 @@ bool exempt_from_guard(const struct record *record)
 			    record_path(record->name, DRAFT_SUFFIX).text, "", 0);
 }
 
-static bool is_disk_on_record(dev_t device)
-{
-	struct record_list list = record_read_all();
-	bool found = false;
-
-	for (size_t i = 0; i < list.count; i++)
-		found |= may_be_disk_of(&list.records[i], device);
-	free(list.records);
-	return found;
-}
-
 /* The disks among @disks that a dirty log without a record fits. */
 static struct guard_list find_needed(const struct blockdev_list *disks)
 {

@@ -15,6 +15,7 @@ const char *const change_names[CHANGES] = {
 	[CHANGE_REPLACE_FLASH] = "replace-flash",
 	[CHANGE_COMPARE] = "compare",
 	[CHANGE_HIBERNATE] = "hibernate",
+	[CHANGE_QUIESCE] = "quiesce",
 	[CHANGE_DETACH] = "detach",
 	[CHANGE_ABANDON_FLASH] = "abandon-flash",
 };

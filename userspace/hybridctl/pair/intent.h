@@ -17,6 +17,7 @@ enum change {
 	CHANGE_REPLACE_FLASH,
 	CHANGE_COMPARE,
 	CHANGE_HIBERNATE,
+	CHANGE_QUIESCE,
 	CHANGE_DETACH,
 	CHANGE_ABANDON_FLASH,
 	CHANGES
@@ -41,6 +42,7 @@ struct intent {
 	/* What the command itself knows. These are not stored, and a later one finds out afresh. */
 	bool boot_is_current;		/* the initramfs has the record as it is now */
 	bool disk_is_complete;
+	bool thawed;
 };
 
 /* Starts from the record, if there is one. intent_free() follows this, and a read that succeeds. */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
+#include "bcache_disk.h"
 #include "hybridctl/offline/inspect.h"
 #include "hybridctl/system/contents.h"
 #include "lib/text.h"
@@ -46,6 +47,17 @@ bool is_log_on_record(const char *log_id)
 
 	for (size_t i = 0; i < list.count; i++)
 		found |= !strcmp(list.records[i].log_id, log_id);
+	free(list.records);
+	return found;
+}
+
+bool is_disk_on_record(dev_t device)
+{
+	struct record_list list = record_read_all();
+	bool found = false;
+
+	for (size_t i = 0; i < list.count; i++)
+		found |= may_be_disk_of(&list.records[i], device);
 	free(list.records);
 	return found;
 }
@@ -164,7 +176,8 @@ static const char *role_in(const struct record *record, dev_t device)
 {
 	struct members members = find_members(record);
 
-	if (overlap(device, members.disk ?: members.lookalike))
+	if (overlap(device, members.disk ?: members.lookalike) ||
+	    is_backing_device_of(record, device))
 		return "disk";
 	/* A running pair has claimed its flash, or has gone on without it. */
 	return overlap(device, members.flash) && !is_running(record->name) ? "flash" : NULL;

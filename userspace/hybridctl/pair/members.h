@@ -27,7 +27,8 @@ bool is_our_mapping(dev_t device);
  */
 bool belongs_to_a_pair(const char *path, const char *except);
 
-/* Whether any record names this log. */
+/* Whether any record names this disk, or this log. */
+bool is_disk_on_record(dev_t device);
 bool is_log_on_record(const char *log_id);
 
 struct members find_members(const struct record *record);

@@ -55,15 +55,16 @@ static void describe(blkid_probe probe, struct contents *contents)
 	contents->raid_member |= type && strstr(type, "raid_member");
 }
 
-void contents_probe(const char *path, struct contents *contents)
+void contents_probe_at(const char *path, u64 sector, struct contents *contents)
 {
-	blkid_probe probe = blkid_new_probe_from_filename(path);
+	blkid_probe probe = blkid_new_probe();
+	int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+	bool usable = probe && fd >= 0 && !blkid_probe_set_device(probe, fd, sector * 512, 0);
 
 	*contents = (struct contents){};
-	if (!probe)
-		return;
-	look_for_everything(probe);
-	while (!blkid_do_probe(probe)) {
+	if (usable)
+		look_for_everything(probe);
+	while (usable && !blkid_do_probe(probe)) {
 		describe(probe, contents);
 		if (value_of(probe, "PART_ENTRY_UUID"))
 			print_to(contents->partition_uuid, "%s",
@@ -77,6 +78,13 @@ void contents_probe(const char *path, struct contents *contents)
 	if (contents->partition_uuid[0])
 		print_to(contents->tag, "PARTUUID=%s", contents->partition_uuid);
 	blkid_free_probe(probe);
+	if (fd >= 0)
+		close(fd);
+}
+
+void contents_probe(const char *path, struct contents *contents)
+{
+	contents_probe_at(path, 0, contents);
 }
 
 int contents_wipe(const char *path)

@@ -25,6 +25,8 @@ struct partition {
 };
 
 void contents_probe(const char *path, struct contents *contents);
+/* Of what begins at @sector. */
+void contents_probe_at(const char *path, u64 sector, struct contents *contents);
 /* Erases every signature. Returns 0 or a negative errno. */
 int contents_wipe(const char *path);
 

@@ -34,6 +34,40 @@ bool lvm_uses(dev_t device)
 	return used;
 }
 
+struct lvm_segments lvm_segments_on(const char *path)
+{
+	const char *argv[] = {
+		"lvm", "pvs", "--readonly", "--config", "devices { use_devicesfile = 0 }", "--segments",
+		"--noheadings", "--units", "s", "--nosuffix", "-o",
+		"pe_start,vg_extent_size,pvseg_start,pvseg_size,seg_start_pe,lv_name", path, NULL
+	};
+	struct lvm_segments list = {};
+	char line[512];
+	FILE *output;
+	pid_t child;
+
+	if (!program_exists("lvm"))
+		return list;
+	output = program_open(argv, &child);
+	while (output && fgets(line, sizeof(line), output)) {
+		u64 start, extent_sectors, extent, extents, place_in_volume;
+		struct lvm_segment segment;
+
+		/* The name of an inner volume is in brackets, and free space has none. */
+		if (sscanf(line, "%llu %llu %llu %llu %llu%*[ []%127[^]\n ]", &start,
+			   &extent_sectors, &extent, &extents, &place_in_volume,
+			   segment.volume) != 6)
+			continue;
+		segment.sector = start + extent * extent_sectors;
+		segment.sectors = extents * extent_sectors;
+		segment.first = !place_in_volume;
+		list.segments = make_room(list.segments, list.count, sizeof(segment));
+		list.segments[list.count++] = segment;
+	}
+	program_close(output, child);
+	return list;
+}
+
 /* A mapping is named GROUP-VOLUME, with each hyphen within either doubled. */
 static struct blockdev_text group_of(dev_t volume)
 {

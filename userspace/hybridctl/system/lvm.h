@@ -10,9 +10,24 @@ struct lvm_locks {
 	size_t count;
 };
 
+/* A stretch of a physical volume that a logical one has. */
+struct lvm_segment {
+	char volume[128];
+	u64 sector, sectors;
+	bool first;
+};
+
+struct lvm_segments {
+	struct lvm_segment *segments;	/* the caller frees it */
+	size_t count;
+};
+
 bool is_logical_volume(dev_t device);
 /* Whether LVM's commands would take @device for a physical volume. */
 bool lvm_uses(dev_t device);
+
+/* The volumes need not be active. Without LVM, the list is empty. */
+struct lvm_segments lvm_segments_on(const char *path);
 
 /*
  * Takes the lock that LVM's own commands take, of each group that has a volume among @devices.

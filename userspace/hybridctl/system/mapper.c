@@ -187,7 +187,7 @@ bool mapper_create(const char *name, const char *uuid, const struct mapping *map
 	struct dm_task *task = new_task(DM_DEVICE_CREATE, name);
 
 	if (!finish(task, task && dm_task_set_uuid(task, uuid) && add_table(task, mapping) &&
-		    run_with_udev(task, 0)))
+		    run_with_udev(task, mapping->inert ? DM_UDEV_DISABLE_OTHER_RULES_FLAG : 0)))
 		return false;
 	reason = "its node in /dev/mapper cannot be made";
 	return mend_node(name, true);
@@ -273,7 +273,7 @@ static uint16_t udev_flags_of(dev_t device)
 
 bool mapper_repoint(dev_t device, dev_t from, dev_t to)
 {
-	u32 read_ahead_kib = strtoul(blockdev_attribute(device, "queue/read_ahead_kb").text, NULL, 10);
+	struct blockdev_text read_ahead_kib = blockdev_attribute(device, "queue/read_ahead_kb");
 	struct blockdev_text name = blockdev_attribute(device, "dm/name");
 	struct repointing job = { new_task(DM_DEVICE_RELOAD, name.text) };
 	struct mapper_info info;
@@ -289,7 +289,8 @@ bool mapper_repoint(dev_t device, dev_t from, dev_t to)
 		return finish(job.load, ready);
 	if (!finish(job.load, run_task(job.load)))
 		return false;
-	if (swap_tables(name.text, read_ahead_kib * 2, udev_flags_of(device)))
+	if (swap_tables(name.text, strtoul(read_ahead_kib.text, NULL, 10) * 2,
+			udev_flags_of(device)))
 		return true;
 	clear_inactive_table(name.text);
 	return false;

@@ -14,6 +14,7 @@ struct mapping {
 	u64 sectors;
 	char parameters[1024];
 	bool read_only;
+	bool inert;	/* until a reload, udev starts no volume or array that it holds */
 };
 
 struct mapper_info {

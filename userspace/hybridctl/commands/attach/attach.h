@@ -24,7 +24,9 @@ static inline bool disk_stays_in_use(const struct attachment *job)
 	return job->live || job->next_boot;
 }
 
-/* vet.c changes nothing. This opens the two devices, and finds or names their record. */
+/* vet.c changes nothing. Whether the data that the pair is to have lies behind such a header. */
+bool has_bcache_header(dev_t disk, dev_t flash);
+/* Opens the two devices, and finds or names their record. */
 bool vet_members(struct attachment *job, const char *disk, const char *flash);
 /* Describes them in that record, and refuses a pair that no boot could start. */
 bool note_members(struct attachment *job);

@@ -6,12 +6,52 @@
 #include "hybridctl/offline/inspect.h"
 #include "hybridctl/offline/offline.h"
 #include "hybridctl/pair/members.h"
+#include "hybridctl/system/bcache.h"
 #include "hybridctl/system/contents.h"
 #include "hybridctl/system/gpt_auto.h"
 #include "hybridctl/system/lvm.h"
 #include "hybridctl/system/mounts.h"
 #include "hybridctl/system/volumes.h"
 #include "lib/terminal.h"
+
+/* A pair that was made of the whole device, with bcache on top of it, stays as it is. */
+bool has_bcache_header(dev_t disk, dev_t flash)
+{
+	struct bcache bcache = bcache_probe(disk);
+
+	return (bcache.role == BCACHE_BACKING || bcache.role == BCACHE_DAMAGED) &&
+	       !is_disk_on_record(disk) &&
+	       !(inspect_log(0, flash).dirty_bytes &&
+		 inspect_log(0, flash).disk_sectors == blockdev_sectors(disk));
+}
+
+/* The devices below a volume's layers that are no volumes themselves. */
+static void offer_physical_volumes(dev_t volume, const char *flash)
+{
+	struct blockdev_list slaves = blockdev_slaves(volume);
+
+	for (size_t i = 0; i < slaves.count; i++) {
+		if (is_logical_volume(slaves.devices[i]))
+			offer_physical_volumes(slaves.devices[i], flash);
+		else if (slaves.devices[i] != blockdev_at(flash) &&
+			 !is_our_mapping(slaves.devices[i]))
+			warn_once("below LVM, all of that keeps working: 'hybridctl attach %s %s --live'",
+				  blockdev_path(slaves.devices[i]).text, flash);
+	}
+	free(slaves.devices);
+}
+
+/* A script is only warned. */
+static bool may_sit_on_volume(const struct attachment *job, const char *disk, const char *flash)
+{
+	if (!is_logical_volume(blockdev_at(disk)) || job->read_only ||
+	    is_disk_on_record(blockdev_at(disk)))
+		return true;
+	warnx("%s is a logical volume, and LVM would not know of the flash above it: a snapshot would lack recent writes, unless it is taken through 'hybridctl quiesce', and 'lvextend -r' would fail",
+	      disk);
+	offer_physical_volumes(blockdev_at(disk), flash);
+	return job->yes || !isatty(STDIN_FILENO) || confirm("Attach the logical volume?", "--yes");
+}
 
 static bool is_read_by_boot_loader(const char *path, dev_t disk)
 {
@@ -53,7 +93,7 @@ static bool open_members(struct attachment *job, const char *disk, const char *f
 			return false;
 		}
 	}
-	if (is_read_by_boot_loader(disk, blockdev_at(disk)))
+	if (is_read_by_boot_loader(disk, blockdev_at(disk)) || !may_sit_on_volume(job, disk, flash))
 		return false;
 	if (disk_stays_in_use(job))
 		return store_open_pair(&job->disk, disk, STORE_PEEK, &job->flash, flash,
