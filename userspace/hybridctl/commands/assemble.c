@@ -10,6 +10,7 @@
 #include "hybridctl/pair/guard.h"
 #include "hybridctl/pair/members.h"
 #include "hybridctl/pair/pair.h"
+#include "hybridctl/pair/removable.h"
 #include "hybridctl/pair/rundir.h"
 #include "hybridctl/pair/table.h"
 #include "hybridctl/system/hold.h"
@@ -110,8 +111,10 @@ static enum result start(const struct assembly *job, struct record *record)
 	}
 	if (!are_unused(&members) || !bcache_disk_claim(members.disk))
 		return REFUSED;
+	if (table.settings.removable)
+		force_if_harmless(&table);
 	if (!module_is_available())
-		return boot_bare(record, &members, job->force_replay);
+		return boot_bare(record, &members, table.force_replay);
 	result = start_table(record, &table);
 	if (result == UP && !job->early && record_read(strdupa(record->name), record))
 		keep_disk_current(record, members.disk);

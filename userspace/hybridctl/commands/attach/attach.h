@@ -32,7 +32,7 @@ bool vet_members(struct attachment *job, const char *disk, const char *flash);
 bool note_members(struct attachment *job);
 
 /* start.c. These return an exit code. */
-int attach_now(struct attachment *job, const struct table *table);
+int attach_now(struct attachment *job, struct table *table);
 int attach_in_use(struct attachment *job, const struct table *table);
 
 #endif

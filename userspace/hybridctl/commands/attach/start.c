@@ -9,6 +9,7 @@
 #include "hybridctl/pair/new_log.h"
 #include "hybridctl/pair/pair.h"
 #include "hybridctl/pair/pending.h"
+#include "hybridctl/pair/removable.h"
 #include "hybridctl/system/mounts.h"
 #include "lib/exit_code.h"
 #include "lib/units.h"
@@ -65,7 +66,7 @@ static void report_start(const struct attachment *job, const struct running *hyb
 	printf("It takes up to %s of RAM for recent data (ram_mib), and %s for its index (max_index_mib).\n",
 	       format_size((u64)hybrid->settings.ram_mib << 20).text,
 	       format_size(hybrid->stats.index_limit_bytes).text);
-	if (hybrid->stats.dirty_bytes)
+	if (hybrid->stats.dirty_bytes && !job->live)
 		printf("%s of dirty data was recovered.\n",
 		       format_size(hybrid->stats.dirty_bytes).text);
 }
@@ -144,7 +145,7 @@ int attach_in_use(struct attachment *job, const struct table *table)
 	return EXIT_FAILED;
 }
 
-int attach_now(struct attachment *job, const struct table *table)
+int attach_now(struct attachment *job, struct table *table)
 {
 	bool lasting = !job->temporary && !table_is_read_only(table);
 	struct hyb_report report;
@@ -153,7 +154,9 @@ int attach_now(struct attachment *job, const struct table *table)
 		return EXIT_FAILED;
 	/* The kernel would refuse it too, but only after the record had been written. */
 	report = inspect_log(table->disk, table->flash);
-	if (!verdict_allows_start(job->disk.path, job->flash.path, &report, job->force_replay) ||
+	if (report.verdict == HYB_LOG_MAYBE_STALE)
+		force_if_harmless(table);
+	if (!verdict_allows_start(job->disk.path, job->flash.path, &report, table->force_replay) ||
 	    !record_and_start(job, table, lasting))
 		return EXIT_FAILED;
 	if (lasting)
