@@ -45,6 +45,9 @@ trap 'umount /etc/fstab /proc/cmdline' EXIT
 expect_refusal 'root=/dev/sdb1 would still name the bare disk' \
 	hybridctl attach "$DISK" "$FLASH" --next-boot
 echo "ro root=UUID=any" >cmdline
+printf '# old %s\n\nsealed\t%s none luks\n' "$DISK" "$DISK" >/etc/crypttab
+expect_refusal 'crypttab names the bare /dev/sdb1' hybridctl attach "$DISK" "$FLASH" --next-boot
+sed -i /^sealed/d /etc/crypttab
 modprobe loop
 truncate -s 32M image
 expect_refusal 'no initramfs sets up' hybridctl attach "$DISK" "$(losetup -f --show image)" --next-boot

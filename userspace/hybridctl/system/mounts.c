@@ -9,6 +9,7 @@
 
 #define MOUNTS	"/proc/self/mounts"
 #define FSTAB	"/etc/fstab"
+#define CRYPTTAB "/etc/crypttab"
 
 /* Returns NULL at the end, having closed the table. */
 static struct mntent *next_entry(FILE *table)
@@ -20,9 +21,9 @@ static struct mntent *next_entry(FILE *table)
 	return entry;
 }
 
-static dev_t source_of(const struct mntent *entry)
+static dev_t device_named(const char *source)
 {
-	char *path = blkid_evaluate_spec(entry->mnt_fsname, NULL);
+	char *path = blkid_evaluate_spec(source, NULL);
 	dev_t device = path ? blockdev_at(path) : 0;
 
 	free(path);
@@ -73,7 +74,7 @@ bool holds_directory(dev_t device, const char *directory)
 
 	while ((entry = next_entry(table)))
 		if (!strcmp(entry->mnt_dir, directory))
-			listed = source_of(entry);
+			listed = device_named(entry->mnt_fsname);
 	return blockdev_rests_on(listed ?: mounted, device);
 }
 
@@ -85,11 +86,33 @@ static bool names_bare(const char *source, dev_t disk)
 	       !link_passes_to_hybrid(source);
 }
 
+bool unlocks_bare(dev_t disk, bool early, struct path *source)
+{
+	/* Its lines have the form of fstab's, with the device second. */
+	FILE *table = setmntent(CRYPTTAB, "re");
+	struct mntent *entry;
+	bool found = false;
+
+	while ((entry = next_entry(table))) {
+		const char *named = entry->mnt_dir;
+
+		/* Debian's initramfs asks blkid for PARTUUID= and PARTLABEL=, and not udev. */
+		if (names_bare(named, disk) ||
+		    (early && starts_with(named, "PART") && device_named(named) == disk))
+			found = print_to(source->text, "%s", named);
+	}
+	return found;
+}
+
 void warn_of_bare_mounts(dev_t disk)
 {
-	FILE *table = setmntent(FSTAB, "re");
 	struct mntent *entry;
+	struct path source;
+	FILE *table;
 
+	if (unlocks_bare(disk, false, &source))
+		warnx(CRYPTTAB " names the bare %s; change that to its UUID=", source.text);
+	table = setmntent(FSTAB, "re");
 	while ((entry = next_entry(table)))
 		if (names_bare(entry->mnt_fsname, disk))
 			warnx(FSTAB " names the bare %s for %s; change that to its UUID=",

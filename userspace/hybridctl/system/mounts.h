@@ -13,7 +13,9 @@ bool mounted_at(dev_t device, char directory[PATH_MAX]);
 dev_t device_under(const char *path);
 /* Whether @directory rests on @device, or would if what fstab lists there were mounted. */
 bool holds_directory(dev_t device, const char *directory);
-/* Warns of each line of fstab that would still reach the bare @disk. */
+/* Whether crypttab would still reach the bare @disk, by @source; in the initramfs if @early. */
+bool unlocks_bare(dev_t disk, bool early, struct path *source);
+/* Warns of each line of fstab or crypttab that would. */
 void warn_of_bare_mounts(dev_t disk);
 /* Whether the kernel's command line does so, with this @root. */
 bool boots_from_bare(dev_t disk, struct path *root);

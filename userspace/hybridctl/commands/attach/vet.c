@@ -174,7 +174,7 @@ static bool can_be_found_at_boot(const struct attachment *job)
 {
 	const struct record *record = &job->record;
 	const char *disk = job->disk.path, *flash = job->flash.path;
-	struct path root;
+	struct path bare;
 
 	if (is_our_mapping(job->disk.device) || is_our_mapping(job->flash.device))
 		warnx("%s is on a hybrid device already; 'hybridctl replace-flash' changes its flash",
@@ -184,9 +184,12 @@ static bool can_be_found_at_boot(const struct attachment *job)
 		      disk);
 	else if (record->early && starts_with(record->flash, "loop:"))
 		warnx("%s is a loop device, which no initramfs sets up; name a real flash", flash);
-	else if (record->early && boots_from_bare(job->disk.device, &root))
+	else if (record->early && boots_from_bare(job->disk.device, &bare))
 		warnx("root=%s would still name the bare disk; boot with root=UUID=... first, or attach the device below it",
-		      root.text);
+		      bare.text);
+	else if (record->early && unlocks_bare(job->disk.device, true, &bare))
+		warnx("/etc/crypttab names the bare %s, which no boot could then unlock; change that to its UUID= first",
+		      bare.text);
 	else
 		return gpt_auto_can_follow(job->disk.device);
 	return false;
