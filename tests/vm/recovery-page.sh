@@ -10,11 +10,7 @@ follow() {
 	echo "=== $*"
 	# shellcheck disable=SC2016
 	echo 'trap '\''s=$?; [[ $s = 3 || $s$BASH_COMMAND = [14]fsck* ]] || exit $s'\'' ERR' >recipe
-	awk -v heading="## $1" -v wanted="${2:-1}" '
-		/^## / { inside = $0 == heading }
-		inside && /^```/ { copying = /sh$/ && ++block == wanted; next }
-		copying { print; found = 1 }
-		END { print "true"; exit !found }' "$page" >>recipe
+	commands_under "$page" "$@" >>recipe
 	printf 'y\n%.0s' {1..200} | script -qe -E never -c "bash recipe" /dev/null | tee said
 	echo "$1 ${2:-1}" >>followed
 }

@@ -32,7 +32,7 @@ sweep_set_up() {
 	mount -o noinit_itable /dev/etc etc
 	echo 8192, | sfdisk --quiet --no-reread --no-tell-kernel --label dos "$DISK"
 	modprobe dm-hybrid
-	sweep_trials=0
+	sweep_trials=0 sweep_partition=-part1
 }
 
 sweep_attach() {
@@ -135,7 +135,7 @@ sweep_expect_attached() {
 	expect_figure state ok
 	expect_equal "$(sweep_settings)" "$settings" "the settings"
 	expect_figure pinned_bytes "$pinned"
-	[ -b "$HYBRID-part1" ] || fail "its partition is not mapped"
+	[ -b "$HYBRID$sweep_partition" ] || fail "its partition is not mapped"
 	read -r log_id <"$SYSFS/log_id"
 	for file in "$RECORD" initramfs/data.conf; do
 		[[ $(<"$file") = *"log_id = $log_id"* && ! $(<"$file") =~ detached|reformatting ]] ||
