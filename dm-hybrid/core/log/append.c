@@ -87,7 +87,7 @@ int hyb_append_start(struct hyb_member *member, enum hyb_claim claim, u32 sector
 	appends->next = after(appends, append);
 	appends->count++;
 	append->filled = false;
-	append->span = hyb_window_span(log, append->slot.position, append->slot.sectors,
+	append->span = hyb_window_span(&log->window, append->slot.position, append->slot.sectors,
 				       append->pages);
 	hyb_submit_work(log->base, &append->io, log, copy_in, copied_in);
 	if (fresh) {

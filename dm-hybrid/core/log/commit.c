@@ -247,7 +247,7 @@ static void write_if_due(struct hyb_log *log)
 	    !await_batch(log))
 		return;
 	issue_records(log);
-	span = hyb_window_span(log, start, commit->issued - start, commit->pages);
+	span = hyb_window_span(&log->window, start, commit->issued - start, commit->pages);
 	commit->writing = true;
 	commit->write = (struct hyb_io){
 		.op = HYB_OP_WRITE,

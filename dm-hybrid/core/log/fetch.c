@@ -280,8 +280,8 @@ bool hyb_fetch_extent(struct hyb_log *log, struct hyb_fetch *fetch, const struct
 	fetch->must_check = !in_ram || unchecked;
 	list_add_tail(&fetch->link, in_ram ? &log->fetches.in_ram : &log->fetches.on_flash);
 	if (in_ram) {
-		fetch->span = hyb_window_span(log, extent->position, extent->chunk_sectors,
-					      fetch->pages);
+		fetch->span = hyb_window_span(&log->window, extent->position,
+					      extent->chunk_sectors, fetch->pages);
 		fetch->span.offset += offset_in_chunk(fetch);
 		hyb_fetch_copy(log, fetch);
 		return true;

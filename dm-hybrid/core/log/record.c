@@ -297,7 +297,7 @@ int hyb_log_context(struct hyb_member *member, enum hyb_claim claim)
 	return error;
 }
 
-static bool open_record_takes(const struct hyb_log *log, u32 sectors, u32 entries)
+static inline bool open_record_takes(const struct hyb_log *log, u32 sectors, u32 entries)
 {
 	return log->open_record != HYB_NEVER &&
 	       le16_to_cpu(log->open_header->count) + entries <= log->geometry.record_entries &&
@@ -320,8 +320,8 @@ static u32 entries_for(u32 sectors)
 }
 
 /* Adds the entries for up to @sectors of data, or one entry for none. */
-static int add_entries(struct hyb_log *log, enum hyb_claim claim, u32 sectors,
-		       struct hyb_slot *slot)
+static __always_inline int add_entries(struct hyb_log *log, enum hyb_claim claim, u32 sectors,
+				       struct hyb_slot *slot)
 {
 	u32 least = min(sectors, HYB_PAGE_SECTORS), header_sectors = 0;
 	u32 entries = entries_for(sectors);

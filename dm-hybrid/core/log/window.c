@@ -1,20 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "log.h"
 
-#define DIRECTORY_PAGES		512U
-#define DIRECTORY_SHIFT		12
-#define DIRECTORY_SECTORS	BIT_ULL(DIRECTORY_SHIFT)
+#define DIRECTORY_SECTORS	BIT_ULL(HYB_DIRECTORY_SHIFT)
 #define MIN_SECTORS		64U
-
-static void ***directory_of(const struct hyb_window *window, u64 position)
-{
-	return &window->directories[(position >> DIRECTORY_SHIFT) & window->mask];
-}
-
-static void **page_of(const struct hyb_window *window, u64 position)
-{
-	return *directory_of(window, position) + (u32)position / HYB_PAGE_SECTORS % DIRECTORY_PAGES;
-}
 
 int hyb_window_init(struct hyb_log *log)
 {
@@ -22,7 +10,7 @@ int hyb_window_init(struct hyb_log *log)
 	u64 span = log->geometry.ring_sectors + log->geometry.segment_sectors;
 	struct hyb_window *window = &log->window;
 
-	window->mask = BIT_ULL(fls64((span >> DIRECTORY_SHIFT) + 2)) - 1;
+	window->mask = BIT_ULL(fls64((span >> HYB_DIRECTORY_SHIFT) + 2)) - 1;
 	window->directories = env_alloc(window->mask + 1, sizeof(void **));
 	return window->directories ? 0 : -ENOMEM;
 }
@@ -54,7 +42,7 @@ void hyb_window_exit(struct hyb_log *log)
 	if (!window->directories)
 		return;
 	for (; position < window->end; position += HYB_PAGE_SECTORS)
-		hyb_pages_give(&log->pages, page_of(window, position), 1);
+		hyb_pages_give(&log->pages, hyb_window_page(window, position), 1);
 	for (i = 0; i <= window->mask; i++)
 		if (window->directories[i])
 			free_directory(log, &window->directories[i]);
@@ -101,9 +89,9 @@ static inline void *detach_oldest(struct hyb_log *log)
 
 	if (next > window->end || next > needed_from(log))
 		return NULL;
-	page = *page_of(window, position);
+	page = *hyb_window_page(window, position);
 	if (!(next & (DIRECTORY_SECTORS - 1)))
-		free_directory(log, directory_of(window, position));
+		free_directory(log, hyb_window_directory(window, position));
 	window->start = next;
 	return page;
 }
@@ -137,7 +125,7 @@ bool hyb_window_extend(struct hyb_log *log, u64 end, enum hyb_need need)
 	struct hyb_window *window = &log->window;
 
 	for (; window->end < end; window->end += HYB_PAGE_SECTORS) {
-		void ***directory = directory_of(window, window->end);
+		void ***directory = hyb_window_directory(window, window->end);
 		void *page = NULL;
 
 		if (!*directory && !add_directory(log, directory, need))
@@ -147,7 +135,7 @@ bool hyb_window_extend(struct hyb_log *log, u64 end, enum hyb_need need)
 			page = detach_oldest(log);
 		if (!page && !hyb_pages_take(&log->pages, &page, 1, need))
 			return false;
-		*page_of(window, window->end) = page;
+		*hyb_window_page(window, window->end) = page;
 	}
 	return true;
 }
@@ -170,7 +158,7 @@ void hyb_window_trim(struct hyb_log *log)
 
 void *hyb_window_at(const struct hyb_log *log, u64 position)
 {
-	return (u8 *)*page_of(&log->window, position) +
+	return (u8 *)*hyb_window_page(&log->window, position) +
 	       (size_t)((u32)position % HYB_PAGE_SECTORS) * HYB_SECTOR_BYTES;
 }
 
@@ -178,16 +166,6 @@ void *hyb_window_payload(const struct hyb_log *log, u64 position, u32 offset)
 {
 	position += log->geometry.block_sectors + offset / HYB_SECTOR_BYTES;
 	return (u8 *)hyb_window_at(log, position) + offset % HYB_SECTOR_BYTES;
-}
-
-struct hyb_span hyb_window_span(const struct hyb_log *log, u64 position, u32 sectors, void **pages)
-{
-	struct hyb_span span = { .pages = pages, .offset = (u32)position % HYB_PAGE_SECTORS };
-	u64 end = position + sectors;
-
-	for (position -= span.offset; position < end; position += HYB_PAGE_SECTORS)
-		*pages++ = *page_of(&log->window, position);
-	return span;
 }
 
 void hyb_window_store(struct hyb_log *log, u64 position, u32 sectors, const void *data, u32 bytes)

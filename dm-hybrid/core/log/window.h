@@ -7,7 +7,11 @@
 #define HYB_WINDOW_H
 
 #include "../base/pages.h"
+#include "../base/span.h"
 #include "ring.h"
+
+#define HYB_DIRECTORY_PAGES	512U
+#define HYB_DIRECTORY_SHIFT	12	/* of its sectors */
 
 struct hyb_window {
 	void ***directories;	/* each a page of pointers to pages */
@@ -36,9 +40,30 @@ bool hyb_window_keeps_dirty(const struct hyb_log *log);
 void *hyb_window_at(const struct hyb_log *log, u64 position);
 /* The byte at @offset in the payload of the record at @position. */
 void *hyb_window_payload(const struct hyb_log *log, u64 position, u32 offset);
-/* Fills @pages with the pages that hold the range. */
-struct hyb_span hyb_window_span(const struct hyb_log *log, u64 position, u32 sectors, void **pages);
 /* Stores @bytes of @data, and zeroes for the rest of @sectors. */
 void hyb_window_store(struct hyb_log *log, u64 position, u32 sectors, const void *data, u32 bytes);
+
+static inline void ***hyb_window_directory(const struct hyb_window *window, u64 position)
+{
+	return &window->directories[(position >> HYB_DIRECTORY_SHIFT) & window->mask];
+}
+
+static inline void **hyb_window_page(const struct hyb_window *window, u64 position)
+{
+	return *hyb_window_directory(window, position) +
+	       (u32)position / HYB_PAGE_SECTORS % HYB_DIRECTORY_PAGES;
+}
+
+/* Fills @pages with the pages that hold the range. */
+static inline struct hyb_span hyb_window_span(const struct hyb_window *window, u64 position,
+					      u32 sectors, void **pages)
+{
+	struct hyb_span span = { .pages = pages, .offset = (u32)position % HYB_PAGE_SECTORS };
+	u64 end = position + sectors;
+
+	for (position -= span.offset; position < end; position += HYB_PAGE_SECTORS)
+		*pages++ = *hyb_window_page(window, position);
+	return span;
+}
 
 #endif

@@ -74,7 +74,7 @@ static bool is_overfull(const struct hyb_log *log)
 	       hyb_log_is_dirty(log);
 }
 
-static bool log_takes_writes(const struct hyb_requests *rq)
+static inline bool log_takes_writes(const struct hyb_requests *rq)
 {
 	return hyb_may_log(rq->vol) && !rq->vol->draining && !is_overfull(rq->log) &&
 	       !(rq->log->shared && hyb_has_had_its_share(rq->vol));

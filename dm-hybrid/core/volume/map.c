@@ -196,7 +196,7 @@ u64 hyb_map_punch_copies(struct hyb_volume *vol, u64 sector, u64 end, u64 cutoff
 	return punch(vol, sector, end, cutoff, budget, true);
 }
 
-static inline void put(struct hyb_volume *vol, const struct hyb_extent *extent)
+static __always_inline void put(struct hyb_volume *vol, const struct hyb_extent *extent)
 {
 	while (!hyb_index_insert(&vol->map.index, extent))
 		hyb_map_punch(vol, extent->sector, hyb_extent_end(extent), HYB_NEVER, U32_MAX);
