@@ -49,6 +49,11 @@ static void separators_quotes_and_headers_change_nothing(void **state)
 		"0;2048;4096;R;0,0\n0;4096;8192;W;0,0015\n0;4112;512;W;4E-03\n",
 		("fio version 2 iolog\nf add\nf read 1048576 4096\nf wait 1500 0\n"
 		 "f write 2097152 8192\nf wait 2500 0\nf write 2105344 512\n"),
+		/* Split at blanks, these rows would still read, but a column to the right. */
+		("BeginHeader\nDiskRead\tTimeStamp\tProcess Name\tByteOffset\tIOSize\tTook\tDiskNum\tTid\n"
+		 "EndHeader\nDiskRead\t0\tSystem\t1048576\t4096\t9\t1\t8\n"
+		 "DiskWrite\t1500\tSystem\t2097152\t8192\t9\t1\t8\n"
+		 "DiskWrite\t4000\tSystem\t2105344\t512\t9\t1\t8\n"),
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(texts); i++) {

@@ -94,13 +94,21 @@ static int date_fit(const struct candidate *candidate)
 	return !candidate->parser.format->unix_times ? 0 : candidate->in_this_century ? 1 : -1;
 }
 
+/* Headings and names may hold blanks, and splitting at those would shift the columns. */
+static int separator_fit(const struct candidate *a, const struct candidate *b)
+{
+	if (a->parser.format != b->parser.format || !a->parser.layout.by_heading || !a->requests)
+		return 0;
+	return (b->parser.separator == ' ') - (a->parser.separator == ' ');
+}
+
 /* Positive if @a reads the lines better than @b, and 0 if nothing tells them apart. */
 static int compare(const struct candidate *a, const struct candidate *b)
 {
 	/* An MSR row whose host is a number also reads as SPC, which allows more fields. */
 	return weight(a) - weight(b) ?: (int)a->records - (int)b->records ?:
 	       date_fit(a) - date_fit(b) ?:
-	       b->parser.layout.open_ended - a->parser.layout.open_ended;
+	       b->parser.layout.open_ended - a->parser.layout.open_ended ?: separator_fit(a, b);
 }
 
 static void enter(struct contest *contest, const struct text_format *format,
