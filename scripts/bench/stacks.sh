@@ -58,8 +58,12 @@ bcache_directory() {
 	echo "/sys/dev/block/$(stat -Lc %Hr:%Lr "$1")/bcache"
 }
 
+# It refuses a flash of few buckets, so a small one gets 1,024 in place of the usual size.
 format_bcache() {
-	make-bcache --writeback -B "$DISK" -C "$FLASH" >/dev/null
+	local bucket_kib=$(($(blockdev --getsize64 "$FLASH") >> 20))
+
+	make-bcache --writeback --bucket $((bucket_kib < 512 ? bucket_kib : 512))k \
+		-B "$DISK" -C "$FLASH" >/dev/null
 }
 
 start_bcache() {
