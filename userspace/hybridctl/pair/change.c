@@ -125,6 +125,18 @@ static bool is_in_use_bare(const struct record *record)
 	       is_clean(record, &members);
 }
 
+/* udev has hidden that disk since, and the boot may be waiting for its links or its volumes. */
+static bool leave_to_next_boot(const struct record *record)
+{
+	bool hidden = !pair_is_marked(record->name, MARK_BARE);
+
+	if (!mark_pending_attach(record->name))
+		return false;
+	if (hidden)
+		pair_expose_disk(record->name, find_members(record).disk);
+	return true;
+}
+
 static enum progress settle_stopped(const struct situation *now)
 {
 	struct intent *intent = now->intent;
@@ -136,7 +148,7 @@ static enum progress settle_stopped(const struct situation *now)
 	if (intent->change == CHANGE_ATTACH && !now->record)
 		mark_pair(intent->name, MARK_BARE, false);
 	if (intent->change == CHANGE_ATTACH && now->record && is_in_use_bare(now->record) &&
-	    !mark_pending_attach(intent->name))
+	    !leave_to_next_boot(now->record))
 		return FAILED;
 	return SETTLED;
 }
