@@ -118,6 +118,21 @@ lvm_root() {
 	mke2fs -q -t ext4 -E offset=2097152,lazy_itable_init=0 "$@" "$work/root.img" "${ROOT_MIB}M"
 }
 
+# That volume group inside LUKS2, as Debian's installer lays out an encrypted system.
+luks_root() {
+	local loop
+
+	lvm_root "$@"
+	truncate -s +32M "$work/root.img"
+	echo start=2048, size=$((ROOT_MIB + 40))M |
+		sfdisk --quiet --label gpt --wipe-partitions never "$work/root.img"
+	loop=$(losetup --find --show --offset 1M --sizelimit "$((ROOT_MIB + 40))M" "$work/root.img")
+	cryptsetup reencrypt --batch-mode --encrypt --reduce-device-size 32M --uuid "$LUKS_UUID" \
+		--pbkdf pbkdf2 --pbkdf-force-iterations 1000 --force-offline-reencrypt \
+		--key-file "$system/root/key" "$loop"
+	losetup --detach "$loop"
+}
+
 # pack SERIES [LAYOUT]: the disks root.img and boot.img, and initrd for that kernel.
 pack() {
 	local tree=$work/tree dir

@@ -116,3 +116,33 @@ documented() {
 	echo "# $1"
 	eval "$1"
 }
+
+cut_power() {
+	finish
+	echo "@ cut"
+	sleep 600
+}
+
+root_is_on_hybrid() {
+	[[ $(lsblk --inverse --list --noheadings -o name "$(source_of /)") = *$'\nroot\n'* ]]
+}
+
+attach_root_live() {
+	hybridctl attach "$(readlink -f "${DATA/%data/root}-part1")" "$(stick rootstick)" --name root \
+		--live --key-file /root/key writeback=demand routing=size
+}
+
+# while_root_is_written COMMAND...: no write may fail.
+while_root_is_written() {
+	local writer
+
+	rm -f /run/enough
+	until [ -e /run/enough ]; do
+		dd if=/dev/urandom of=/root/load bs=4K count=8 oflag=dsync status=none
+		sleep 0.5
+	done &
+	writer=$!
+	"$@"
+	touch /run/enough
+	wait $writer
+}

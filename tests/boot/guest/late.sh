@@ -18,6 +18,4 @@ while :; do
 	dd if=/dev/urandom of=/srv/files/load bs=4K count=500 oflag=dsync status=none
 done &
 sleep 2
-finish
-echo "@ cut"
-sleep 600
+cut_power
