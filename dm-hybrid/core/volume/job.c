@@ -67,6 +67,7 @@ struct hyb_job *hyb_job_start(struct hyb_volume *vol, struct hyb_job_pool *pool,
 	job->sector = sector;
 	job->sectors = sectors;
 	job->parts = 1;
+	job->serial = pool->started++;
 	job->began = vol->log->filled;
 	job->resets = vol->disk.resets;
 	return job;

@@ -29,6 +29,7 @@ struct hyb_job {
 	void (*next)(struct hyb_job *job);
 	void *owner;
 
+	u64 serial;		/* how many its pool had started before it */
 	u64 began;		/* the log was filled up to here */
 	u32 resets;	/* the disk's, when it began */
 	bool is_fill, loaded, failed;
@@ -39,9 +40,9 @@ struct hyb_job {
 };
 
 struct hyb_job_pool {
-	struct list_head active;
+	struct list_head active;	/* the oldest first */
 	u32 count, limit;
-	u64 sectors;
+	u64 sectors, started;
 };
 
 /* Each pool has a limit of its own, so that neither kind can starve the other. */
@@ -50,6 +51,13 @@ struct hyb_jobs {
 	struct list_head free, gathering, appending;
 	struct hyb_job_pool writebacks, copies;
 };
+
+/* Whether all that the pool had started, when that count was @started, have ended. */
+static inline bool hyb_jobs_have_ended(const struct hyb_job_pool *pool, u64 started)
+{
+	return !pool->count ||
+	       list_first_entry(&pool->active, struct hyb_job, link)->serial >= started;
+}
 
 int hyb_jobs_init(struct hyb_volume *vol);
 void hyb_jobs_exit(struct hyb_volume *vol);

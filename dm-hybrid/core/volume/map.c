@@ -198,8 +198,10 @@ u64 hyb_map_punch_copies(struct hyb_volume *vol, u64 sector, u64 end, u64 cutoff
 
 static __always_inline void put(struct hyb_volume *vol, const struct hyb_extent *extent)
 {
-	while (!hyb_index_insert(&vol->map.index, extent))
+	while (!hyb_index_insert(&vol->map.index, extent)) {
+		hyb_zones_add(&vol->map.rewritten, vol->base, extent->sector, extent->sectors);
 		hyb_map_punch(vol, extent->sector, hyb_extent_end(extent), HYB_NEVER, U32_MAX);
+	}
 	count(vol, extent, (s32)extent->sectors);
 }
 

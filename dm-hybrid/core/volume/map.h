@@ -9,6 +9,7 @@
 
 #include "../index/index.h"
 #include "../log/append.h"
+#include "zones.h"
 
 struct hyb_volume;
 
@@ -28,6 +29,7 @@ struct hyb_map {
 	/* Older copies are hidden until cache/warm.c has loaded them all, or dead if it fails. */
 	u64 hidden_end;
 	bool warming;
+	struct hyb_zones rewritten;	/* where extents were replaced since a pass began */
 	/* A walk has ended, a range was punched out, or data was found lost. */
 	struct hyb_waitq changed_wq;
 };

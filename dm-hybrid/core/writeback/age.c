@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * max_dirty_age_s. A block that is rewritten all the time never grows old, though the disk's
- * version does. So the limit is kept by passes: the sweep goes once round and spares nothing,
- * and then the disk is flushed. The disk then holds all that was written before the pass began.
+ * version does. So the limit is kept by passes: the sweep goes once round, and then the disk is
+ * flushed. The disk then holds all that was written before the pass began, or what replaced it.
  */
 #include "writeback.h"
 
@@ -27,9 +27,27 @@ void hyb_pass_begin(struct hyb_writeback_state *wb)
 {
 	wb->pass.step = HYB_PASS_SWEEPING;
 	wb->pass.began_ns = wb->vol->base->now_ns;
+	wb->pass.position = wb->vol->log->head;
+	hyb_zones_clear(&wb->vol->map.rewritten);
 	wb->pass.end_sector = wb->sweep.sector;
 	wb->pass.wrapped = false;
 	wb->pass.resets = wb->vol->disk.resets;
+}
+
+/* The rest can wait for the next sweep, which is then the denser. */
+bool hyb_pass_needs(const struct hyb_writeback_state *wb, const struct hyb_extent *extent)
+{
+	const struct hyb_volume *vol = wb->vol;
+
+	return extent->state == HYB_DIRTY &&
+	       (extent->position < wb->pass.position ||
+		hyb_zones_overlap(&vol->map.rewritten, vol->base, extent->sector, extent->sectors));
+}
+
+void hyb_pass_came_round(struct hyb_writeback_state *wb)
+{
+	wb->pass.step = HYB_PASS_WRITING;
+	wb->pass.jobs = wb->vol->jobs.writebacks.started;
 }
 
 static void finish_pass(struct hyb_writeback_state *wb)
@@ -37,7 +55,8 @@ static void finish_pass(struct hyb_writeback_state *wb)
 	struct hyb_volume *vol = wb->vol;
 	struct hyb_pass *pass = &wb->pass;
 
-	if (vol->jobs.writebacks.count && pass->step == HYB_PASS_WRITING)
+	if (pass->step == HYB_PASS_WRITING &&
+	    !hyb_jobs_have_ended(&vol->jobs.writebacks, pass->jobs))
 		return;
 	if (pass->step == HYB_PASS_WRITING)
 		pass->ticket = vol->disk.cleaning_ticket;
@@ -85,7 +104,7 @@ void hyb_age_poll(struct hyb_writeback_state *wb)
 
 	if (pass->step == HYB_PASS_SWEEPING &&
 	    vol->map.dirty_sectors == hyb_blocked_sectors(&vol->map))
-		pass->step = HYB_PASS_WRITING;
+		hyb_pass_came_round(wb);
 	if (pass->step >= HYB_PASS_WRITING && !hyb_disk_is_failing(&vol->disk))
 		finish_pass(wb);
 	/* It begins with twice the time that it needs, so that it can mostly yield to requests. */

@@ -9,7 +9,8 @@
 struct effort {
 	u32 depth;
 	u64 gap_ns;
-	u64 before;	/* only older extents start a job */
+	u64 before;	/* only older extents start a job, */
+	bool for_pass;	/* and those that the pass needs */
 };
 
 /* The length of the dirty run that begins at @cursor, in whole extents. */
@@ -83,7 +84,7 @@ static int start_at(struct hyb_writeback_state *wb, const struct hyb_cursor *cur
 }
 
 /* Returns whether it started a job. */
-static bool sweep_on(struct hyb_writeback_state *wb, u64 before, u32 *budget)
+static bool sweep_on(struct hyb_writeback_state *wb, const struct effort *effort, u32 *budget)
 {
 	struct hyb_volume *vol = wb->vol;
 	const struct hyb_index *index = &vol->map.index;
@@ -93,11 +94,11 @@ static bool sweep_on(struct hyb_writeback_state *wb, u64 before, u32 *budget)
 	struct hyb_pass *pass = &wb->pass;
 
 	for (; *budget; (*budget)--) {
-		bool in_pass = pass->step == HYB_PASS_SWEEPING;
+		bool in_pass = pass->step == HYB_PASS_SWEEPING, needed;
 
 		if (in_pass && pass->wrapped &&
 		    (!more || cursor.extent.sector >= pass->end_sector)) {
-			pass->step = HYB_PASS_WRITING;
+			hyb_pass_came_round(wb);
 			hyb_wake_task(vol->base, HYB_TASK_WRITEBACK);
 			return false;
 		}
@@ -114,14 +115,16 @@ static bool sweep_on(struct hyb_writeback_state *wb, u64 before, u32 *budget)
 			more = hyb_index_seek_dirty(index, 0, &cursor);
 			continue;
 		}
-		if (cursor.extent.state == HYB_DIRTY && cursor.extent.position < before) {
+		needed = in_pass && hyb_pass_needs(wb, &cursor.extent);
+		if (cursor.extent.state == HYB_DIRTY &&
+		    (cursor.extent.position < effort->before || (needed && effort->for_pass))) {
 			int error = start_at(wb, &cursor);
 
-			if (error != -EBUSY || (in_pass && !vol->starved_wq.tasks))
+			if (error != -EBUSY || (needed && !vol->starved_wq.tasks))
 				return !error;
 		}
 		/* A full log comes first, and a pass that skips anything must go round anew. */
-		if (in_pass && cursor.extent.state == HYB_DIRTY) {
+		if (needed) {
 			sweep->sector = hyb_extent_end(&cursor.extent);
 			hyb_pass_begin(wb);
 		}
@@ -137,16 +140,16 @@ static void add_pass(const struct hyb_writeback_state *wb, struct effort *effort
 {
 	const struct hyb_queue *disk = &wb->vol->disk.queue;
 
-	if (wb->pass.step == HYB_PASS_WRITING)
-		effort->depth = 0;
 	if (wb->pass.step != HYB_PASS_SWEEPING)
 		return;
-	effort->before = HYB_NEVER;
-	if (wb->pass.urgent)
-		*effort = (struct effort){ .depth = U32_MAX, .before = HYB_NEVER };
-	else if (!effort->depth && !disk->foreground &&
-		 hyb_await_time(disk->base, disk->foreground_ns + 2 * disk->access_ns))
+	effort->for_pass = true;
+	if (wb->pass.urgent) {
+		effort->depth = U32_MAX;
+		effort->gap_ns = 0;
+	} else if (!effort->depth && !disk->foreground &&
+		   hyb_await_time(disk->base, disk->foreground_ns + 2 * disk->access_ns)) {
 		effort->depth = 1;
+	}
 }
 
 static struct effort choose_effort(const struct hyb_writeback_state *wb)
@@ -170,15 +173,17 @@ static struct effort choose_effort(const struct hyb_writeback_state *wb)
 		add_pass(wb, &effort);
 	}
 	vol->view.forced = forced_depth;
-	if (!forced_depth || (wb->pass.step == HYB_PASS_WRITING && !vol->starved_wq.tasks))
+	if (!forced_depth)
 		return effort;
 
 	effort.depth = max(effort.depth, forced_depth);
 	effort.gap_ns = 0;
-	if (hyb_has_flash(vol) && hyb_ring_is_nearly_full(wb))
+	if (hyb_has_flash(vol) && hyb_ring_is_nearly_full(wb)) {
 		effort.before = hyb_segment_end(log, vol->map.dirty_from + log->ring.capacity / 64);
-	else if (vol->starved_wq.tasks || !hyb_has_flash(vol) || !has_work(vol, effort.before))
+		effort.for_pass = false;
+	} else if (vol->starved_wq.tasks || !hyb_has_flash(vol) || !has_work(vol, effort.before)) {
 		effort.before = HYB_NEVER;
+	}
 	return effort;
 }
 
@@ -198,9 +203,10 @@ void hyb_sweep_poll(struct hyb_writeback_state *wb)
 			       vol->base->now_ns + (vol->plan.recheck_ns ?: PLAN_PERIOD_NS));
 
 	effort = choose_effort(wb);
-	while (pool->count < min(effort.depth, pool->limit) && has_work(vol, effort.before) &&
+	while (pool->count < min(effort.depth, pool->limit) &&
+	       has_work(vol, effort.for_pass ? HYB_NEVER : effort.before) &&
 	       hyb_await_time(vol->base,
 			      max(wb->sweep.resume_ns, wb->sweep.started_ns + effort.gap_ns)) &&
-	       sweep_on(wb, effort.before, &budget))
+	       sweep_on(wb, &effort, &budget))
 		;
 }

@@ -55,7 +55,9 @@ struct hyb_writeback_state {
 	struct hyb_pass {
 		enum { HYB_PASS_NONE, HYB_PASS_SWEEPING, HYB_PASS_WRITING, HYB_PASS_FLUSHING } step;
 		u64 began_ns, last_ns;	/* of this one, and of the last that was completed */
+		u64 position;		/* of the head, when it began */
 		u64 end_sector, ticket;
+		u64 jobs;		/* that had been started when it came round */
 		u32 resets;		/* the disk's, when it began */
 		bool wrapped;
 		bool urgent;		/* it has no time left to yield to requests */
@@ -114,6 +116,8 @@ bool hyb_has_had_its_share(const struct hyb_volume *vol);
 void hyb_age_poll(struct hyb_writeback_state *wb);
 /* From where the sweep is. */
 void hyb_pass_begin(struct hyb_writeback_state *wb);
+bool hyb_pass_needs(const struct hyb_writeback_state *wb, const struct hyb_extent *extent);
+void hyb_pass_came_round(struct hyb_writeback_state *wb);
 u64 hyb_dirty_age_ns(const struct hyb_writeback_state *wb);
 
 /* sweep.c */

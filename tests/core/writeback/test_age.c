@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* max_dirty_age_s. */
 #include "../scene.h"
+#include "dm-hybrid/core/control/instance.h"
+#include "dm-hybrid/core/writeback/writeback.h"
 
 static void start_with_a_roomy_log(const char *writeback, const char *age)
 {
@@ -49,6 +51,32 @@ static void the_limit_holds_while_reads_keep_the_disk_busy(void **state)
 	assert_in_range(worst_lag(40, true), 0, 10);
 }
 
+static bool pass_needs(u64 sector)
+{
+	const struct hyb_stack *stack = host->core->stack;
+	struct hyb_cursor cursor;
+
+	assert_true(hyb_index_seek(&stack->vol->map.index, sector, &cursor));
+	return hyb_pass_needs(stack->writeback, &cursor.extent);
+}
+
+static void a_pass_spares_only_new_data_that_replaced_nothing(void **state)
+{
+	static u8 data[8 * SECTOR];
+	const u64 old = 1 << 16, rewritten = 2 << 16, fresh = 3 << 16;
+
+	start_with_a_roomy_log("demand", "0");
+	tune("routing", "size");
+	host_do(host, HYB_OP_WRITE, 0, old, 8, data);
+	host_do(host, HYB_OP_WRITE, 0, rewritten, 8, data);
+	hyb_pass_begin(host->core->stack->writeback);
+	host_do(host, HYB_OP_WRITE, 0, rewritten, 8, data);
+	host_do(host, HYB_OP_WRITE, 0, fresh, 8, data);
+	assert_true(pass_needs(old));
+	assert_true(pass_needs(rewritten));
+	assert_false(pass_needs(fresh));
+}
+
 static void quiet_demand_and_0_have_no_limit(void **state)
 {
 	const char *const cases[][2] = {
@@ -78,5 +106,6 @@ static void a_limit_that_is_given_wakes_a_quiet_disk(void **state)
 SUITE(age,
 	scene_test(a_block_that_is_always_rewritten_reaches_the_disk),
 	scene_test(the_limit_holds_while_reads_keep_the_disk_busy),
+	scene_test(a_pass_spares_only_new_data_that_replaced_nothing),
 	scene_test(quiet_demand_and_0_have_no_limit),
 	scene_test(a_limit_that_is_given_wakes_a_quiet_disk));
