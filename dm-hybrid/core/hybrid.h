@@ -393,6 +393,9 @@ bool hyb_is_finished(const struct hyb_store *store);
 /* Probes both devices and recovers the log. Only reads. */
 enum hyb_verdict hyb_load(struct hyb *h, struct hyb_report *report);
 
+/* In place of hyb_load(), and quicker: whether the flash holds a log that needs shared yes. */
+bool hyb_log_is_shared(struct hyb *h);
+
 /* After hyb_load(), if the host knows that the disk has gone on without the log. */
 void hyb_forget_copies(struct hyb *h);
 

@@ -91,6 +91,9 @@ struct hyb_stat_info {
 
 extern const struct hyb_stat_info hyb_stat_infos[HYB_STAT_COUNT];
 
+/* Whether all disks that share a flash report the same figure, which must not be summed. */
+bool hyb_stat_is_of_flash(const struct hyb_stat_info *info);
+
 static inline u64 *hyb_stat(struct hyb_stats *stats, const struct hyb_stat_info *info)
 {
 	return (u64 *)((char *)stats + info->offset);

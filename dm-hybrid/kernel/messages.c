@@ -134,10 +134,10 @@ static int list_disks(struct hybrid *hybrid, char *result, unsigned int maxlen)
 
 	DMEMIT("%s", "");
 	for (number = 0; next_disk(hybrid, number, &disk); number = disk.number + 1)
-		DMEMIT("%u %s %llu %llu %llu %*pE\n", disk.number,
+		DMEMIT("%u %s %llu %llu %llu %llx %*pE\n", disk.number,
 		       disk.present ? "present" : "absent", disk.dirty_bytes, disk.sectors,
-		       disk.last_start_id, (int)strnlen(disk.label.text, HYB_NAME_BYTES),
-		       disk.label.text);
+		       disk.last_start_id, disk.label.name,
+		       (int)strnlen(disk.label.text, HYB_NAME_BYTES), disk.label.text);
 	return HAS_REPLY;
 }
 

@@ -74,7 +74,7 @@ dmsetup suspend a
 turn_ring b
 dmsetup remove a
 turn_ring c
-expect_match "$(dmsetup message b 0 list_disks)" '^0 absent [1-9][0-9]* 131072 [0-9]+ a'
+expect_match "$(dmsetup message b 0 list_disks)" '^0 absent [1-9][0-9]* 131072 [0-9]+ [0-9a-f]+ a'
 expect_refusal "has dirty data" dmsetup message b 0 forget_disk 0
 come a writeback demand
 use a

@@ -3,13 +3,8 @@
 
 #define STAT(name) offsetof(struct hyb_stats, name)
 
-/* The total has the largest of these, and the sum of all others. */
+/* The total has the largest of these and of the flash's figures, and the sum of all others. */
 static const size_t not_summed[] = {
-	/* They are the flash's, so every disk reports the same. */
-	STAT(commits), STAT(flash_written_bytes), STAT(checksum_errors), STAT(flash_errors),
-	STAT(log_bytes), STAT(ram_bytes), STAT(index_limit_bytes), STAT(flash_lifetime_bytes),
-	STAT(flash_age_seconds), STAT(flash_days_left), STAT(wear_throttle), STAT(flash_write_us),
-	STAT(flash_mib_s), STAT(flash_commit_us), STAT(shared_disks),
 	/* They are parts of the one log, which overlap. */
 	STAT(log_used_bytes), STAT(warming_bytes), STAT(pin_limit_bytes), STAT(stranded_bytes),
 	/* They are no amounts. */
@@ -22,7 +17,7 @@ static bool is_summed(const struct hyb_stat_info *info)
 	for (size_t i = 0; i < ARRAY_SIZE(not_summed); i++)
 		if (not_summed[i] == info->offset)
 			return false;
-	return true;
+	return !hyb_stat_is_of_flash(info);
 }
 
 void stats_total_add(struct hyb_stats *total, struct hyb_stats *disk)

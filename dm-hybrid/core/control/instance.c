@@ -78,6 +78,13 @@ enum hyb_verdict hyb_load(struct hyb *h, struct hyb_report *report)
 	return report->verdict;
 }
 
+bool hyb_log_is_shared(struct hyb *h)
+{
+	h->recovery->head_only = true;
+	hyb_recovery_load(h->recovery);
+	return h->recovery->report.shared;
+}
+
 void hyb_forget_copies(struct hyb *h)
 {
 	struct hyb_volume *vol = h->stack->vol;

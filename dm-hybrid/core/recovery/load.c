@@ -145,6 +145,8 @@ static enum hyb_verdict recover(struct hyb_recovery *rec, struct hyb_scan *scan)
 	rec->report.removable = ending.flags & HYB_RECORD_REMOVABLE;
 	if (ending.shared && !rec->config->settings.shared)
 		return HYB_LOG_SHARED;
+	if (rec->head_only)
+		return HYB_LOG_FOUND;
 	verdict = hyb_load_members(rec, scan, &ending);
 	if (verdict != HYB_LOG_FOUND)
 		return verdict;

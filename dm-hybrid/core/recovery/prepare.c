@@ -134,7 +134,9 @@ int hyb_recovery_prepare(struct hyb_recovery *rec, bool disk_was_used)
 	/* The damage would be found again at each start, until the replay point has passed it. */
 	vol->draining |= vol->member.damaged;
 	vol->member.damaged = false;
-	vol->member.label = rec->config->label;
+	/* A rescue that knows no name leaves the disk its own. */
+	if (rec->config->label.text[0])
+		vol->member.label = rec->config->label;
 	vol->member.start_id = rec->config->start_id;
 	vol->sector_bits |= hyb_disk_block_sectors(rec->own);
 	hyb_log_unlock(rec->log);

@@ -37,6 +37,7 @@ struct hyb_recovery {
 	struct hyb_volume *vol;		/* the one that the load has claimed, or NULL */
 	struct hyb_report report;
 	u8 *scratch;			/* HYB_BLANK_SECTORS; gone once prepared */
+	bool head_only;			/* the load ends once it knows whether the log is shared */
 	bool fingerprint_is_old;	/* even if the log's own data accounts for that */
 };
 

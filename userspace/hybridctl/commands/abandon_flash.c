@@ -7,6 +7,7 @@
 #include "hybridctl/pair/change.h"
 #include "hybridctl/pair/members.h"
 #include "hybridctl/pair/rundir.h"
+#include "hybridctl/pair/sharing.h"
 #include "lib/terminal.h"
 #include "lib/units.h"
 
@@ -94,14 +95,19 @@ static int abandon_running(struct running *hybrid, bool yes)
 
 static void describe_loss(const struct record *record, dev_t flash)
 {
+	bool shared = flash && log_is_shared(flash);
+
 	if (!flash) {
 		printf("The flash of %s, %s, is missing. Whatever it had not written back is lost.\n",
 		       record->name, record->flash);
 		return;
 	}
 	printf("The flash of %s is here, as %s, with %s that the disk lacks.\n", record->name,
-	       blockdev_path(flash).text, format_size(inspect_log(0, flash).dirty_bytes).text);
-	puts("'hybridctl check' tells whether that can be saved.");
+	       blockdev_path(flash).text,
+	       format_size(shared ? dirty_bytes_in_share(flash, record->name) :
+				    inspect_log(0, flash).dirty_bytes).text);
+	puts(shared ? "The other disks on that flash keep their data." :
+		      "'hybridctl check' tells whether that can be saved.");
 }
 
 static int abandon_stopped(const char *name, bool yes)
@@ -160,6 +166,7 @@ const struct command cmd_abandon_flash = {
 	"\n"
 	"Says what may be lost, and asks. A running device then goes on from its disk. A disk\n"
 	"that was waiting for its flash becomes an ordinary disk again. Run fsck afterwards.\n"
+	"Of a shared flash, only the part of NAME is given up, as when its disk has died.\n"
 	"\n"
 	"  -y, --yes  do not ask\n"
 	"\n"

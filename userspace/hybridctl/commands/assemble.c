@@ -12,6 +12,7 @@
 #include "hybridctl/pair/pair.h"
 #include "hybridctl/pair/removable.h"
 #include "hybridctl/pair/rundir.h"
+#include "hybridctl/pair/sharing.h"
 #include "hybridctl/pair/table.h"
 #include "hybridctl/system/hold.h"
 #include "lib/terminal.h"
@@ -40,27 +41,12 @@ static enum result boot_bare(const struct record *record, const struct members *
 {
 	warnx("%s: this kernel has no dm-hybrid module; draining, to use the bare disk until the next boot",
 	      record->name);
-	if (offline_drain(blockdev_path(members->disk).text, blockdev_path(members->flash).text,
-			  force_replay, false) != DRAIN_DONE ||
+	if (offline_drain(record->name, blockdev_path(members->disk).text,
+			  blockdev_path(members->flash).text, force_replay, false) != DRAIN_DONE ||
 	    !mark_pair(record->name, MARK_BARE, true))
 		return REFUSED;
 	pair_expose_disk(record->name, members->disk);
 	return UP;
-}
-
-/* Device-mapper lets two tables use one device, and would not notice a volume on the disk. */
-static bool are_unused(const struct members *members)
-{
-	struct blockdev_text disk_path = blockdev_path(members->disk);
-	struct blockdev_text flash_path = blockdev_path(members->flash);
-	struct store disk, flash;
-
-	if (!store_open_pair(&disk, disk_path.text, STORE_READ, &flash, flash_path.text,
-			     STORE_READ))
-		return false;
-	store_close(&flash);
-	store_close(&disk);
-	return true;
 }
 
 /* The disk is found without this too, so a record that cannot be written is no reason to stop. */
@@ -99,6 +85,7 @@ static enum result start(const struct assembly *job, struct record *record)
 	dev_t disk = members.disk ?: members.lookalike;
 	struct table table = { members.disk, members.flash, record->settings.tunables,
 			       job->force_replay };
+	struct running other;
 	enum result result;
 
 	if (disk && !hold_disk(record->name, disk) && !job->quiet)
@@ -109,7 +96,9 @@ static enum result start(const struct assembly *job, struct record *record)
 			report_missing(record, &members);
 		return WAITING;
 	}
-	if (!are_unused(&members) || !bcache_disk_claim(members.disk))
+	if (!members_are_unused(&members, table.settings.shared ||
+					  find_flash_user(members.flash, NULL, &other)) ||
+	    !bcache_disk_claim(members.disk))
 		return REFUSED;
 	if (table.settings.removable)
 		force_if_harmless(&table);
@@ -162,6 +151,8 @@ static enum result refresh(struct running *hybrid)
 /* An outdated initramfs may have started an earlier log, which is in use now and must be kept. */
 static enum result follow_initramfs(struct record *record, struct running *hybrid)
 {
+	if (hybrid->settings.shared)
+		record->settings.tunables = shared_settings(&record->settings.tunables);
 	if (!running_configure(hybrid, &record->settings.tunables))
 		return REFUSED;
 	keep_disk_current(record, hybrid->disk);
@@ -245,6 +236,17 @@ static enum result assemble_all(const struct assembly *job)
 	return worst;
 }
 
+static bool any_log_is_shared(void)
+{
+	struct record_list list = record_read_all();
+	bool shared = false;
+
+	for (size_t i = 0; i < list.count; i++)
+		shared |= list.records[i].settings.tunables.shared;
+	free(list.records);
+	return shared;
+}
+
 static int assemble_within(struct assembly *job, u64 wait_ns)
 {
 	bool quiet = job->quiet;
@@ -260,6 +262,9 @@ static int assemble_within(struct assembly *job, u64 wait_ns)
 		unlock_pair();
 		pause_ns(POLL_NS);
 	}
+	/* What a shared log holds for a disk without a record shows only once that log runs. */
+	if (!job->name && !job->early && !guarded && any_log_is_shared())
+		guarded = guard_disks();
 	if (result == WAITING || (result == UP && guarded))
 		return EXIT_UNHEALTHY;
 	return result == UP ? EXIT_OK : EXIT_FAILED;

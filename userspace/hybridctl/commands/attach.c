@@ -5,9 +5,11 @@
 #include "command.h"
 #include "hybridctl/pair/bcache_disk.h"
 #include "hybridctl/pair/change.h"
+#include "hybridctl/pair/join.h"
 #include "hybridctl/pair/live.h"
 #include "hybridctl/pair/pending.h"
 #include "hybridctl/pair/rundir.h"
+#include "hybridctl/pair/sharing.h"
 #include "hybridctl/system/hold.h"
 #include "hybridctl/system/write_cache.h"
 #include "lib/terminal.h"
@@ -53,6 +55,19 @@ static bool is_attached_live(const struct attachment *job, const struct table *t
 	return true;
 }
 
+/* This comes after the checks, since a log stays shared. */
+static bool join_others(struct attachment *job)
+{
+	const char *name = job->record.name;
+
+	if (!flash_serves_others(job->flash.device, name))
+		return true;
+	job->joins = true;
+	return prepare_to_join(job->flash.device, name,
+			       job->shared || (job->known && job->former.settings.tunables.shared)) &&
+	       lock_pair(name, true);
+}
+
 static int attach(struct attachment *job, const char *disk, const char *flash)
 {
 	struct table table = { blockdev_at(disk), blockdev_at(flash),
@@ -74,9 +89,17 @@ static int attach(struct attachment *job, const char *disk, const char *flash)
 	if (!vet_members(job, disk, flash) || !lock_pair(job->record.name, true))
 		return EXIT_FAILED;
 	/* A pair that is known starts from its saved settings. */
+	if (job->shared || job->joins)
+		job->record.settings.tunables = shared_settings(&job->record.settings.tunables);
 	if (!settings_apply(&job->record.settings, job->setting_count, job->settings))
 		return EXIT_USAGE;
-	if (!note_members(job) || (!job->read_only && !bcache_disk_claim(table.disk)))
+	if (job->joins && !job->record.settings.tunables.shared) {
+		warnx("%s serves other disks, or has, so it takes shared=yes", flash);
+		return EXIT_USAGE;
+	}
+	if (!note_members(job) || !return_to_shared_log(job->record.name, table.flash) ||
+	    !may_claim_name(job) || !join_others(job) ||
+	    (!job->read_only && !bcache_disk_claim(table.disk)))
 		return EXIT_FAILED;
 	if (!job->read_only)
 		warn_of_unflushed(job->record.name, job->disk.device, job->flash.device);
@@ -114,6 +137,7 @@ static int run(int argc, char **argv)
 		{ "next-boot", no_argument, NULL, 'b' },
 		{ "temporary", no_argument, NULL, 't' },
 		{ "read-only", no_argument, NULL, 'r' },
+		{ "shared", no_argument, NULL, 's' },
 		{ "yes", no_argument, NULL, 'y' },
 		{ "force-replay", required_argument, NULL, 'f' },
 		{}
@@ -129,6 +153,7 @@ static int run(int argc, char **argv)
 		job.temporary |= option == 't';
 		job.read_only |= option == 'r';
 		job.yes |= option == 'y';
+		job.shared |= option == 's';
 		if (option == '?' || (option == 'f' && !parse_start_id(optarg, &job.force_replay)))
 			return wrong_usage("attach", NULL);
 	}
@@ -138,10 +163,11 @@ static int run(int argc, char **argv)
 		return wrong_usage("attach", "a name has up to %d letters, digits and _.+-",
 				   PAIR_NAME_BYTES - 1);
 	if (job.next_boot && (job.temporary || job.read_only || job.force_replay))
-		return wrong_usage("attach", "--next-boot goes with no option but --name and --yes");
+		return wrong_usage("attach",
+				   "--next-boot goes with no option but --name, --shared and --yes");
 	if (job.live && (job.next_boot || job.temporary || job.read_only || job.force_replay))
 		return wrong_usage("attach",
-				   "--live goes with no option but --name, --key-file and --yes");
+				   "--live goes with no option but --name, --key-file, --shared and --yes");
 	if (job.key_file && !job.live)
 		return wrong_usage("attach", "--key-file goes with --live");
 	job.setting_count = argc - optind - 2;
@@ -149,6 +175,7 @@ static int run(int argc, char **argv)
 	hyb_settings_default(&job.record.settings.tunables);
 	if (!settings_apply(&job.record.settings, job.setting_count, job.settings))
 		return EXIT_USAGE;
+	job.shared |= job.record.settings.tunables.shared;
 	return attach_past_any_header(&job, argv[optind], argv[optind + 1]);
 }
 
@@ -163,6 +190,7 @@ const struct command cmd_attach = {
 	"'hybridctl get --list' explains the settings.\n"
 	"\n"
 	"  --name NAME        instead of hybrid0, hybrid1, ...\n"
+	"  --shared           let several disks use FLASH; without it, attach asks if another does\n"
 	"  --live             put it under the LVM volumes or LUKS mappings that are using DISK\n"
 	"  --key-file FILE    unlock LUKS for that with FILE, and not with a passphrase\n"
 	"  --next-boot        for any disk in use, such as the root: attach from the next boot on\n"

@@ -3,13 +3,17 @@
 #include "command.h"
 #include "hybridctl/offline/offline.h"
 #include "hybridctl/pair/bcache_disk.h"
+#include "hybridctl/pair/members.h"
 #include "lib/json.h"
+#include "lib/printable.h"
 #include "lib/terminal.h"
 #include "lib/units.h"
 
 struct findings {
 	struct offline log;
 	char log_id[LOG_ID_TEXT_BYTES];
+	char name[HYB_NAME_BYTES + 1];	/* in a shared log */
+	struct sharer_list sharers;
 	bool loaded;
 	struct range_list damaged;
 	u64 damaged_bytes;
@@ -20,10 +24,10 @@ static u64 log_bytes(const struct hyb_report *report)
 	return (u64)report->segments * report->segment_sectors << HYB_SECTOR_SHIFT;
 }
 
-static void print_as_json(const struct findings *found)
+static void put_findings(struct json_object *root, const struct findings *found)
 {
 	const struct hyb_report *report = &found->log.report;
-	struct json_object *root = json_object_new_object(), *ranges;
+	struct json_object *ranges;
 	char start_id[24];
 
 	json_put_text(root, "verdict", hyb_verdict_name(report->verdict));
@@ -34,6 +38,9 @@ static void print_as_json(const struct findings *found)
 		json_put_text(root, "log_id", found->log_id);
 		json_put_text(root, "start_id", start_id);
 		json_put_count(root, "version", report->version);
+		json_put_flag(root, "shared", report->shared);
+		if (found->name[0])
+			json_put_text(root, "name", printable(found->name).text);
 		json_put_count(root, "log_bytes", log_bytes(report));
 		json_put_count(root, "disk_bytes", report->disk_sectors << HYB_SECTOR_SHIFT);
 		json_put_count(root, "dirty_bytes", report->dirty_bytes);
@@ -53,14 +60,13 @@ static void print_as_json(const struct findings *found)
 			json_put_count(range, "sectors", found->damaged.ranges[i].sectors);
 		}
 	}
-	json_print_and_free(root);
 }
 
 static bool has_damage(const struct findings *found)
 {
 	const struct hyb_report *report = &found->log.report;
 
-	return found->damaged.count || report->bad_superblocks || report->bad_metadata ||
+	return found->damaged_bytes || report->bad_superblocks || report->bad_metadata ||
 	       report->lost_records;
 }
 
@@ -94,6 +100,11 @@ static void print_for_people(const struct findings *found)
 	if (!found->loaded)
 		return;
 	printf("  log id:    %s\n", found->log_id);
+	if (report->shared && !report->new_disk)
+		printf("  shared:    this is disk %u, called %s\n", report->disk_number,
+		       printable(found->name).text);
+	else if (report->shared)
+		puts("  shared:    it holds nothing of this disk");
 	printf("  start id:  %llu\n", report->last_start_id);
 	printf("  log:       %s in %u segments, format %u\n", format_size(log_bytes(report)).text,
 	       report->segments, report->version);
@@ -109,27 +120,77 @@ static void print_for_people(const struct findings *found)
 	print_damage(found);
 }
 
+static void examine(struct findings *found, const struct store *disk, const struct store *flash,
+		    const struct claim *claim)
+{
+	const struct hyb_report *report = &found->log.report;
+
+	offline_load(&found->log, disk, flash, claim);
+	found->loaded = hyb_verdict_can_be_forced(report->verdict) &&
+			report->verdict != HYB_LOG_BLANK;
+	found->sharers = offline_sharers(&found->log);
+	for (u32 i = 0; claim && i < found->sharers.count; i++)
+		if (found->sharers.disks[i].number == report->disk_number && !report->new_disk)
+			memcpy(found->name, found->sharers.disks[i].label.text, HYB_NAME_BYTES);
+	if (found->loaded)
+		format_log_id(report->id, found->log_id);
+	if (found->loaded && (claim || !report->shared))
+		offline_verify(&found->log, &found->damaged);
+	for (size_t i = 0; i < found->damaged.count; i++)
+		found->damaged_bytes += found->damaged.ranges[i].sectors << HYB_SECTOR_SHIFT;
+	offline_close(&found->log);
+}
+
+static bool is_sound(const struct findings *found)
+{
+	return hyb_verdict_is_good(found->log.report.verdict) && !has_damage(found);
+}
+
+/* @disks is NULL to print for people. @whole gets the sum of the damage, and the worst verdict. */
+static void check_each_sharer(struct findings *whole, struct json_object *disks)
+{
+	struct hyb_report *report = &whole->log.report;
+
+	for (u32 i = 0; i < whole->sharers.count; i++) {
+		const struct hyb_disk_info *disk = &whole->sharers.disks[i];
+		struct claim claim = { disk->label, disk->last_start_id };
+		struct findings found = {};
+
+		examine(&found, NULL, whole->log.flash, &claim);
+		if (disks)
+			put_findings(json_put_object(disks, NULL), &found);
+		else
+			print_for_people(&found);
+		whole->damaged_bytes += found.damaged_bytes;
+		report->verdict = max(report->verdict, found.log.report.verdict);
+		report->lost_records = max(report->lost_records, found.log.report.lost_records);
+		free(found.damaged.ranges);
+	}
+}
+
 static int check(const struct store *disk, const struct store *flash, bool json)
 {
+	struct json_object *root = json ? json_object_new_object() : NULL;
 	struct findings found = {};
-	enum hyb_verdict verdict;
+	struct record record;
+	struct claim claim;
+	bool each;
 
-	offline_load(&found.log, disk, flash);
-	verdict = found.log.report.verdict;
-	found.loaded = hyb_verdict_can_be_forced(verdict) && verdict != HYB_LOG_BLANK;
-	if (found.loaded) {
-		format_log_id(found.log.report.id, found.log_id);
-		offline_verify(&found.log, &found.damaged);
-	}
-	for (size_t i = 0; i < found.damaged.count; i++)
-		found.damaged_bytes += found.damaged.ranges[i].sectors << HYB_SECTOR_SHIFT;
-	if (json)
-		print_as_json(&found);
-	else
+	if (disk)
+		claim = claim_of(find_record_of_disk(disk->device, &record) ? record.name : NULL,
+				 disk->device, 0);
+	examine(&found, disk, flash, disk ? &claim : NULL);
+	each = !disk && found.sharers.count;
+	if (each)
+		check_each_sharer(&found, json ? json_put_array(root, "disks") : NULL);
+	if (json) {
+		put_findings(root, &found);
+		json_print_and_free(root);
+	} else if (!each) {
 		print_for_people(&found);
-	offline_close(&found.log);
+	}
 	free(found.damaged.ranges);
-	return hyb_verdict_is_good(verdict) && !has_damage(&found) ? EXIT_OK : EXIT_UNHEALTHY;
+	return is_sound(&found) ? EXIT_OK : EXIT_UNHEALTHY;
 }
 
 static int run(int argc, char **argv)
@@ -163,6 +224,7 @@ const struct command cmd_check = {
 	"Reads the log and all its dirty data, and writes nothing. With DISK, it also says\n"
 	"whether the log belongs to that disk. It needs no module, and takes devices or image\n"
 	"files that are not in use. Exits with 3 on damage, or if the log would be refused.\n"
+	"Of a shared log it checks the part of DISK, or else that of each disk.\n"
 	"\n"
 	"Example: hybridctl check /dev/sdb1 /dev/sdd\n",
 	.run = run,

@@ -9,6 +9,7 @@
 #include "hybridctl/pair/drain.h"
 #include "hybridctl/pair/members.h"
 #include "hybridctl/pair/pair.h"
+#include "hybridctl/pair/sharing.h"
 #include "hybridctl/pair/stopped.h"
 #include "hybridctl/pair/table.h"
 #include "hybridctl/system/hold.h"
@@ -118,12 +119,35 @@ static int detach_running(const char *name, struct record *record, enum when whe
 	return result;
 }
 
+/* While other pairs run on the flash, only the target can get at the log. */
+static int start_and_detach(struct record *record, const struct members *members)
+{
+	struct table table = { members->disk, members->flash,
+			       bypass_settings(&record->settings.tunables) };
+	struct running hybrid;
+	struct intent intent;
+	int result = EXIT_FAILED;
+
+	if (!members_are_unused(members, true))
+		return EXIT_FAILED;
+	if (change_prepare(&intent, record->name, CHANGE_DETACH, NULL) &&
+	    change_begin(&intent, true)) {
+		if (table_create(record->name, &table, &hybrid))
+			result = drain_and_stop(&hybrid, &intent, record, NOW);
+		else
+			change_end(&intent);
+	}
+	intent_free(&intent);
+	return result;
+}
+
 /* A drain that is cut short changes nothing about the pair, so the intent comes after it. */
-static int detach_stopped(const struct record *record)
+static int detach_stopped(struct record *record)
 {
 	struct members members = find_members(record);
 	enum drain_outcome outcome = DRAIN_DONE;
 	bool bare = state_of_stopped(record) == STOPPED_BARE, done;
+	struct running other;
 	struct intent intent;
 
 	if (!bare && (!members.disk || !members.flash)) {
@@ -132,9 +156,11 @@ static int detach_stopped(const struct record *record)
 	}
 	if (!bare && !bcache_disk_claim(members.disk))
 		return EXIT_FAILED;
+	if (!bare && find_flash_user(members.flash, record->name, &other))
+		return start_and_detach(record, &members);
 	if (!bare && !(record->reformatting &&
 		       inspect_log(0, members.flash).verdict == HYB_LOG_BLANK))
-		outcome = offline_drain(blockdev_path(members.disk).text,
+		outcome = offline_drain(record->name, blockdev_path(members.disk).text,
 					blockdev_path(members.flash).text, 0, false);
 	if (outcome != DRAIN_DONE)
 		return drain_exit_code(outcome);

@@ -8,7 +8,9 @@
 #include "hybridctl/pair/change.h"
 #include "hybridctl/pair/drain.h"
 #include "hybridctl/pair/guard.h"
+#include "hybridctl/pair/members.h"
 #include "hybridctl/pair/rundir.h"
+#include "hybridctl/pair/sharing.h"
 #include "lib/terminal.h"
 #include "lib/units.h"
 
@@ -53,14 +55,22 @@ static bool names_the_data(const char *disk_path, const char *flash_path)
 static int drain_offline(const char *disk, const char *flash, u64 force_replay, bool forget_damaged)
 {
 	char log_id[LOG_ID_TEXT_BYTES];
+	bool shared = blockdev_at(flash) && log_is_shared(blockdev_at(flash));
 	enum drain_outcome outcome;
+	struct record record;
+	bool on_record;
 
-	if (!names_the_data(disk, flash))
+	if (!names_the_data(disk, flash)) {
+		if (shared)
+			warnx("while other disks run on it, 'hybridctl attach' and 'hybridctl drain' do the same");
 		return EXIT_FAILED;
-	outcome = offline_drain(disk, flash, force_replay, forget_damaged);
+	}
+	on_record = shared && find_record_of_disk(blockdev_at(disk), &record);
+	outcome = offline_drain(on_record ? record.name : NULL, disk, flash, force_replay,
+				forget_damaged);
 	if (outcome == DRAIN_DONE && blockdev_at(flash) &&
 	    inspect_log_id(blockdev_at(flash), log_id))
-		release_guards(log_id);
+		release_guards(log_id, shared ? blockdev_at(disk) : 0);
 	return drain_exit_code(outcome);
 }
 

@@ -54,7 +54,7 @@ static int format(const struct store *flash, bool yes, bool discard_dirty)
 		      format_size((u64)HYB_MIN_FLASH_SECTORS << HYB_SECTOR_SHIFT).text);
 		return EXIT_FAILED;
 	}
-	offline_load(&log, NULL, flash);
+	offline_load(&log, NULL, flash, NULL);
 	offline_close(&log);
 	if (belongs_to_a_pair(flash->path, NULL) ||
 	    !may_erase(flash, &log.report, yes, discard_dirty))
@@ -68,7 +68,7 @@ static int format(const struct store *flash, bool yes, bool discard_dirty)
 	if (!offline_format(NULL, flash, log_id))
 		return EXIT_FAILED;
 	store_reread(flash);
-	release_guards(old_id);
+	release_guards(old_id, 0);
 	printf("%s holds an empty log, ready for 'hybridctl attach'.\n", flash->path);
 	return EXIT_OK;
 }

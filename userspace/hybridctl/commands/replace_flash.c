@@ -5,7 +5,9 @@
 #include "hybridctl/offline/inspect.h"
 #include "hybridctl/pair/change.h"
 #include "hybridctl/pair/drain.h"
+#include "hybridctl/pair/join.h"
 #include "hybridctl/pair/new_log.h"
+#include "hybridctl/pair/sharing.h"
 #include "hybridctl/pair/table.h"
 #include "hybridctl/system/write_cache.h"
 #include "lib/terminal.h"
@@ -16,6 +18,8 @@ struct replacement {
 	const char *path;
 	dev_t device;
 	u64 log_sectors;	/* how much of the device to use */
+	bool shared;		/* the user has agreed to that */
+	bool joins;		/* other pairs have the device */
 };
 
 static bool still_holds_the_log(const struct replacement *job)
@@ -42,8 +46,18 @@ static bool plan(const struct replacement *job, struct intent *intent)
 	intent->new_flash = job->device;
 	intent->log_sectors = job->log_sectors;
 	if (in_place)
-		return still_holds_the_log(job);
-	return job->device == intent->old_flash || format_new_log(intent);
+		return still_holds_the_log(job) &&
+		       !(hybrid->settings.shared && is_needed_by_others(job->device, hybrid->name));
+	return job->joins || job->device == intent->old_flash || format_new_log(intent);
+}
+
+static void name_those_left_behind(const struct intent *intent, const char *path)
+{
+	struct record owner;
+
+	if (find_log_owner(intent->old_log_id, intent->name, &owner))
+		printf("%s still has the old flash; 'hybridctl replace-flash %s %s' moves it too.\n",
+		       owner.name, owner.name, path);
 }
 
 static int move_to_new_log(struct replacement *job, struct intent *intent)
@@ -72,15 +86,39 @@ static int move_to_new_log(struct replacement *job, struct intent *intent)
 	}
 	printf("%s now has %s of log on %s.\n", hybrid->name,
 	       format_size(hybrid->stats.log_bytes).text, job->path);
+	name_those_left_behind(intent, job->path);
 	warn_of_unflushed(hybrid->name, hybrid->disk, hybrid->flash);
 	return ended && running_is_healthy(hybrid) ? EXIT_OK : EXIT_FAILED;
+}
+
+static bool can_join(struct replacement *job, const char *which)
+{
+	struct running *hybrid = &job->hybrid;
+	struct hyb_settings settings;
+
+	if (!running_find(which, hybrid))
+		return false;
+	job->joins = job->device && job->device != hybrid->flash &&
+		     flash_serves_others(job->device, hybrid->name);
+	settings = hybrid->settings;
+	settings.shared = true;
+	if (!job->joins)
+		return true;
+	if (job->log_sectors)
+		warnx("%s has a log that other pairs use, and that keeps its size", job->path);
+	else if (hyb_settings_check(&settings))
+		warnx("%s cannot share a flash: %s", hybrid->name, hyb_settings_check(&settings));
+	else
+		return prepare_to_join(job->device, hybrid->name,
+				       job->shared || hybrid->settings.shared);
+	return false;
 }
 
 static bool can_begin(struct replacement *job, const char *which)
 {
 	u64 sectors = blockdev_sectors(job->device);
 
-	if (!change_lock_running(which, &job->hybrid))
+	if (!can_join(job, which) || !change_lock_running(which, &job->hybrid))
 		return false;
 	job->log_sectors = job->log_sectors ?: sectors;
 	if (!job->device)
@@ -98,7 +136,11 @@ static bool can_begin(struct replacement *job, const char *which)
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = { { "size", required_argument, NULL, 's' }, {} };
+	static const struct option options[] = {
+		{ "size", required_argument, NULL, 's' },
+		{ "shared", no_argument, NULL, 'S' },
+		{}
+	};
 	struct replacement job = {};
 	int option, result = EXIT_FAILED;
 	struct intent intent = {};
@@ -107,6 +149,10 @@ static int run(int argc, char **argv)
 	while ((option = getopt_long(argc, argv, "", options, NULL)) != -1) {
 		if (option == '?')
 			return wrong_usage("replace-flash", NULL);
+		if (option == 'S') {
+			job.shared = true;
+			continue;
+		}
 		if (parse_size(optarg, &bytes) || bytes < HYB_SECTOR_BYTES)
 			return wrong_usage("replace-flash", "'%s' is not a size, such as 8G",
 					   optarg);
@@ -127,12 +173,14 @@ const struct command cmd_replace_flash = {
 	.name = "replace-flash",
 	.summary = "Swap or resize the flash while the device stays in use",
 	.help =
-	"Usage: hybridctl replace-flash NAME FLASH [--size SIZE]\n"
+	"Usage: hybridctl replace-flash NAME FLASH [--size SIZE | --shared]\n"
 	"\n"
 	"Drains the device and moves it to a new log on FLASH, with its settings and pins.\n"
 	"FLASH must be blank or hold a clean log. Name the present flash after it has grown.\n"
+	"Pairs that share a flash move one by one: the first formats FLASH, and the rest join it.\n"
 	"\n"
 	"  --size SIZE  use only the start of FLASH, so that it can then be shrunk\n"
+	"  --shared     do not ask before sharing FLASH with the pairs that use it\n"
 	"\n"
 	"Example: hybridctl replace-flash data /dev/sdd\n",
 	.run = run,

@@ -90,8 +90,12 @@ static void print_totals(struct sample *sample)
 		u64 value = *hyb_stat(&sample->hybrid.stats, info);
 		struct unit_text text = strstr(info->name, "_bytes") ? format_size(value) :
 								       format_count(value);
+		char meaning[128];
 
-		listing_add(table, (const char *[]){ info->name, text.text, info->help });
+		print_to(meaning, "%s%s", info->help,
+			 sample->hybrid.stats.shared_disks && hyb_stat_is_of_flash(info) ?
+			 " (all disks)" : "");
+		listing_add(table, (const char *[]){ info->name, text.text, meaning });
 	}
 	listing_print(table);
 }

@@ -18,12 +18,14 @@
 #include "lib/text.h"
 #include "lib/units.h"
 #include "status/figures.h"
+#include "status/flashes.h"
 
 struct overview {
 	struct running_list running;
 	struct record_list stopped;
 	struct guard_list guarded;
 	struct name_list changing;	/* the pairs that have an intent */
+	struct flash_list shared;
 };
 
 static bool is_interrupted(const char *name)
@@ -75,18 +77,30 @@ static void colour_state(struct libscols_line *line, const char *colour)
 	scols_cell_set_color(scols_line_get_cell(line, 1), colour);
 }
 
-static void add_running(struct libscols_table *table, const struct running *hybrid)
+/* A disk stands indented under its shared flash, whose line has what they have in common. */
+static struct blockdev_text indented(const char *name, const struct shared_flash *flash)
+{
+	struct blockdev_text text;
+
+	print_to(text.text, "%s%s", flash ? "  " : "", name);
+	return text;
+}
+
+static void add_running(struct libscols_table *table, const struct running *hybrid,
+			const struct shared_flash *flash)
 {
 	const struct hyb_stats *stats = &hybrid->stats;
 	struct libscols_line *line = listing_add(table, (const char *[]){
-		hybrid->name, state_for_people(hybrid),
+		indented(hybrid->name, flash).text, state_for_people(hybrid),
 		path_or(hybrid->disk, "none").text, path_or(hybrid->flash, "none").text,
 		format_size(hybrid->sectors << HYB_SECTOR_SHIFT).text,
-		format_size(stats->log_bytes).text, format_size(stats->dirty_bytes).text,
+		flash ? "-" : format_size(stats->log_bytes).text,
+		format_size(stats->dirty_bytes).text,
 		stats->dirty_bytes ? format_seconds(stats->dirty_age_s).text : "-",
 		format_share(stats->read_hits, stats->reads).text,
 		format_share(stats->writes_logged, stats->writes).text,
-		format_size(stats->flash_lifetime_bytes).text, format_life(hybrid).text,
+		flash ? "-" : format_size(stats->flash_lifetime_bytes).text,
+		flash ? "-" : format_life(hybrid).text,
 	});
 
 	if (!running_is_healthy(hybrid) || is_interrupted(hybrid->name))
@@ -96,12 +110,53 @@ static void add_running(struct libscols_table *table, const struct running *hybr
 }
 
 static void add_stopped(struct libscols_table *table, const char *name, enum stopped_state state,
-			dev_t disk, dev_t flash)
+			const struct members *members, const struct shared_flash *flash)
 {
+	const struct hyb_disk_info *disk = flash ? find_sharer(&flash->sharers, name) : NULL;
+
 	colour_state(listing_add(table, (const char *[]){
-		name, stopped_state_names[state], path_or(disk, "missing").text,
-		path_or(flash, "missing").text, "-", "-", "-", "-", "-", "-", "-", "-",
+		indented(name, flash).text, stopped_state_names[state],
+		path_or(members->disk, "missing").text, path_or(members->flash, "missing").text,
+		"-", "-", disk ? format_size(disk->dirty_bytes).text : "-", "-", "-", "-", "-", "-",
 	}), "red");
+}
+
+static dev_t device_of(const struct shared_flash *flash)
+{
+	return flash->user ? flash->user->flash : members_of(flash->owner).flash;
+}
+
+static void add_flash(struct libscols_table *table, const struct overview *all,
+		      const struct shared_flash *flash)
+{
+	struct blockdev_text path = path_or(device_of(flash), "missing");
+	const struct running *user = flash->user;
+
+	listing_add(table, (const char *[]){
+		path.text, "shared", "-", path.text, "-",
+		user ? format_size(user->stats.log_bytes).text : "-",
+		user ? format_size(dirty_bytes_on(flash, &all->running)).text : "-", "-", "-", "-",
+		user ? format_size(user->stats.flash_lifetime_bytes).text : "-",
+		user ? format_life(user).text : "-",
+	});
+}
+
+/* Those on this shared flash, or for NULL those on none. */
+static void add_pairs(struct libscols_table *table, const struct overview *all,
+		      const struct shared_flash *flash)
+{
+	for (size_t i = 0; i < all->running.count; i++)
+		if (flash_with_log(&all->shared, all->running.devices[i].log_id) == flash)
+			add_running(table, &all->running.devices[i], flash);
+	for (size_t i = 0; i < all->stopped.count; i++) {
+		const struct record *record = &all->stopped.records[i];
+		struct members members;
+
+		if (flash_with_log(&all->shared, record->log_id) != flash)
+			continue;
+		members = members_of(record);
+		add_stopped(table, record->name, state_of_stopped(record), &members, flash);
+	}
 }
 
 static void advise_pending(const char *name)
@@ -165,18 +220,17 @@ static void print_table(const struct overview *all)
 		">LOGGED", ">WORN", ">LIFE", NULL
 	});
 
-	for (size_t i = 0; i < all->running.count; i++)
-		add_running(table, &all->running.devices[i]);
-	for (size_t i = 0; i < all->stopped.count; i++) {
-		const struct record *record = &all->stopped.records[i];
-		struct members members = members_of(record);
+	add_pairs(table, all, NULL);
+	for (size_t i = 0; i < all->guarded.count; i++) {
+		const struct guard *guard = &all->guarded.guards[i];
 
-		add_stopped(table, record->name, state_of_stopped(record), members.disk,
-			    members.flash);
+		add_stopped(table, "-", STOPPED_WAITING,
+			    &(struct members){ .disk = guard->disk, .flash = guard->flash }, NULL);
 	}
-	for (size_t i = 0; i < all->guarded.count; i++)
-		add_stopped(table, "-", STOPPED_WAITING, all->guarded.guards[i].disk,
-			    all->guarded.guards[i].flash);
+	for (size_t i = 0; i < all->shared.count; i++) {
+		add_flash(table, all, &all->shared.flashes[i]);
+		add_pairs(table, all, &all->shared.flashes[i]);
+	}
 	listing_print(table);
 }
 
@@ -195,6 +249,8 @@ static void print_for_people(const struct overview *all)
 	}
 	for (size_t i = 0; i < all->changing.count; i++)
 		advise_changing(all->changing.names[i]);
+	for (size_t i = 0; i < all->shared.count; i++)
+		advise_on_orphans(&all->shared.flashes[i]);
 	fflush(stdout);
 	for (size_t i = 0; i < all->guarded.count; i++)
 		report_guard(&all->guarded.guards[i]);
@@ -289,6 +345,7 @@ static void put_others(struct json_object *root, const struct overview *all)
 {
 	struct json_object *changes = json_put_array(root, "changes");
 	struct json_object *logs = json_put_array(root, "unrecorded");
+	struct json_object *flashes = json_put_array(root, "shared_flashes");
 
 	for (size_t i = 0; i < all->changing.count; i++) {
 		const char *name = all->changing.names[i];
@@ -308,6 +365,13 @@ static void put_others(struct json_object *root, const struct overview *all)
 		json_put_text(object, "log_id", printable(all->guarded.guards[i].log_id).text);
 		put_path(object, "disk", all->guarded.guards[i].disk);
 		put_path(object, "flash", all->guarded.guards[i].flash);
+	}
+	for (size_t i = 0; i < all->shared.count; i++) {
+		struct json_object *object = json_put_object(flashes, NULL);
+
+		json_put_text(object, "log_id", printable(all->shared.flashes[i].log_id).text);
+		put_path(object, "flash", device_of(&all->shared.flashes[i]));
+		put_sharers(object, &all->shared.flashes[i]);
 	}
 }
 
@@ -424,6 +488,7 @@ static int status(char *which, bool json, bool strict)
 	int result = EXIT_FAILED;
 
 	if (survey(&all, which)) {
+		all.shared = find_shared_flashes(&all.running, &all.stopped);
 		if (json)
 			print_as_json(&all);
 		else
@@ -434,6 +499,7 @@ static int status(char *which, bool json, bool strict)
 	free(all.stopped.records);
 	free(all.guarded.guards);
 	free(all.changing.names);
+	free(all.shared.flashes);
 	return result;
 }
 
@@ -468,7 +534,8 @@ const struct command cmd_status = {
 	"DIRTY is what the disk lacks, and none of that is older than AGE. HITS is the share of\n"
 	"reads that spared the disk, and LOGGED the share of writes that went to the flash. WORN is\n"
 	"what the flash has been written since it was formatted. LIFE is what it has left, once\n"
-	"flash_endurance_gib is set and it has served for a day.\n"
+	"flash_endurance_gib is set and it has served for a day. Pairs that share a flash stand\n"
+	"under a line for that flash.\n"
 	"Exits with 3 if a device has a fault or is not running, or a command was interrupted.\n"
 	"With --strict, so does any warning.\n"
 	"The table may change; scripts should use --json, which has every setting and counter.\n"

@@ -6,7 +6,7 @@
 #include "lib/units.h"
 #include "offline_host.h"
 
-struct hyb_report inspect_log(dev_t disk_device, dev_t flash_device)
+struct hyb_report inspect_claim(dev_t disk_device, dev_t flash_device, const struct claim *claim)
 {
 	struct blockdev_text disk_path = blockdev_path(disk_device);
 	struct blockdev_text flash_path = blockdev_path(flash_device);
@@ -18,12 +18,56 @@ struct hyb_report inspect_log(dev_t disk_device, dev_t flash_device)
 	if (disk_device && !store_open(&disk, disk_path.text, STORE_PEEK)) {
 		log.report.verdict = HYB_LOG_DISK_UNREADABLE;
 	} else {
-		offline_load(&log, disk_device ? &disk : NULL, &flash);
+		offline_load(&log, disk_device ? &disk : NULL, &flash, claim);
 		offline_close(&log);
 	}
 	store_close(&disk);
 	store_close(&flash);
 	return log.report;
+}
+
+struct hyb_report inspect_log(dev_t disk, dev_t flash)
+{
+	return inspect_claim(disk, flash, NULL);
+}
+
+struct hyb_report inspect_pair(const char *name, dev_t disk, dev_t flash)
+{
+	struct claim claim = claim_of(name, disk, 0);
+
+	return inspect_claim(disk, flash, &claim);
+}
+
+struct sharer_list inspect_sharers(dev_t flash_device)
+{
+	struct blockdev_text path = blockdev_path(flash_device);
+	struct sharer_list list = {};
+	struct offline log;
+	struct store flash;
+
+	if (!store_open(&flash, path.text, STORE_PEEK))
+		return list;
+	offline_load(&log, NULL, &flash, NULL);
+	list = offline_sharers(&log);
+	offline_close(&log);
+	store_close(&flash);
+	return list;
+}
+
+bool inspect_is_shared(dev_t flash_device)
+{
+	struct blockdev_text path = blockdev_path(flash_device);
+	struct offline log;
+	struct store flash;
+	bool shared;
+
+	if (!store_open(&flash, path.text, STORE_PEEK))
+		return false;
+	offline_create(&log, NULL, &flash);
+	shared = hyb_log_is_shared(log.core);
+	offline_close(&log);
+	store_close(&flash);
+	return shared;
 }
 
 bool inspect_log_id(dev_t flash_device, char id[LOG_ID_TEXT_BYTES])
@@ -45,15 +89,17 @@ bool is_blank_or_clean(const struct hyb_report *report)
 	return hyb_verdict_is_good(report->verdict) && !report->dirty_bytes;
 }
 
-bool log_fits_disk(dev_t flash, u64 disk_sectors, dev_t disk)
+bool log_fits_disk(dev_t flash, const struct hyb_report *logged, dev_t disk)
 {
+	struct claim claim = claim_of(NULL, disk, logged->last_start_id);
 	struct hyb_report report;
 
-	if (disk == flash || blockdev_sectors(disk) != disk_sectors || !blockdev_can_be_read(disk))
+	if (disk == flash || blockdev_sectors(disk) != logged->disk_sectors ||
+	    !blockdev_can_be_read(disk))
 		return false;
-	report = inspect_log(disk, flash);
+	report = inspect_claim(disk, flash, &claim);
 	return hyb_verdict_can_be_forced(report.verdict) && report.verdict != HYB_LOG_BLANK &&
-	       !report.disk_differs;
+	       !report.disk_differs && report.disk_number == logged->disk_number;
 }
 
 static dev_t find_better_disk(dev_t disk, dev_t flash, const struct hyb_report *report)
@@ -63,7 +109,7 @@ static dev_t find_better_disk(dev_t disk, dev_t flash, const struct hyb_report *
 
 	for (size_t i = 0; i < all.count && !better; i++)
 		if (!blockdev_rests_on(all.devices[i], disk) &&
-		    log_fits_disk(flash, report->disk_sectors, all.devices[i]))
+		    log_fits_disk(flash, report, all.devices[i]))
 			better = all.devices[i];
 	free(all.devices);
 	return better;

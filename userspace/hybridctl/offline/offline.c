@@ -97,17 +97,36 @@ static enum drain_outcome drain(struct offline *log, bool forget_damaged)
 	return outcome;
 }
 
-enum drain_outcome offline_drain(const char *disk_path, const char *flash_path, u64 force_replay,
-				 bool forget_damaged)
+/* If another disk has dirty data there, that may be this one's under another name. */
+static enum drain_outcome drain_stranger(const struct offline *log, bool on_record)
+{
+	struct sharer_list list = offline_sharers(log);
+	bool dirty = false;
+
+	for (u32 i = 0; i < list.count; i++)
+		dirty |= list.disks[i].dirty_bytes;
+	if (on_record || !dirty)
+		return DRAIN_DONE;
+	warnx("%s is none of the disks that share %s, or has changed; 'hybridctl check %s' lists them, and --force-replay takes one's start id",
+	      log->disk->path, log->flash->path, log->flash->path);
+	return DRAIN_FAILED;
+}
+
+enum drain_outcome offline_drain(const char *name, const char *disk_path, const char *flash_path,
+				 u64 force_replay, bool forget_damaged)
 {
 	enum drain_outcome outcome = DRAIN_FAILED;
 	struct store disk, flash;
 	struct offline log;
+	struct claim claim;
 
 	if (!store_open_pair(&disk, disk_path, STORE_WRITE, &flash, flash_path, STORE_WRITE))
 		return DRAIN_FAILED;
-	offline_load(&log, &disk, &flash);
-	if (may_start(&log, force_replay))
+	claim = claim_of(name, disk.device, force_replay);
+	offline_load(&log, &disk, &flash, &claim);
+	if (log.report.new_disk)
+		outcome = drain_stranger(&log, name);
+	else if (may_start(&log, force_replay))
 		outcome = drain(&log, forget_damaged);
 	if (outcome == DRAIN_DONE)
 		printf("%s is complete: %s was written back.\n", disk_path,

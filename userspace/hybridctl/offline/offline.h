@@ -10,9 +10,12 @@
 /* Reads all dirty data, and lists what the flash cannot give. Writes nothing. */
 void offline_verify(struct offline *log, struct range_list *damaged);
 
-/* Says why it fails. @force_replay is the start id of a log that is refused, or 0. */
-enum drain_outcome offline_drain(const char *disk_path, const char *flash_path, u64 force_replay,
-				 bool forget_damaged);
+/*
+ * Says why it fails. @name is the pair's, or NULL. @force_replay is the start id of a log that
+ * is refused, or 0.
+ */
+enum drain_outcome offline_drain(const char *name, const char *disk_path, const char *flash_path,
+				 u64 force_replay, bool forget_damaged);
 
 /* Writes an empty log, and gives its id. Says why it fails. @disk may be NULL. */
 bool offline_format(const struct store *disk, const struct store *flash,

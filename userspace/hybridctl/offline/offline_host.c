@@ -43,7 +43,9 @@ static const struct hyb_host_ops host_ops = {
 	.transfer = host_transfer,
 };
 
-void offline_create(struct offline *log, const struct store *disk, const struct store *flash)
+/* @claim is NULL for a log that is not shared, and must stay so. */
+static void create(struct offline *log, const struct store *disk, const struct store *flash,
+		   const struct claim *claim)
 {
 	struct hyb_config config = {
 		.ops = &host_ops,
@@ -56,6 +58,11 @@ void offline_create(struct offline *log, const struct store *disk, const struct 
 	if (disk)
 		config.disk = disk->info;
 	hyb_settings_default(&config.settings);
+	if (claim) {
+		config.settings.shared = true;
+		config.label = claim->label;
+		config.force_replay = claim->start_id;
+	}
 	if (getrandom(config.new_id, sizeof(config.new_id), 0) < 0 ||
 	    getrandom(&config.start_id, sizeof(config.start_id), 0) < 0)
 		err(EXIT_FAILED, "cannot get random numbers");
@@ -65,10 +72,58 @@ void offline_create(struct offline *log, const struct store *disk, const struct 
 	INIT_LIST_HEAD(&log->done);
 }
 
-void offline_load(struct offline *log, const struct store *disk, const struct store *flash)
+void offline_create(struct offline *log, const struct store *disk, const struct store *flash)
 {
+	create(log, disk, flash, NULL);
+}
+
+struct sharer_list offline_sharers(const struct offline *log)
+{
+	struct sharer_list list = {};
+	u32 number = 0;
+
+	while (log->report.shared && hyb_next_disk(log->core, number, &list.disks[list.count])) {
+		number = list.disks[list.count].number + 1;
+		if (++list.count == HYB_MAX_DISKS)
+			break;
+	}
+	return list;
+}
+
+/* Without a disk, the core falls back on any volume. */
+static void report_on_claimed(struct offline *log, const struct claim *claim)
+{
+	struct sharer_list list = offline_sharers(log);
+	struct hyb_report *report = &log->report;
+	bool found = false;
+
+	report->dirty_bytes = claim ? report->dirty_bytes : 0;
+	for (const struct hyb_disk_info *disk = list.disks; disk < list.disks + list.count; disk++)
+		if (!claim)
+			report->dirty_bytes += disk->dirty_bytes;
+		else if (disk->number == report->disk_number)
+			found = disk->label.name == claim->label.name ||
+				disk->last_start_id == claim->start_id;
+	if (found)
+		return;
+	report->disk_sectors = 0;
+	report->new_disk = claim;
+	report->dirty_bytes = claim ? 0 : report->dirty_bytes;
+}
+
+void offline_load(struct offline *log, const struct store *disk, const struct store *flash,
+		  const struct claim *claim)
+{
+	struct claim nameless = claim_of(NULL, disk ? disk->device : 0, 0);
+
 	offline_create(log, disk, flash);
-	log->report.verdict = hyb_load(log->core, &log->report);
+	if (hyb_load(log->core, &log->report) != HYB_LOG_SHARED)
+		return;
+	offline_close(log);
+	create(log, disk, flash, claim ?: &nameless);
+	hyb_load(log->core, &log->report);
+	if (!disk)
+		report_on_claimed(log, claim);
 }
 
 void offline_close(struct offline *log)

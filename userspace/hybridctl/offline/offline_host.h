@@ -3,6 +3,7 @@
 #ifndef HYBRIDCTL_OFFLINE_HOST_H
 #define HYBRIDCTL_OFFLINE_HOST_H
 
+#include "claim.h"
 #include "hybridctl/system/store.h"
 
 #define OFFLINE_REQUEST_SECTORS	2048U
@@ -23,8 +24,12 @@ struct offline_request {
 
 /* offline_close() must follow either. Loading only reads, and leaves its verdict in the report. */
 void offline_create(struct offline *log, const struct store *disk, const struct store *flash);
-void offline_load(struct offline *log, const struct store *disk, const struct store *flash);
+/* Without a disk and a @claim, the dirty bytes are those of all disks that share the log. */
+void offline_load(struct offline *log, const struct store *disk, const struct store *flash,
+		  const struct claim *claim);
 void offline_close(struct offline *log);
+/* Empty unless the log is loaded and shared. */
+struct sharer_list offline_sharers(const struct offline *log);
 
 u64 offline_now(const struct offline *log);
 /* Carries out one I/O. With none, leaps towards the core's next deadline. */

@@ -183,7 +183,7 @@ bool log_is_past_header(const struct store *disk, const struct store *flash)
 
 	if (bcache.role != BCACHE_BACKING)
 		return false;
-	offline_load(&log, NULL, flash);
+	offline_load(&log, NULL, flash, NULL);
 	offline_close(&log);
 	if (!log.report.disk_sectors || log.report.disk_sectors == disk->info.sectors)
 		return false;

@@ -16,6 +16,7 @@
 #include "pair.h"
 #include "pending.h"
 #include "rundir.h"
+#include "sharing.h"
 #include "stopped.h"
 
 /* What settling finds. Either pointer is NULL if there is no such thing. */
@@ -86,6 +87,8 @@ static bool is_clean(const struct record *record, const struct members *members)
 		return true;
 	if (!members->disk || !members->flash)
 		return false;
+	if (log_is_shared(members->flash))
+		return !dirty_bytes_in_share(members->flash, record->name);
 	report = inspect_log(members->disk, members->flash);
 	return is_blank_or_clean(&report);
 }
@@ -104,6 +107,7 @@ static bool end_stopped_pair(struct intent *intent, struct record *record)
 		if (intent->change == CHANGE_ABANDON_FLASH &&
 		    (!mark_pair(record->name, MARK_ABANDONED, true) || !exempt_from_guard(record)))
 			return false;
+		leave_shared_log(record->name, record->log_id, members.flash, false);
 		if (!forget_pair(record))
 			return false;
 		intent->boot_is_current = true;
@@ -187,6 +191,7 @@ static bool leave_abandoned_flash(const struct situation *now)
 	if (now->intent->old_flash && now->hybrid->flash &&
 	    !running_configure(now->hybrid, &bypass))
 		return false;
+	leave_shared_log(now->record->name, now->record->log_id, 0, true);
 	now->record->detached = true;
 	now->intent->boot_is_current = false;
 	return record_write(now->record);
@@ -240,6 +245,8 @@ static enum progress settle_running(const struct situation *now)
 	    !volumes_pass_flushes(hybrid->device))
 		return FAILED;
 	settings = settings_after_bypass(&hybrid->settings, &intent->settings);
+	if (settings.shared)
+		settings = shared_settings(&settings);
 	if (!running_configure(hybrid, &settings))
 		return FAILED;
 	if (!strcmp(hybrid->log_id, intent->old_log_id) || !intent->pins.count)
@@ -257,7 +264,12 @@ static bool complete_start(const struct situation *now)
 
 	/* The hold ends only now that the hybrid has the disk, so the disk is never free. */
 	release_hold(hybrid->name);
-	release_guards(hybrid->log_id);
+	release_guards(hybrid->log_id, hybrid->settings.shared ? hybrid->disk : 0);
+	forget_leavers(hybrid);
+	if (now->intent->old_flash && strcmp(now->intent->old_log_id, hybrid->log_id) != 0 &&
+	    hybrid->flash)
+		leave_shared_log(hybrid->name, now->intent->old_log_id, now->intent->old_flash,
+				 false);
 	if (now->intent->change == CHANGE_ATTACH && now->record && !hybrid->read_only) {
 		mark_pair(hybrid->name, MARK_BARE, false);
 		mark_pair(hybrid->name, MARK_PENDING, false);

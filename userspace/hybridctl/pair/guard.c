@@ -10,6 +10,7 @@
 #include "lib/units.h"
 #include "members.h"
 #include "rundir.h"
+#include "sharing.h"
 
 /* Its hold is named log-ID-DEVICE, where the record's name would stand. */
 #define HOLD_PREFIX	"log-"
@@ -44,13 +45,61 @@ bool notice_unrecorded_log(dev_t device)
 bool exempt_from_guard(const struct record *record)
 {
 	dev_t flash = find_members(record).flash;
+	struct running user;
+	struct record owner;
 
-	return !flash || !inspect_log(0, flash).dirty_bytes ||
+	if (find_log_owner(record->log_id, record->name, &owner) ||
+	    (flash && find_flash_user(flash, record->name, &user)))
+		return leave_shared_log(record->name, record->log_id, flash, true);
+	return !flash || !inspect_pair(record->name, 0, flash).dirty_bytes ||
 	       file_replace(exemption_of(record->log_id).text,
 			    record_path(record->name, DRAFT_SUFFIX).text, "", 0);
 }
 
-/* The disks among @disks that a dirty log without a record fits. */
+/* A shared log may be running, and on record, for its other disks. */
+static bool may_hold_orphans(dev_t device, char id[LOG_ID_TEXT_BYTES])
+{
+	struct running user;
+
+	if (!find_flash_user(device, NULL, &user))
+		return holds_unrecorded_log(device, id);
+	snprintf(id, LOG_ID_TEXT_BYTES, "%s", user.log_id);
+	return user.stats.shared_disks;
+}
+
+static void add_fitting(struct guard_list *list, struct guard guard,
+			const struct hyb_report *logged, const struct blockdev_list *disks)
+{
+	for (size_t i = 0; logged->dirty_bytes && i < disks->count; i++) {
+		guard.disk = disks->devices[i];
+		if (!is_free(guard.disk) || !log_fits_disk(guard.flash, logged, guard.disk) ||
+		    is_disk_on_record(guard.disk))
+			continue;
+		list->guards = make_room(list->guards, list->count, sizeof(guard));
+		list->guards[list->count++] = guard;
+	}
+}
+
+static void add_for_sharers(struct guard_list *list, struct guard guard,
+			    const struct blockdev_list *disks)
+{
+	struct sharer_list sharers = sharers_of(guard.flash);
+
+	for (u32 i = 0; i < sharers.count; i++) {
+		const struct hyb_disk_info *disk = &sharers.disks[i];
+		struct hyb_report logged = {
+			.last_start_id = disk->last_start_id,
+			.disk_number = disk->number,
+			.disk_sectors = disk->sectors,
+			.dirty_bytes = disk->dirty_bytes,
+		};
+
+		if (is_orphan(disk, guard.log_id))
+			add_fitting(list, guard, &logged, disks);
+	}
+}
+
+/* The disks among @disks that dirty data without a record fits. */
 static struct guard_list find_needed(const struct blockdev_list *disks)
 {
 	struct blockdev_list all = blockdev_all();
@@ -60,18 +109,14 @@ static struct guard_list find_needed(const struct blockdev_list *disks)
 		struct guard guard = { .flash = all.devices[i] };
 		struct hyb_report report;
 
-		if (!holds_unrecorded_log(guard.flash, guard.log_id))
+		if (!may_hold_orphans(guard.flash, guard.log_id))
 			continue;
-		report = inspect_log(0, guard.flash);
-		for (size_t k = 0; report.dirty_bytes && k < disks->count; k++) {
-			guard.disk = disks->devices[k];
-			if (!is_free(guard.disk) ||
-			    !log_fits_disk(guard.flash, report.disk_sectors, guard.disk) ||
-			    is_disk_on_record(guard.disk))
-				continue;
-			list.guards = make_room(list.guards, list.count, sizeof(guard));
-			list.guards[list.count++] = guard;
+		if (log_is_shared(guard.flash)) {
+			add_for_sharers(&list, guard, disks);
+			continue;
 		}
+		report = inspect_log(0, guard.flash);
+		add_fitting(&list, guard, &report, disks);
 	}
 	free(all.devices);
 	return list;
@@ -108,6 +153,11 @@ void report_guard(const struct guard *guard)
 
 	if (guard->flash)
 		flash = blockdev_path(guard->flash);
+	if (guard->flash && log_is_shared(guard->flash)) {
+		warn_once("%s looks like a disk that has data in the shared log %s, and no record; if it is, 'hybridctl attach %s %s --shared --name NAME', with its former name, starts it",
+			  disk.text, guard->log_id, disk.text, flash.text);
+		return;
+	}
 	warn_once("%s lacks data that is in the log %s, which no record names; 'hybridctl attach %s %s' starts the pair. If the disk has gone on without that flash, run 'hybridctl format %s' instead",
 		  disk.text, guard->log_id, disk.text, flash.text, flash.text);
 }
@@ -117,7 +167,7 @@ static dev_t find_log(const struct blockdev_list *all, const char *log_id)
 	char id[LOG_ID_TEXT_BYTES];
 
 	for (size_t i = 0; i < all->count; i++)
-		if (holds_unrecorded_log(all->devices[i], id) && !strcmp(id, log_id))
+		if (may_hold_orphans(all->devices[i], id) && !strcmp(id, log_id))
 			return all->devices[i];
 	return 0;
 }
@@ -185,13 +235,14 @@ size_t guard_disks(void)
 	return list.count;
 }
 
-void release_guards(const char *log_id)
+void release_guards(const char *log_id, dev_t only)
 {
 	struct blockdev_list all = blockdev_all();
 	struct guard guard;
 
 	for (size_t i = 0; i < all.count; i++)
-		if (guard_of(all.devices[i], &guard) && !strcmp(guard.log_id, log_id))
+		if (guard_of(all.devices[i], &guard) && !strcmp(guard.log_id, log_id) &&
+		    (!only || guard.disk == only))
 			release(&guard);
 	free(all.devices);
 	if (log_id[0] && !unlink(exemption_of(log_id).text))

@@ -24,8 +24,8 @@ size_t guard_disks(void);
 /* Those that are held. While there is none, no device is read. */
 struct guard_list list_guards(void);
 void report_guard(const struct guard *guard);
-/* Once the log runs, is clean or is erased. */
-void release_guards(const char *log_id);
+/* Once the log runs, is clean or is erased. For a shared one, @only names the disk; else 0. */
+void release_guards(const char *log_id, dev_t only);
 /* Before its record goes: notes that a dirty log that is still connected was given up. */
 bool exempt_from_guard(const struct record *record);
 

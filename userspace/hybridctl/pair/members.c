@@ -51,6 +51,19 @@ bool is_log_on_record(const char *log_id)
 	return found;
 }
 
+bool find_record_of_disk(dev_t device, struct record *record)
+{
+	struct record_list list = record_read_all();
+	bool found = false;
+
+	for (size_t i = 0; device && i < list.count && !found; i++) {
+		*record = list.records[i];
+		found = find_members(record).disk == device;
+	}
+	free(list.records);
+	return found;
+}
+
 bool is_disk_on_record(dev_t device)
 {
 	struct record_list list = record_read_all();
@@ -98,18 +111,19 @@ static bool pick_upper(dev_t *chosen, dev_t other)
 static void check_number_against_log(const struct record *record, struct members *members,
 				     const struct blockdev_list *all)
 {
-	u64 sectors = inspect_log(0, members->flash).disk_sectors;
+	struct hyb_report logged = inspect_pair(record->name, 0, members->flash);
+	u64 sectors = logged.disk_sectors;
 	dev_t fitting = 0, as_large = 0;
 	size_t fits = 0;
 
-	if (!sectors || log_fits_disk(members->flash, sectors, members->disk))
+	if (!sectors || log_fits_disk(members->flash, &logged, members->disk))
 		return;
 	for (const dev_t *device = all->devices; device < all->devices + all->count; device++) {
 		if (blockdev_sectors(*device) != sectors || !is_candidate(*device) ||
 		    !is_on_recorded_drive(record, *device))
 			continue;
 		as_large = *device;
-		if (log_fits_disk(members->flash, sectors, *device)) {
+		if (log_fits_disk(members->flash, &logged, *device)) {
 			fitting = *device;
 			fits++;
 		}
@@ -126,7 +140,8 @@ static void check_number_against_log(const struct record *record, struct members
 /* A new filesystem that was made through the pair is in the log's fingerprint. */
 static bool was_made_anew(const struct record *record, const struct members *members)
 {
-	return record->disk_contents[0] && inspect_log(members->disk, members->flash).disk_differs;
+	return record->disk_contents[0] &&
+	       inspect_pair(record->name, members->disk, members->flash).disk_differs;
 }
 
 struct members find_members(const struct record *record)
@@ -164,6 +179,22 @@ struct members find_members(const struct record *record)
 	}
 	free(all.devices);
 	return members;
+}
+
+/* Device-mapper lets two tables use one device, and would not notice a volume on the disk. */
+bool members_are_unused(const struct members *members, bool shared)
+{
+	struct blockdev_text disk_path = blockdev_path(members->disk);
+	struct blockdev_text flash_path = blockdev_path(members->flash);
+	struct store disk, flash;
+
+	/* Another pair may be starting on a shared flash at this moment. */
+	if (!store_open_pair(&disk, disk_path.text, STORE_READ, &flash, flash_path.text,
+			     shared ? STORE_PEEK : STORE_READ))
+		return false;
+	store_close(&flash);
+	store_close(&disk);
+	return true;
 }
 
 static bool overlap(dev_t one, dev_t other)

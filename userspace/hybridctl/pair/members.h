@@ -27,11 +27,15 @@ bool is_our_mapping(dev_t device);
  */
 bool belongs_to_a_pair(const char *path, const char *except);
 
+/* Only if the device is that disk beyond doubt. */
+bool find_record_of_disk(dev_t device, struct record *record);
 /* Whether any record names this disk, or this log. */
 bool is_disk_on_record(dev_t device);
 bool is_log_on_record(const char *log_id);
 
 struct members find_members(const struct record *record);
+/* Says why not. */
+bool members_are_unused(const struct members *members, bool shared);
 /* Says which member is missing, and what to do. */
 void report_missing(const struct record *record, const struct members *members);
 

@@ -6,6 +6,7 @@
 #include "lib/units.h"
 #include "members.h"
 #include "new_log.h"
+#include "sharing.h"
 #include "table.h"
 
 bool flash_is_spare(const struct store *flash)
@@ -39,6 +40,8 @@ bool format_new_log(const struct intent *intent)
 	bool formatted;
 
 	if (belongs_to_a_pair(path.text, intent->name) ||
+	    (log_is_shared(intent->new_flash) &&
+	     is_needed_by_others(intent->new_flash, intent->name)) ||
 	    !store_open_pair(&disk, disk_path.text, STORE_PEEK, &flash, path.text, STORE_WRITE))
 		return false;
 	formatted = (flash.device == intent->old_flash && shows_old_log(intent, flash.device)) ||
@@ -67,16 +70,22 @@ static bool start_log(struct intent *intent, struct record *record, struct runni
 {
 	struct table table = { hybrid->disk, flash, bypass_settings(&intent->settings) };
 	struct blockdev_text path = blockdev_path(flash);
+	bool shared = log_is_shared(flash);
 	char id[LOG_ID_TEXT_BYTES];
 
-	if (!inspect_log_id(flash, id) || inspect_log(0, flash).dirty_bytes) {
+	if (shared && !return_to_shared_log(intent->name, flash))
+		return false;
+	if (!inspect_log_id(flash, id) || (shared ? dirty_bytes_in_share(flash, intent->name) :
+						    inspect_log(0, flash).dirty_bytes)) {
 		warnx("%s no longer shows a clean log", path.text);
 		return false;
 	}
-	if (belongs_to_a_pair(path.text, intent->name))
+	if (!shared && belongs_to_a_pair(path.text, intent->name))
 		return false;
 	if (record && !(intent->live && !strcmp(record->log_id, id))) {
 		note_flash(record, flash, id);
+		if (shared)
+			record->settings.tunables = shared_settings(&record->settings.tunables);
 		if (!record_write(record) || !update_boot_for(intent))
 			return false;
 	}

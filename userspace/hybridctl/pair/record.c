@@ -97,14 +97,15 @@ bool record_is_void(const char *name)
 	return !access(entry.path.text, R_OK) && !entry.record.disk[0] && !entry.record.disk_tag[0];
 }
 
-static bool have_same_log(const struct record *one, const struct record *other)
+static bool claim_one_log(const struct record *one, const struct record *other)
 {
-	return one->log_id[0] && !strcmp(one->log_id, other->log_id);
+	return one->log_id[0] && !strcmp(one->log_id, other->log_id) &&
+	       !one->settings.tunables.shared && !other->settings.tunables.shared;
 }
 
 static bool are_of_same_pair(const struct record *one, const struct record *other)
 {
-	return have_same_log(one, other) ||
+	return claim_one_log(one, other) ||
 	       (!strcmp(one->disk, other->disk) && !strcmp(one->disk_tag, other->disk_tag) &&
 		(!one->disk_start || !other->disk_start || one->disk_start == other->disk_start));
 }

@@ -34,9 +34,11 @@ static bool explain_by_live_log(const struct running *live, const char *flash_pa
 	return true;
 }
 
-void explain_refusal(const struct table *table, const struct running *live, int error)
+void explain_refusal(const char *name, const struct table *table, const struct running *live,
+		     int error)
 {
 	struct blockdev_text disk = blockdev_path(table->disk), flash = blockdev_path(table->flash);
+	struct claim claim = claim_of(name, table->disk, table->force_replay);
 	struct hyb_report report;
 
 	if (is_zoned(table->disk) || is_zoned(table->flash)) {
@@ -49,7 +51,7 @@ void explain_refusal(const struct table *table, const struct running *live, int 
 		      disk.text, flash.text);
 		return;
 	}
-	report = inspect_log(table->disk, table->flash);
+	report = inspect_claim(table->disk, table->flash, &claim);
 	if (verdict_allows_start(disk.text, flash.text, &report, table->force_replay) &&
 	    !(live && explain_by_live_log(live, flash.text, &report, table->force_replay)))
 		warnx("the log on %s gives no cause for that; 'dmesg' may have the kernel's reason",

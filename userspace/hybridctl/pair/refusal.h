@@ -6,6 +6,7 @@
 #include "table.h"
 
 /* @live is the device that was to be reloaded, or NULL for a new one. */
-void explain_refusal(const struct table *table, const struct running *live, int error);
+void explain_refusal(const char *name, const struct table *table, const struct running *live,
+		     int error);
 
 #endif

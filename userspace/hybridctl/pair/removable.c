@@ -41,7 +41,7 @@ void force_if_harmless(struct table *table)
 
 	if (!table->force_replay && store_open(&disk, disk_path.text, STORE_PEEK) &&
 	    store_open(&flash, flash_path.text, STORE_PEEK)) {
-		offline_load(&log, &disk, &flash);
+		offline_load(&log, &disk, &flash, NULL);
 		harmless = log.report.verdict == HYB_LOG_MAYBE_STALE && !log.report.lost_records &&
 			   disk_has_all_dirty_data(&log);
 		if (harmless)

@@ -7,8 +7,6 @@
 #include "hybridctl/system/ranges.h"
 #include "hybridctl/system/store.h"
 
-#define HYBRID_UUID_PREFIX "HYBRID-"
-
 /*
  * The counters come from one status line, so the parts add up to their totals.
  * Between two flashes a device has a linear table. It then shows as disk-only, with a flash of 0.

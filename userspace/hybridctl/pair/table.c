@@ -6,6 +6,7 @@
 #include "lib/text.h"
 #include "record.h"
 #include "refusal.h"
+#include "sharing.h"
 #include "table.h"
 
 bool table_is_read_only(const struct table *table)
@@ -46,20 +47,37 @@ static bool create_device(const char *name, const struct mapping *mapping, struc
 	*hybrid = (struct running){};
 	print_to(hybrid->name, "%s", name);
 	print_to(uuid, HYBRID_UUID_PREFIX "%s", name);
-	if (mapper_create(name, uuid, mapping))
-		return true;
-	warnx("cannot start %s: %s", name, mapper_error());
-	return false;
+	return mapper_create(name, uuid, mapping);
 }
 
-static bool create(const char *name, const struct table *table, struct running *hybrid)
+/*
+ * The log may have been shared by a message, or after the initramfs got its copy of the record.
+ * Finding that out takes a look at every segment, so it is done only after a refusal.
+ */
+static bool fit_to_shared_log(struct table *table)
 {
-	struct mapping mapping = mapping_of(table, blockdev_sectors(table->disk),
-					    table_is_read_only(table));
+	if (table->settings.shared || !log_is_shared(table->flash))
+		return false;
+	table->settings = shared_settings(&table->settings);
+	return true;
+}
 
-	if (create_device(name, &mapping, hybrid))
-		return running_refresh(hybrid);
-	explain_refusal(table, NULL, mapper_errno());
+static bool create(const char *name, struct table table, struct running *hybrid)
+{
+	char reason[256];
+	int error;
+
+	do {
+		struct mapping mapping = mapping_of(&table, blockdev_sectors(table.disk),
+						    table_is_read_only(&table));
+
+		if (create_device(name, &mapping, hybrid))
+			return running_refresh(hybrid);
+		error = mapper_errno();
+		print_to(reason, "%s", mapper_error());
+	} while (fit_to_shared_log(&table));
+	warnx("cannot start %s: %s", name, reason);
+	explain_refusal(name, &table, NULL, error);
 	return false;
 }
 
@@ -67,23 +85,29 @@ bool table_create_linear(const char *name, dev_t disk, struct running *hybrid)
 {
 	struct mapping linear = linear_mapping(disk, blockdev_sectors(disk));
 
-	return create_device(name, &linear, hybrid) && running_refresh(hybrid);
+	if (create_device(name, &linear, hybrid))
+		return running_refresh(hybrid);
+	warnx("cannot start %s: %s", name, mapper_error());
+	return false;
 }
 
 bool table_create(const char *name, const struct table *table, struct running *hybrid)
 {
+	struct hyb_settings settings = table->settings;
 	struct table cold = *table;
 
 	if (!record_is_cold(name))
-		return create(name, table, hybrid);
+		return create(name, *table, hybrid);
 	cold.settings.keep_clean = HYB_KEEP_CLEAN_NO;
-	if (!create(name, &cold, hybrid))
+	if (!create(name, cold, hybrid))
 		return false;
+	if (hybrid->settings.shared)
+		settings = shared_settings(&settings);
 	/*
 	 * The pair runs. Whatever fails here only makes another start cold.
 	 * A flush waits for the start, and so until the log has durably given up its copies.
 	 */
-	if (running_configure(hybrid, &table->settings) && !hybrid->read_only &&
+	if (running_configure(hybrid, &settings) && !hybrid->read_only &&
 	    blockdev_flush(hybrid->device))
 		record_set_cold(name, false);
 	return running_refresh(hybrid);
@@ -91,8 +115,10 @@ bool table_create(const char *name, const struct table *table, struct running *h
 
 bool table_reload(struct running *hybrid, const struct table *table)
 {
-	struct mapping mapping = mapping_of(table, hybrid->sectors, hybrid->read_only);
 	dev_t bystander = hybrid->flash ? 0 : volume_on(hybrid->disk, hybrid->device);
+	struct table fitting = *table;
+	char reason[256];
+	int error;
 
 	/* Device-mapper lets the two share the disk, and the volume would miss what is logged. */
 	if (bystander) {
@@ -100,11 +126,17 @@ bool table_reload(struct running *hybrid, const struct table *table)
 		      blockdev_path(bystander).text);
 		return false;
 	}
-	if (mapper_reload(hybrid->name, &mapping))
-		return running_refresh(hybrid);
+	do {
+		struct mapping mapping = mapping_of(&fitting, hybrid->sectors, hybrid->read_only);
+
+		if (mapper_reload(hybrid->name, &mapping))
+			return running_refresh(hybrid);
+		error = mapper_errno();
+		print_to(reason, "%s", mapper_error());
+	} while (fit_to_shared_log(&fitting));
 	warnx("%s cannot take %s as its flash: %s", hybrid->name, blockdev_path(table->flash).text,
-	      mapper_error());
-	explain_refusal(table, hybrid, mapper_errno());
+	      reason);
+	explain_refusal(hybrid->name, &fitting, hybrid, error);
 	return false;
 }
 

@@ -21,6 +21,7 @@ const char *const warning_names[WARNINGS] = {
 	[WARNING_WEAR_BUDGET] = "wear-budget",
 	[WARNING_DIRTY_OVERDUE] = "dirty-overdue",
 	[WARNING_UNFLUSHED] = "unflushed",
+	[WARNING_CROWDED] = "crowded",
 };
 
 static u64 endurance_bytes(const struct running *hybrid)
@@ -100,6 +101,14 @@ static void check_flushes(const struct running *hybrid, struct warnings *found)
 	free(usb.drives.devices);
 }
 
+static void check_room(const struct running *hybrid, struct warnings *found)
+{
+	if (hybrid->stats.crowded)
+		print_to(found->text[WARNING_CROWDED],
+			 "its writes go to the disk, since the flash keeps %s for disks that are absent or failing; bring those back, or run 'hybridctl abandon-flash' for them",
+			 format_size(hybrid->stats.stranded_bytes).text);
+}
+
 struct warnings find_warnings(const struct running *hybrid)
 {
 	struct warnings found = {};
@@ -108,5 +117,6 @@ struct warnings find_warnings(const struct running *hybrid)
 	check_wear(hybrid, &found);
 	check_dirty_age(hybrid, &found);
 	check_flushes(hybrid, &found);
+	check_room(hybrid, &found);
 	return found;
 }

@@ -6,6 +6,7 @@
 #include <portable.h>
 #include <sys/types.h>
 
+#define HYBRID_UUID_PREFIX "HYBRID-"
 #define MAPPER_NAME_BYTES 128
 
 /* A table of one target. */

@@ -41,6 +41,14 @@ groups:
         annotations:
           summary: "The disk of {{ $labels.name }} lacks data that is well past its age limit"
 
+      - alert: HybridFlashCrowded
+        expr: dm_hybrid_warning{warning="crowded"} == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "The data of absent disks leaves {{ $labels.name }} no room on its flash"
+
       - alert: HybridFlashWorn
         expr: dm_hybrid_warning{warning="flash-worn"} == 1
         labels:

@@ -8,12 +8,13 @@
 
 struct attachment {
 	const char *name, *key_file;
-	bool live, next_boot, temporary, read_only, yes;
+	bool live, next_boot, temporary, read_only, yes, shared;
 	u64 force_replay;
 	int setting_count;
 	char **settings;
 
 	struct store disk, flash;
+	bool joins;		/* the log is shared, or is about to be, and is never formatted */
 	struct record record;
 	bool known;		/* the record was there before */
 	struct record former;	/* that record, to put back after a failure */
@@ -28,6 +29,8 @@ static inline bool disk_stays_in_use(const struct attachment *job)
 bool has_bcache_header(dev_t disk, dev_t flash);
 /* Opens the two devices, and finds or names their record. */
 bool vet_members(struct attachment *job, const char *disk, const char *flash);
+/* Whether the log, if it is shared, may be asked for the disk of that name. */
+bool may_claim_name(const struct attachment *job);
 /* Describes them in that record, and refuses a pair that no boot could start. */
 bool note_members(struct attachment *job);
 

@@ -10,6 +10,7 @@
 #include "hybridctl/pair/pair.h"
 #include "hybridctl/pair/pending.h"
 #include "hybridctl/pair/removable.h"
+#include "hybridctl/pair/sharing.h"
 #include "hybridctl/system/mounts.h"
 #include "lib/exit_code.h"
 #include "lib/units.h"
@@ -28,6 +29,10 @@ static bool make_log_for_next_boot(struct attachment *job)
 {
 	struct record *record = &job->record;
 
+	if (job->joins)
+		return store_log_id(&job->flash, record->log_id) &&
+		       (job->live || record_set_cold(record->name, true)) &&
+		       mark_pending_attach(record->name);
 	record->reformatting = true;
 	if ((job->known && !record_write(record)) || !format_flash(job))
 		return false;
@@ -39,7 +44,7 @@ static bool record_pair(struct attachment *job, struct intent *intent)
 {
 	if (disk_stays_in_use(job) ?
 	    !make_log_for_next_boot(job) :
-	    !store_log_id(&job->flash, job->record.log_id) && !format_flash(job))
+	    !store_log_id(&job->flash, job->record.log_id) && (job->joins || !format_flash(job)))
 		return false;
 	intent->boot_is_current = false;
 	return record_write(&job->record) && update_boot_for(intent);
@@ -63,7 +68,8 @@ static void report_start(const struct attachment *job, const struct running *hyb
 	printf("/dev/mapper/%s is %s with %s of log on %s%s.\n", hybrid->name, job->disk.path,
 	       format_size(hybrid->stats.log_bytes).text, job->flash.path,
 	       hybrid->read_only ? ", read-only" : "");
-	printf("It takes up to %s of RAM for recent data (ram_mib), and %s for its index (max_index_mib).\n",
+	printf("%s takes up to %s of RAM for recent data (ram_mib), and %s for its index (max_index_mib).\n",
+	       hybrid->settings.shared ? "For all its disks, the flash" : "It",
 	       format_size((u64)hybrid->settings.ram_mib << 20).text,
 	       format_size(hybrid->stats.index_limit_bytes).text);
 	if (hybrid->stats.dirty_bytes && !job->live)
@@ -128,7 +134,7 @@ int attach_in_use(struct attachment *job, const struct table *table)
 		      job->live ? "--live" : "--next-boot");
 		return EXIT_FAILED;
 	}
-	if ((job->live && !has_module()) || !flash_is_spare(&job->flash) ||
+	if ((job->live && !has_module()) || (!job->joins && !flash_is_spare(&job->flash)) ||
 	    !record_and_start(job, table, true))
 		return EXIT_FAILED;
 	warn_of_bare_mounts(job->disk.device);
@@ -148,12 +154,15 @@ int attach_in_use(struct attachment *job, const struct table *table)
 int attach_now(struct attachment *job, struct table *table)
 {
 	bool lasting = !job->temporary && !table_is_read_only(table);
-	struct hyb_report report;
+	struct claim claim = claim_of(job->record.name, table->disk, table->force_replay);
+	struct hyb_report report = { .verdict = HYB_LOG_FOUND };
+	struct running other;
 
 	if (!has_module())
 		return EXIT_FAILED;
 	/* The kernel would refuse it too, but only after the record had been written. */
-	report = inspect_log(table->disk, table->flash);
+	if (!find_flash_user(table->flash, NULL, &other))
+		report = inspect_claim(table->disk, table->flash, &claim);
 	if (report.verdict == HYB_LOG_MAYBE_STALE)
 		force_if_harmless(table);
 	if (!verdict_allows_start(job->disk.path, job->flash.path, &report, table->force_replay) ||

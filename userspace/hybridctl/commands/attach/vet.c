@@ -5,7 +5,9 @@
 #include "attach.h"
 #include "hybridctl/offline/inspect.h"
 #include "hybridctl/offline/offline.h"
+#include "hybridctl/pair/join.h"
 #include "hybridctl/pair/members.h"
+#include "hybridctl/pair/sharing.h"
 #include "hybridctl/system/bcache.h"
 #include "hybridctl/system/contents.h"
 #include "hybridctl/system/gpt_auto.h"
@@ -13,6 +15,7 @@
 #include "hybridctl/system/mounts.h"
 #include "hybridctl/system/volumes.h"
 #include "lib/terminal.h"
+#include "lib/units.h"
 
 /* A pair that was made of the whole device, with bcache on top of it, stays as it is. */
 bool has_bcache_header(dev_t disk, dev_t flash)
@@ -86,6 +89,8 @@ static void advise_on_busy_disk(dev_t disk)
 
 static bool open_members(struct attachment *job, const char *disk, const char *flash)
 {
+	struct running user;
+
 	for (int i = 0; i < 2; i++) {
 		if (!blockdev_at(i ? flash : disk)) {
 			warnx("%s is not a block device; 'lsblk' lists them, and 'losetup' makes one of a file",
@@ -95,10 +100,13 @@ static bool open_members(struct attachment *job, const char *disk, const char *f
 	}
 	if (is_read_by_boot_loader(disk, blockdev_at(disk)) || !may_sit_on_volume(job, disk, flash))
 		return false;
+	job->joins = find_flash_user(blockdev_at(flash), NULL, &user) ||
+		     log_is_shared(blockdev_at(flash));
 	if (disk_stays_in_use(job))
 		return store_open_pair(&job->disk, disk, STORE_PEEK, &job->flash, flash,
-				       STORE_WRITE);
-	if (store_open_pair(&job->disk, disk, STORE_READ, &job->flash, flash, STORE_READ))
+				       job->joins ? STORE_PEEK : STORE_WRITE);
+	if (store_open_pair(&job->disk, disk, STORE_READ, &job->flash, flash,
+			    job->joins ? STORE_PEEK : STORE_READ))
 		return true;
 	advise_on_busy_disk(blockdev_at(disk));
 	return false;
@@ -108,10 +116,15 @@ static bool open_members(struct attachment *job, const char *disk, const char *f
 static bool fits_better(const struct attachment *job, const struct record *record)
 {
 	dev_t flash = job->flash.device;
-	u64 sectors = inspect_log(0, flash).disk_sectors;
+	struct hyb_report logged;
 
-	return log_fits_disk(flash, sectors, job->disk.device) &&
-	       !log_fits_disk(flash, sectors, find_members(record).disk);
+	/* Any blank disk of its size would fit as well, and be given its data. */
+	if (job->joins && (is_running(record->name) || !job->name ||
+			   strcmp(job->name, record->name) != 0))
+		return false;
+	logged = inspect_pair(record->name, 0, flash);
+	return log_fits_disk(flash, &logged, job->disk.device) &&
+	       !log_fits_disk(flash, &logged, find_members(record).disk);
 }
 
 /* A log or a disk that is on record belongs to that pair, and to no other. */
@@ -125,9 +138,9 @@ static bool consult_records(struct attachment *job)
 	for (struct record *record = list.records; record < list.records + list.count; record++) {
 		bool same_log = log_id[0] && !strcmp(record->log_id, log_id);
 		bool same_disk = may_be_disk_of(record, job->disk.device) ||
-				 (same_log && fits_better(job, record));
+				 (same_log && !job->shared && fits_better(job, record));
 
-		if (!same_log && !same_disk)
+		if (!same_disk && (!same_log || job->joins || job->shared))
 			continue;
 		if (same_disk &&
 		    (same_log || record->detached || record->reformatting || !record->log_id[0]) &&
@@ -143,7 +156,8 @@ static bool consult_records(struct attachment *job)
 	}
 	free(list.records);
 	return free_to_pair && !belongs_to_a_pair(job->disk.path, job->record.name) &&
-	       !belongs_to_a_pair(job->flash.path, job->record.name);
+	       (job->joins || (job->shared && flash_serves_others(job->flash.device, NULL)) ||
+		!belongs_to_a_pair(job->flash.path, job->record.name));
 }
 
 static bool is_taken(const char *name)
@@ -155,6 +169,7 @@ static bool is_taken(const char *name)
 
 static bool choose_name(struct attachment *job)
 {
+	struct sharer_list sharers = {};
 	unsigned int number = 0;
 
 	if (job->known)
@@ -164,9 +179,34 @@ static bool choose_name(struct attachment *job)
 		return false;
 	}
 	print_to(job->record.name, "%s", job->name ?: "hybrid0");
-	while (!job->name && (is_taken(job->record.name) || record_exists(job->record.name)))
+	if (job->joins)
+		sharers = sharers_of(job->flash.device);
+	while (!job->name && (is_taken(job->record.name) || record_exists(job->record.name) ||
+			      find_sharer(&sharers, job->record.name)))
 		print_to(job->record.name, "hybrid%u", ++number);
 	return true;
+}
+
+/*
+ * The target takes the table's UUID for proof, but that only repeats the name, which another disk
+ * may have had. Without a record to vouch for the disk, it takes the other signs.
+ */
+bool may_claim_name(const struct attachment *job)
+{
+	struct claim claim = claim_of(job->record.name, job->disk.device, job->force_replay);
+	u64 dirty_bytes = job->joins ? dirty_bytes_in_share(job->flash.device, job->record.name) : 0;
+	struct hyb_report report;
+
+	if (dirty_bytes && disk_stays_in_use(job)) {
+		warnx("%s holds %s for a disk called %s, which cannot be replayed while it is in use; choose another --name",
+		      job->flash.path, format_size(dirty_bytes).text, job->record.name);
+		return false;
+	}
+	if (!dirty_bytes || job->known)
+		return true;
+	claim.label.vouched = false;
+	report = inspect_claim(job->disk.device, job->flash.device, &claim);
+	return verdict_allows_start(job->disk.path, job->flash.path, &report, job->force_replay);
 }
 
 /* A boot that cannot find the pair would stop, or would use a disk that lacks data. */

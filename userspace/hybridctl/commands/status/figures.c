@@ -178,6 +178,11 @@ void print_prometheus(struct sample *samples, size_t count, const struct record_
 	begin_family("warning", "gauge", "1 for each warning that hybridctl status gives");
 	for (size_t i = 0; i < count; i++)
 		print_warnings(&samples[i].hybrid);
+	begin_family("log", "gauge", "1, with the id of the log, which several may share");
+	for (size_t i = 0; i < count; i++) {
+		begin_line("log", samples[i].hybrid.name);
+		printf(",log_id=\"%s\"} 1\n", samples[i].hybrid.log_id);
+	}
 	for (size_t i = 0; i < HYB_STAT_COUNT; i++)
 		print_stat(&hyb_stat_infos[i], samples, count);
 	begin_family("latency_seconds", "histogram", "Time from a request's arrival to its end");
