@@ -55,6 +55,14 @@ demo: setup
 	@OUT=$(BUILD)/demo scripts/vm -n -k $(DEMO_KERNEL) scripts/demo
 	@echo "The report is $(BUILD)/demo/compare.html"
 
+.PHONY: bench-shared
+bench-shared: setup
+	@for way in shared partitions bcache; do \
+		scripts/vm -k 6.1 -m 8192 -t 5400 bash -c "set -e; \
+			scripts/bench/shared-flash ssd $$way sync1 sync4 neighbour sustained; \
+			scripts/bench/shared-flash stick $$way sync1 sync4" || exit; \
+	done
+
 # Only the figures of the modelled devices go into the documentation.
 bench: setup
 ifeq ($(DISK)$(FLASH),)
