@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # kernels: 6.12
 # suites: test soak
+# timeout: 900
 # hybridctl monitor and status, over an md mirror: what reaches the journal, the hook and the mail.
 
 as_nobody() {
@@ -126,7 +127,7 @@ expect_figure writeback demand
 
 events=(mirror-degraded waiting)
 if [ "$SUITE" = soak ]; then
-	events+=(disk-errors dirty-overdue wear-budget)
+	events+=(disk-errors dirty-overdue wear-budget flash-worn)
 	echo "A disk that fails leaves data overdue. A hook that fails is run again."
 	hybridctl set max_dirty_age_s=5
 	media off hdd
@@ -151,6 +152,19 @@ if [ "$SUITE" = soak ]; then
 	wait_until 20 told wear-budget
 	expect_equal "$(warnings)" wear-budget
 	expect_match "$(hybridctl status)" $' MiB +-\n'
+
+	echo "After a day it has one, and a short one is reported."
+	hybridctl set flash_endurance_gib=0
+	for _ in 1 2 3; do
+		dd if=/dev/zero of="$HYBRID" bs=32k seek=1000 count=350 oflag=direct conv=fsync status=none
+		hybridctl drain data
+	done
+	kill -STOP "$monitor"
+	sleep 1d
+	hybridctl set flash_endurance_gib=1
+	kill -CONT "$monitor"
+	wait_until 20 told flash-worn
+	expect_match "$(hybridctl status)" $' MiB +[12][0-9] days\n'
 	hybridctl set flash_endurance_gib=0
 fi
 kill_monitor
