@@ -9,21 +9,32 @@
 #include "rundir.h"
 #include "table.h"
 
-dev_t hybrid_on(dev_t disk)
+static dev_t find_holder(dev_t disk, bool (*wanted)(dev_t))
 {
 	struct blockdev_list holders = blockdev_holders(disk);
-	dev_t hybrid = 0;
+	dev_t found = 0;
 
 	for (size_t i = 0; i < holders.count; i++)
-		if (is_hybrid(holders.devices[i]))
-			hybrid = holders.devices[i];
+		if (wanted(holders.devices[i]))
+			found = holders.devices[i];
 	free(holders.devices);
-	return hybrid;
+	return found;
+}
+
+dev_t hybrid_on(dev_t disk)
+{
+	return find_holder(disk, is_hybrid);
+}
+
+static bool has_hybrid_uuid(dev_t device)
+{
+	return starts_with(blockdev_attribute(device, "dm/uuid").text, HYBRID_UUID_PREFIX);
 }
 
 bool live_prepare_attach(dev_t disk, const char *key_file)
 {
-	dev_t hybrid = hybrid_on(disk);
+	/* A run that was killed may have left the device with a table that is not yet live. */
+	dev_t hybrid = hybrid_on(disk) ?: find_holder(disk, has_hybrid_uuid);
 
 	return volumes_prepare(disk, hybrid, key_file) &&
 	       volumes_prepare_flushes(disk, hybrid, key_file);
