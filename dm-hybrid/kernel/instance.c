@@ -194,10 +194,29 @@ static int load(struct hybrid *hybrid, const struct hybrid_table *table, const c
 	return 0;
 }
 
+/* One block may be bad, so it takes both ends. */
+static bool disk_is_silent(struct hybrid *hybrid)
+{
+	u32 block = bdev_logical_block_size(hybrid->disk.bdev) >> SECTOR_SHIFT;
+	sector_t last = round_down(bdev_nr_sectors(hybrid->disk.bdev), block) - block;
+	void *buffer = kmalloc(block << SECTOR_SHIFT, GFP_NOIO);
+	bool silent = buffer &&
+		hybrid_host_ops.transfer(&hybrid->disk, HYB_DISK, HYB_OP_READ, 0, block, buffer) &&
+		hybrid_host_ops.transfer(&hybrid->disk, HYB_DISK, HYB_OP_READ, last, block, buffer);
+
+	kfree(buffer);
+	return silent;
+}
+
 int hybrid_load(struct hybrid *hybrid, const struct hybrid_table *table, const char **refusal)
 {
 	int err;
 
+	/* The other disks' loads wait for this one, so a disk must wake or time out before it. */
+	if (table->settings.shared && disk_is_silent(hybrid)) {
+		*refusal = hyb_verdict_text(HYB_LOG_DISK_UNREADABLE);
+		return -EIO;
+	}
 	mutex_lock(&hybrid->control);
 	mutex_lock(&hybrid->flash->setup);
 	err = load(hybrid, table, refusal);

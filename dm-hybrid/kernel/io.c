@@ -271,14 +271,23 @@ static void run_lane(struct work_struct *work)
 	atomic_sub(submitted, &lane->waiting);
 }
 
+/* Bios that map has submitted start in turn, and one for a disk may wait long for its queue. */
+static bool is_behind_a_disk(const struct hyb_io *io)
+{
+	const struct bio *last = current->bio_list ? current->bio_list->tail : NULL;
+
+	return last && last->bi_bdev != port_of(io)->bdev;
+}
+
 /*
  * Only past an empty lane, since cheap flash must be written in order. And not to another
  * instance's disk, whose full queue would hold up this submitter.
  */
 static bool may_skip_lane(struct hyb_io *io, const struct hybrid_port *mapped)
 {
-	return mapped && (io->device == HYB_FLASH || port_of(io) == mapped) && !is_wipe(io) &&
-	       !is_background_write(io) && !atomic_read(&lane_for(io)->waiting);
+	if (!mapped || (io->device == HYB_FLASH ? is_behind_a_disk(io) : port_of(io) != mapped))
+		return false;
+	return !is_wipe(io) && !is_background_write(io) && !atomic_read(&lane_for(io)->waiting);
 }
 
 void hybrid_start_io(struct hybrid_flash *flash, struct hyb_io *io,

@@ -119,13 +119,14 @@ case_rescue_without_the_module() {
 	expect_equal "$(status_of '.shared_flashes[0].disks[].name')" "a b c"
 }
 
-case_one_disk_is_given_up_or_detached_while_it_is_stopped() {
+case_one_disk_is_detached_while_stopped_and_others_are_given_up() {
 	make_server
-	dmsetup remove b c
+	dmsetup remove c
 	hybridctl detach c
 	has c /dev/hddc
 	media unplug hddb
-	expect_match "$(hybridctl abandon-flash b --yes)" 'other disks on that flash keep their data'
+	expect_status 3 hybridctl drain b
+	expect_match "$(hybridctl abandon-flash b --yes)" 'other disks on its flash keep their data'
 	expect_equal "$(status_of '.shared_flashes[0].disks[].name')" a
 
 	echo "With no pair running, the next start passes that on"
@@ -133,6 +134,7 @@ case_one_disk_is_given_up_or_detached_while_it_is_stopped() {
 	put c
 	cut_power
 	hybridctl abandon-flash c --yes
+	expect_refusal 'data that c gave up' hybridctl attach /dev/hddc /dev/flash --name c --shared
 	hybridctl assemble
 	has a
 	expect_equal "$(status_of '.shared_flashes[0].disks[].name')" a
@@ -151,6 +153,17 @@ case_a_lost_record_guards_its_disk_and_lends_no_name() {
 	hybridctl attach /dev/hddc /dev/flash --name c --shared
 	has c
 	hybridctl assemble
+}
+
+case_a_rescue_that_knows_no_name_still_makes_the_cache_cold() {
+	make_server
+	for name in a b c; do hybridctl set $name max_dirty_age_s=1; done
+	idle 10
+	expect_equal "$(status_of '.shared_flashes[0].disks[].dirty_bytes')" "0 0 0"
+	reboot_pairs
+	HYBRIDCTL_CONFIG_DIR=$PWD/none hybridctl drain --offline /dev/hdda /dev/flash
+	hybridctl assemble
+	expect_equal "$(hybridctl get a cached_bytes)" 0
 }
 
 case_the_pairs_move_to_a_new_flash() {
@@ -183,6 +196,8 @@ case_a_disk_in_use_joins_and_leaves() {
 	hybridctl detach under --live
 	has b /dev/hddb
 
+	expect_refusal 'looks like this one' hybridctl attach /dev/hddc /dev/flash --next-boot --shared
+	mkswap -q /dev/hddc
 	hybridctl attach /dev/hddc /dev/flash --name c --next-boot --shared
 	cut_power
 	hybridctl assemble --boot

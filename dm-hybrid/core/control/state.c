@@ -20,7 +20,7 @@ int hyb_abandon_flash(struct hyb *h, u64 *lost_bytes, u64 now_ns)
 	vol->member.abandoned = true;
 	/* The other disks of a shared log may yet get it back. */
 	log->probe.final |= !log->shared;
-	hyb_start_forgetting(vol);
+	hyb_start_forgetting(vol, false);
 	return 0;
 }
 
@@ -30,7 +30,7 @@ void hyb_forget_damaged(struct hyb *h, u64 now_ns)
 
 	/* Without the flash, what is lost is only out of reach. */
 	if (vol->member.health != HYB_FLASH_LOST)
-		hyb_start_forgetting(vol);
+		hyb_start_forgetting(vol, false);
 }
 
 /* Dirty data is safe only once it, or the write that replaced it, has been flushed. */
@@ -72,7 +72,39 @@ static bool is_ready_for_flash(const struct hyb_volume *vol)
 	if (vol->phase != HYB_RUNNING && vol->phase != HYB_STOPPED)
 		return false;
 	return vol->member.health != HYB_FLASH_LEFT ||
-	       (rescue_is_complete(vol) && !hyb_member_is_dirty(&vol->member));
+	       (rescue_is_complete(vol) && !hyb_member_is_dirty(&vol->member) &&
+		vol->walks.forget_sector == HYB_NEVER);
+}
+
+static bool others_wait_for_flash(const struct hyb_volume *vol)
+{
+	const struct hyb_volume *other;
+
+	hyb_for_each_volume(vol->log, other)
+		if (other != vol && other->claims && other->member.health == HYB_FLASH_LOST)
+			return true;
+	return false;
+}
+
+/*
+ * What is being rescued holds the window, so the log cannot move. If the disk is dead as well,
+ * that data is lost as the disk's own cache is. No flush has vouched for it, unless the user has
+ * abandoned the flash.
+ */
+static void give_up_rescue(struct hyb_volume *vol)
+{
+	struct hyb_disk *disk = &vol->disk;
+	bool stuck = vol->phase == HYB_STOPPED || disk->outage.expired ||
+		     (vol->map.dirty_sectors && hyb_writeback_is_blocked(vol));
+
+	if (vol->member.health != HYB_FLASH_LEFT || rescue_is_complete(vol) || !stuck ||
+	    (vol->claims && !others_wait_for_flash(vol)) || vol->jobs.writebacks.count ||
+	    hyb_is_redirtying(&vol->walks) || vol->walks.forget_sector != HYB_NEVER)
+		return;
+	disk->loss_untold = true;
+	hyb_disk_write_off(vol);
+	disk->cleaning_ticket = 0;
+	hyb_start_forgetting(vol, true);
 }
 
 static void take_flash_back(struct hyb_store *store)
@@ -82,6 +114,8 @@ static void take_flash_back(struct hyb_store *store)
 
 	if (!hyb_flash_is_back(log))
 		return;
+	hyb_for_each_stack(store, stack)
+		give_up_rescue(stack->vol);
 	hyb_for_each_stack(store, stack)
 		if (!is_ready_for_flash(stack->vol))
 			return;

@@ -136,6 +136,12 @@ bool hyb_is_finished(const struct hyb_store *store)
 	return store->log->probe.final;
 }
 
+/* Records that were lost may have held any amount. */
+static u64 bytes_at_stake(const struct hyb_volume *vol)
+{
+	return max(hyb_dirty_bytes(vol), hyb_bytes(vol->member.damaged));
+}
+
 bool hyb_next_disk(const struct hyb *h, u32 number, struct hyb_disk_info *disk)
 {
 	const struct hyb_log *log = h->store->log;
@@ -149,7 +155,7 @@ bool hyb_next_disk(const struct hyb *h, u32 number, struct hyb_disk_info *disk)
 		*disk = (struct hyb_disk_info){
 			.number = member->number,
 			.present = vol->claims,
-			.dirty_bytes = hyb_dirty_bytes(vol),
+			.dirty_bytes = bytes_at_stake(vol),
 			.last_start_id = member->start_id,
 			.sectors = vol->fingerprint.disk_sectors,
 			.label = member->label,
@@ -163,13 +169,13 @@ static int check_forgettable(const struct hyb *h, const struct hyb_volume *vol, 
 {
 	const struct hyb_volume *own = h->stack->vol;
 
-	if (!vol || !own->log->shared || !hyb_member_is_listed(&vol->member))
+	if (!vol || !hyb_member_is_listed(&vol->member))
 		return -ENOENT;
 	if (vol->claims)
 		return -EBUSY;
 	if (!hyb_may_log(own) || own->phase == HYB_STOPPED)
 		return hyb_has_flash(own) ? -EROFS : -EIO;
-	return hyb_dirty_bytes(vol) && last_start_id != vol->member.start_id ? -ENOTEMPTY : 0;
+	return bytes_at_stake(vol) && last_start_id != vol->member.start_id ? -ENOTEMPTY : 0;
 }
 
 int hyb_forget_disk(struct hyb *h, u32 number, u64 last_start_id)
@@ -179,6 +185,9 @@ int hyb_forget_disk(struct hyb *h, u32 number, u64 last_start_id)
 	struct hyb_volume *vol = hyb_volume_of(member);
 	int error;
 
+	/* It might turn shared between the lock and the unlock, which only a shared log takes. */
+	if (!log->shared)
+		return -ENOENT;
 	hyb_log_lock(log);
 	error = check_forgettable(h, vol, last_start_id);
 	/* Should the power fail on the way, the rest of its data must not pass for all of it. */

@@ -3,7 +3,8 @@
  * Finds which volume of a shared log is this disk's. The disk has no header, so there are only
  * three signs: the table's name, the disk's device name, and the disk's content. Any one can
  * mislead: names get swapped, devices are renumbered, and disks are blank or cloned. So it takes
- * two that agree, and a fingerprint that does not contradict them. A UUID counts for two.
+ * two that agree, and a fingerprint that does not contradict them. A UUID counts for two, and
+ * one that differs keeps the disk from dirty data.
  *
  * Short of that, a disk joins as a new one only if it cannot be one whose data the log holds.
  */
@@ -126,6 +127,9 @@ static struct candidate *find_certain(struct search *search)
 		u32 signs = candidate->named * (1 + search->rec->config->label.vouched) +
 			    candidate->placed + (candidate->distinct && search->alike == 1);
 
+		/* A clone may be given the device name that its original has left. */
+		if (candidate->dirty && !candidate->named && search->rec->config->label.vouched)
+			continue;
 		if (candidate->likeness >= HYB_DIFFERENT || signs < most)
 			continue;
 		best = signs > most ? candidate : NULL;
@@ -144,6 +148,14 @@ static u32 weight(const struct candidate *candidate)
 	if (candidate->dirty && candidate->likeness < HYB_DIFFERENT)
 		return 2 + candidate->placed;
 	return candidate->named;
+}
+
+/* The disk may have had that name once, and have been written under another since. */
+static bool is_outweighed(const struct candidate *certain, const struct candidate *other)
+{
+	return other && other != certain &&
+	       (other->forced || (!certain->dirty && other->dirty && other->placed &&
+				  other->distinct && other->likeness < HYB_DIFFERENT));
 }
 
 static struct candidate *find_possible(struct search *search)
@@ -276,7 +288,7 @@ static enum hyb_verdict identify(struct search *search)
 	}
 	certain = find_certain(search);
 	chosen = find_possible(search);
-	if (certain && !(chosen && chosen->forced))
+	if (certain && !is_outweighed(certain, chosen))
 		chosen = certain;
 
 	/* Should this be the disk of another after all, that one's copies are about to go stale. */

@@ -213,6 +213,7 @@ static enum hyb_verdict load_flash(struct hyb_recovery *rec)
 	if (!probe.head_is_foreign)
 		return verdict;
 	repairs->mend_super[0] = true;
+	repairs->overwritten = true;
 	if (verdict == HYB_LOG_NO_RECORDS)
 		return HYB_LOG_FOREIGN;
 	return hyb_verdict_can_be_forced(verdict) ? HYB_LOG_OVERWRITTEN : verdict;
@@ -220,6 +221,7 @@ static enum hyb_verdict load_flash(struct hyb_recovery *rec)
 
 static enum hyb_verdict join(struct hyb_recovery *rec)
 {
+	enum hyb_verdict verdict;
 	bool works;
 
 	if (!rec->config->settings.shared)
@@ -229,7 +231,9 @@ static enum hyb_verdict join(struct hyb_recovery *rec)
 	hyb_log_unlock(rec->log);
 	if (!works)
 		return HYB_LOG_FLASH_UNREADABLE;
-	return disk_holds_a_log(rec) ? HYB_LOG_SWAPPED : with_scan(rec, hyb_identify_disk);
+	verdict = disk_holds_a_log(rec) ? HYB_LOG_SWAPPED : with_scan(rec, hyb_identify_disk);
+	return rec->repairs->overwritten && hyb_verdict_can_be_forced(verdict) ?
+	       HYB_LOG_OVERWRITTEN : verdict;
 }
 
 static enum hyb_verdict load(struct hyb_recovery *rec)

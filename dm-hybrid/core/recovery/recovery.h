@@ -23,6 +23,7 @@ struct hyb_repairs {
 	bool format;
 	bool mend_super[2];		/* it is damaged */
 	bool upgrade;			/* either is of an older version */
+	bool overwritten;		/* mending the first destroys another program's data */
 };
 
 struct hyb_recovery {

@@ -124,17 +124,21 @@ static enum hyb_visit revive(void *vol, struct hyb_cursor *cursor)
 	return HYB_VISIT_NEXT;
 }
 
-void hyb_start_forgetting(struct hyb_volume *vol)
+void hyb_start_forgetting(struct hyb_volume *vol, bool all_dirty)
 {
+	vol->walks.forgets_all = all_dirty;
 	vol->walks.forget_sector = 0;
 	/* Should the flash give them back after all, they would differ from the disk. */
 	hyb_distrust_copies(&vol->member, vol->log->head);
 	hyb_wake_task(vol->base, HYB_TASK_WALKS);
 }
 
-static enum hyb_visit forget(void *vol, struct hyb_cursor *cursor)
+static enum hyb_visit forget(void *owner, struct hyb_cursor *cursor)
 {
-	if (hyb_state_is_damaged(cursor->extent.state)) {
+	enum hyb_extent_state state = cursor->extent.state;
+	struct hyb_volume *vol = owner;
+
+	if (vol->walks.forgets_all ? hyb_state_is_dirty(state) : hyb_state_is_damaged(state)) {
 		hyb_overtake_copies(vol, cursor->extent.sector, cursor->extent.sectors);
 		hyb_map_set_state(vol, cursor, HYB_STALE);
 	}

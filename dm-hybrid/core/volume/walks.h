@@ -19,8 +19,9 @@ struct hyb_walks {
 	u64 redirty_sector, redirty_from;
 	/* Makes dirty again what could not be read while the flash was away. */
 	u64 revive_sector;
-	/* Gives up the data that is damaged. */
+	/* Gives up the data that is damaged, or all that is dirty. */
 	u64 forget_sector;
+	bool forgets_all;
 };
 
 void hyb_walks_init(struct hyb_walks *walks);
@@ -31,7 +32,7 @@ bool hyb_reserve_nodes(struct hyb_volume *vol);
 /* Whether no clean extents are being dropped. */
 bool hyb_await_shrunk(struct hyb_volume *vol);
 void hyb_start_redirtying(struct hyb_volume *vol, u64 from);
-void hyb_start_forgetting(struct hyb_volume *vol);
+void hyb_start_forgetting(struct hyb_volume *vol, bool all_dirty);
 /*
  * These two are for a stopped volume, and are called without the lock. The first drops every
  * clean extent, and the second every extent.

@@ -75,7 +75,7 @@ static void track_oldest(struct hyb_writeback_state *wb)
 {
 	const struct hyb_volume *vol = wb->vol;
 
-	if (hyb_disk_safe_end(vol) < wb->sample_position)
+	if (wb->carry.hides_age || hyb_disk_safe_end(vol) < wb->sample_position)
 		return;
 	wb->oldest_ns = max(wb->oldest_ns, wb->sample_ns);
 	wb->sample_position = vol->log->head;
@@ -93,6 +93,7 @@ void hyb_age_poll(struct hyb_writeback_state *wb)
 	if (hyb_member_is_clean(&vol->member) || !wb->has_dirty_data) {
 		wb->has_dirty_data = !hyb_member_is_clean(&vol->member);
 		wb->oldest_ns = now_ns;
+		wb->carry.hides_age = false;
 		pass->last_ns = now_ns;
 		pass->step = HYB_PASS_NONE;
 	}

@@ -122,6 +122,7 @@ static void moved(struct hyb_job *job)
 	carry->lap_sectors += job->appended;
 	if (job->appended) {
 		carry->backoff.delay_ns = 0;
+		carry->hides_age = true;
 	} else if (job->stuck && !job->overtaken && !carry->stuck) {
 		carry->stuck = true;
 		hyb_back_off(job->vol->base, &carry->backoff);

@@ -29,6 +29,7 @@ struct hyb_writeback_state {
 
 	struct hyb_carry {
 		bool everything;	/* not only what cannot be written back */
+		bool hides_age;		/* dirty data may be older than its position says */
 		u64 sector, resume_ns;
 		u64 before;		/* this walk moves what is older */
 		u32 moves;		/* under way */

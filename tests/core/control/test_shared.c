@@ -101,6 +101,38 @@ static void a_dead_disk_does_not_stall_the_others(void **state)
 	expect_tag(0, UNWATCHED, 1024, 1);
 }
 
+static void a_dead_disk_does_not_keep_a_returned_flash_from_the_others(void **state)
+{
+	static u8 data[8 * SECTOR];
+	u64 lost_bytes;
+
+	/* The first disk has left the flash by itself, has abandoned it, or has gone since. */
+	for (u32 way = 0; way < 3; way++) {
+		two_disks_with_the_first_dirty(way == 1 ? 32 : 0);
+		put(1, UNWATCHED, 8, 2);
+		host_run(&hub, 2 * SECONDS);
+		hub.flash.faults.gone = true;
+		disks[0].disk.faults.gone = true;
+		assert_int_equal(host_do(disks, HYB_OP_WRITE, 0, 4 * UNWATCHED, 8, data), 0);
+		host_run(&hub, 20 * SECONDS);
+		assert_int_equal(hyb_state(disks[1].core), HYB_STATE_FLASH_LOST);
+		if (way == 1)
+			assert_false(hyb_abandon_flash(disks[0].core, &lost_bytes, hub.now_ns));
+		assert_int_equal(hyb_state(disks[0].core), HYB_STATE_RESCUING);
+		if (way == 2)
+			go(0);
+
+		hub.flash.faults.gone = false;
+		host_wait(&hub, hyb_state(disks[1].core) == HYB_STATE_OK);
+		turn_ring(1, 2);
+		expect_tag(1, UNWATCHED, 8, 2);
+		disks[0].disk.faults.gone = false;
+		host_run(&hub, 60 * SECONDS);
+		if (way < 2)
+			assert_int_equal(host_do(disks, HYB_OP_FLUSH, 0, 0, 0, NULL), -EIO);
+	}
+}
+
 static void a_suspended_table_does_not_stall_the_others(void **state)
 {
 	two_disks_with_the_first_dirty(1024);
@@ -124,6 +156,10 @@ static void a_quiet_disk_sleeps_through_the_laps_of_another(void **state)
 	turn_ring(1, 6);
 	assert_int_equal(disk->reads + disk->writes + disk->flushes, commands);
 	expect_tag(0, UNWATCHED, 64, 1);
+
+	host_run(&hub, 100 * SECONDS);
+	turn_ring(1, 3);
+	assert_in_range(host_stats(disks).dirty_age_s, 100, 1000);
 }
 
 static void a_drain_leaves_the_others_dirty(void **state)
@@ -181,6 +217,7 @@ SUITE(shared,
 	shelf_test(an_absent_disk_keeps_its_data_and_pins_for_many_laps),
 	shelf_test(too_much_absent_data_makes_the_others_write_through),
 	shelf_test(a_dead_disk_does_not_stall_the_others),
+	shelf_test(a_dead_disk_does_not_keep_a_returned_flash_from_the_others),
 	shelf_test(a_suspended_table_does_not_stall_the_others),
 	shelf_test(a_quiet_disk_sleeps_through_the_laps_of_another),
 	shelf_test(a_drain_leaves_the_others_dirty),

@@ -93,6 +93,46 @@ static void a_clone_joins_only_while_its_original_is_there(void **state)
 	expect_tag(0, UNWATCHED, 8, 1);
 }
 
+static void a_clone_with_its_own_uuid_does_not_inherit_a_device_name(void **state)
+{
+	shelf_init(3, 12);
+	give_content(0, 10);
+	give_content(1, 11);
+	give_content(2, 10);
+	relabel(0, "d0", "first", "sd0");
+	leave_two_dirty();
+	relabel(2, "d2", "third", "sd0");
+	expect_load(2, HYB_LOG_UNSURE_DISK);
+}
+
+static void a_former_name_does_not_hide_dirty_data(void **state)
+{
+	shelf_init(1, 12);
+	give_content(0, 10);
+	relabel(0, "old", "old", "sd0");
+	come(0);
+	go(0);
+	relabel(0, "new", "new", "sd1");
+	come(0);
+	put(0, UNWATCHED, 8, 1);
+	go(0);
+	relabel(0, "old", "old", "sd1");
+	expect_load(0, HYB_LOG_UNSURE_DISK);
+}
+
+static void each_disk_must_force_a_log_that_was_overwritten(void **state)
+{
+	u8 data[8 * SECTOR];
+
+	shelf_init(2, 12);
+	leave_two_dirty();
+	fill_tagged(data, 8, 8, 99);
+	device_poke(&hub.flash, 8, 8, data);
+	expect_load(0, HYB_LOG_OVERWRITTEN);
+	host_start(disks, true);
+	expect_load(1, HYB_LOG_OVERWRITTEN);
+}
+
 static void force_replay_says_which_volume_is_meant(void **state)
 {
 	u64 start_id;
@@ -162,6 +202,9 @@ SUITE(identify,
 	shelf_test(content_and_either_name_are_enough),
 	shelf_test(content_overrules_both_names_and_a_uuid),
 	shelf_test(a_clone_joins_only_while_its_original_is_there),
+	shelf_test(a_clone_with_its_own_uuid_does_not_inherit_a_device_name),
+	shelf_test(a_former_name_does_not_hide_dirty_data),
+	shelf_test(each_disk_must_force_a_log_that_was_overwritten),
 	shelf_test(force_replay_says_which_volume_is_meant),
 	shelf_test(a_twin_does_not_take_the_place_of_a_disk_with_nothing_left_to_replay),
 	shelf_test(a_table_without_shared_is_refused),

@@ -5,7 +5,9 @@
 #include "hybridctl/offline/drain_watch.h"
 #include "hybridctl/offline/inspect.h"
 #include "hybridctl/pair/change.h"
+#include "hybridctl/pair/leave.h"
 #include "hybridctl/pair/members.h"
+#include "hybridctl/pair/pair.h"
 #include "hybridctl/pair/rundir.h"
 #include "hybridctl/pair/sharing.h"
 #include "lib/terminal.h"
@@ -127,6 +129,21 @@ static int abandon_stopped(const char *name, bool yes)
 	return EXIT_OK;
 }
 
+/* The disk has died, and its dirty data would stay on the others' flash for ever. */
+static int abandon_share(const struct running *hybrid, bool yes)
+{
+	if (!pair_is_unused(hybrid))
+		return EXIT_FAILED;
+	printf("The disk of %s is failing, and lacks %s. The other disks on its flash keep their data.\n%s",
+	       hybrid->name, format_size(hybrid->stats.dirty_bytes).text, consequences);
+	if ((!yes && !confirm(QUESTION, "--yes")) || !pair_stop(hybrid) ||
+	    !abandon(hybrid->name, NULL) ||
+	    !leave_shared_log(hybrid->name, hybrid->log_id, hybrid->flash, true))
+		return EXIT_FAILED;
+	printf("%s is given up.\n", hybrid->name);
+	return EXIT_OK;
+}
+
 static int run(int argc, char **argv)
 {
 	static const struct option options[] = { { "yes", no_argument, NULL, 'y' }, {} };
@@ -155,7 +172,11 @@ static int run(int argc, char **argv)
 	change_settle(name);
 	if (!is_running(name))
 		return abandon_stopped(name, yes);
-	return running_find(name, &hybrid) ? abandon_running(&hybrid, yes) : EXIT_FAILED;
+	if (!running_find(name, &hybrid))
+		return EXIT_FAILED;
+	if (hybrid.settings.shared && hybrid.state == HYB_STATE_DISK_ERRORS)
+		return abandon_share(&hybrid, yes);
+	return abandon_running(&hybrid, yes);
 }
 
 const struct command cmd_abandon_flash = {

@@ -6,6 +6,7 @@
 #include "hybridctl/pair/bcache_disk.h"
 #include "hybridctl/pair/change.h"
 #include "hybridctl/pair/join.h"
+#include "hybridctl/pair/leave.h"
 #include "hybridctl/pair/live.h"
 #include "hybridctl/pair/pending.h"
 #include "hybridctl/pair/rundir.h"
@@ -58,14 +59,13 @@ static bool is_attached_live(const struct attachment *job, const struct table *t
 /* This comes after the checks, since a log stays shared. */
 static bool join_others(struct attachment *job)
 {
+	bool agreed = job->shared || (job->known && job->former.settings.tunables.shared);
 	const char *name = job->record.name;
 
 	if (!flash_serves_others(job->flash.device, name))
 		return true;
 	job->joins = true;
-	return prepare_to_join(job->flash.device, name,
-			       job->shared || (job->known && job->former.settings.tunables.shared)) &&
-	       lock_pair(name, true);
+	return prepare_to_join(job->flash.device, name, agreed) && lock_pair(name, true);
 }
 
 static int attach(struct attachment *job, const char *disk, const char *flash)
@@ -97,7 +97,9 @@ static int attach(struct attachment *job, const char *disk, const char *flash)
 		warnx("%s serves other disks, or has, so it takes shared=yes", flash);
 		return EXIT_USAGE;
 	}
-	if (!note_members(job) || !return_to_shared_log(job->record.name, table.flash) ||
+	if (!note_members(job) ||
+	    (!job->read_only &&
+	     !return_to_shared_log(job->record.name, table.flash, job->force_replay)) ||
 	    !may_claim_name(job) || !join_others(job) ||
 	    (!job->read_only && !bcache_disk_claim(table.disk)))
 		return EXIT_FAILED;

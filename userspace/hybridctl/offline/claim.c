@@ -18,9 +18,13 @@ struct claim claim_of(const char *name, dev_t disk, u64 start_id)
 const struct hyb_disk_info *find_sharer(const struct sharer_list *list, const char *name)
 {
 	u64 hash = claim_of(name, 0, 0).label.name;
+	const struct hyb_disk_info *found = NULL;
 
-	for (u32 i = 0; i < list->count; i++)
-		if (list->disks[i].label.name == hash)
-			return &list->disks[i];
-	return NULL;
+	/* A disk that has left may have had the name before. */
+	for (const struct hyb_disk_info *disk = list->disks; disk < list->disks + list->count;
+	     disk++)
+		if (disk->label.name == hash &&
+		    (!found || disk->present || (disk->dirty_bytes && !found->present)))
+			found = disk;
+	return found;
 }

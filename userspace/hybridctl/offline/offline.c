@@ -97,7 +97,29 @@ static enum drain_outcome drain(struct offline *log, bool forget_damaged)
 	return outcome;
 }
 
-/* If another disk has dirty data there, that may be this one's under another name. */
+/* Loads each clean disk of the log as if it were this one, and drains those that look alike. */
+static enum drain_outcome distrust_lookalikes(const struct offline *stranger,
+					      const struct sharer_list *list)
+{
+	enum drain_outcome outcome = DRAIN_DONE;
+
+	for (u32 i = 0; i < list->count && outcome == DRAIN_DONE; i++) {
+		struct claim claim = claim_of(NULL, 0, list->disks[i].last_start_id);
+		struct offline log;
+
+		if (list->disks[i].dirty_bytes)
+			continue;
+		offline_load(&log, stranger->disk, stranger->flash, &claim);
+		if (log.report.verdict != HYB_LOG_FOUND)
+			outcome = may_start(&log, 0) ? outcome : DRAIN_FAILED;
+		else if (!log.report.disk_differs && !log.report.dirty_bytes)
+			outcome = drain(&log, false);
+		offline_close(&log);
+	}
+	return outcome;
+}
+
+/* The log may yet know the disk under another name, with dirty data or with clean copies. */
 static enum drain_outcome drain_stranger(const struct offline *log, bool on_record)
 {
 	struct sharer_list list = offline_sharers(log);
@@ -106,7 +128,7 @@ static enum drain_outcome drain_stranger(const struct offline *log, bool on_reco
 	for (u32 i = 0; i < list.count; i++)
 		dirty |= list.disks[i].dirty_bytes;
 	if (on_record || !dirty)
-		return DRAIN_DONE;
+		return distrust_lookalikes(log, &list);
 	warnx("%s is none of the disks that share %s, or has changed; 'hybridctl check %s' lists them, and --force-replay takes one's start id",
 	      log->disk->path, log->flash->path, log->flash->path);
 	return DRAIN_FAILED;
@@ -124,7 +146,7 @@ enum drain_outcome offline_drain(const char *name, const char *disk_path, const 
 		return DRAIN_FAILED;
 	claim = claim_of(name, disk.device, force_replay);
 	offline_load(&log, &disk, &flash, &claim);
-	if (log.report.new_disk)
+	if (log.report.new_disk && log.report.verdict == HYB_LOG_FOUND)
 		outcome = drain_stranger(&log, name);
 	else if (may_start(&log, force_replay))
 		outcome = drain(&log, forget_damaged);

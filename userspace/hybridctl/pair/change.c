@@ -10,6 +10,7 @@
 #include "hybridctl/system/mounts.h"
 #include "hybridctl/system/volumes.h"
 #include "lib/terminal.h"
+#include "leave.h"
 #include "live.h"
 #include "members.h"
 #include "new_log.h"

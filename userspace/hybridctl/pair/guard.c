@@ -6,6 +6,7 @@
 #include "hybridctl/system/files.h"
 #include "hybridctl/system/hold.h"
 #include "hybridctl/system/mapper.h"
+#include "leave.h"
 #include "lib/terminal.h"
 #include "lib/units.h"
 #include "members.h"

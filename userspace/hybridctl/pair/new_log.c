@@ -3,6 +3,7 @@
 #include "drain.h"
 #include "hybridctl/offline/inspect.h"
 #include "hybridctl/offline/offline.h"
+#include "leave.h"
 #include "lib/units.h"
 #include "members.h"
 #include "new_log.h"
@@ -73,7 +74,7 @@ static bool start_log(struct intent *intent, struct record *record, struct runni
 	bool shared = log_is_shared(flash);
 	char id[LOG_ID_TEXT_BYTES];
 
-	if (shared && !return_to_shared_log(intent->name, flash))
+	if (shared && !return_to_shared_log(intent->name, flash, false))
 		return false;
 	if (!inspect_log_id(flash, id) || (shared ? dirty_bytes_in_share(flash, intent->name) :
 						    inspect_log(0, flash).dirty_bytes)) {

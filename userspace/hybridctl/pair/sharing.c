@@ -2,11 +2,7 @@
 #include <err.h>
 #include <unistd.h>
 #include "hybridctl/offline/inspect.h"
-#include "hybridctl/system/files.h"
-#include "lib/units.h"
 #include "sharing.h"
-
-#define LEFT_SUFFIX ".left"
 
 bool find_flash_user(dev_t flash, const char *except, struct running *user)
 {
@@ -89,11 +85,13 @@ u64 dirty_bytes_in_share(dev_t flash, const char *name)
 {
 	struct sharer_list list = sharers_of(flash);
 	const struct hyb_disk_info *disk = find_sharer(&list, name);
+	struct hyb_report report;
 
-	/* A list that cannot be had must not pass for a clean disk. */
-	if (!list.count)
-		return inspect_pair(name, 0, flash).dirty_bytes;
-	return disk ? disk->dirty_bytes : 0;
+	if (list.count)
+		return disk ? disk->dirty_bytes : 0;
+	/* A log that cannot be loaded must not pass for a clean one. */
+	report = inspect_pair(name, 0, flash);
+	return max_t(u64, report.dirty_bytes, !hyb_verdict_is_good(report.verdict));
 }
 
 bool is_needed_by_others(dev_t flash, const char *name)
@@ -128,88 +126,4 @@ struct hyb_settings shared_settings(const struct hyb_settings *settings)
 	if (shared.keep_clean == HYB_KEEP_CLEAN_YES)
 		shared.keep_clean = HYB_KEEP_CLEAN_AUTO;
 	return shared;
-}
-
-/* Returns whether nothing is left to do. */
-static bool forget(const struct running *user, const char *name, bool lose_dirty)
-{
-	struct sharer_list list = sharers_beside(user);
-	const struct hyb_disk_info *disk = find_sharer(&list, name);
-
-	if (!disk || (disk->dirty_bytes && !lose_dirty))
-		return list.count;
-	return !disk->present &&
-	       mapper_message(user->name, NULL, "forget_disk %u %llu", disk->number,
-			      lose_dirty ? disk->last_start_id : 0);
-}
-
-bool leave_shared_log(const char *name, const char *log_id, dev_t flash, bool lose_dirty)
-{
-	struct running user;
-	struct record owner;
-
-	if (flash && find_flash_user(flash, name, &user) && !strcmp(user.log_id, log_id) &&
-	    forget(&user, name, lose_dirty))
-		return true;
-	/* A clean disk's place goes to the next that needs one. */
-	if (!lose_dirty || !find_log_owner(log_id, name, &owner))
-		return true;
-	return file_replace(record_path(name, LEFT_SUFFIX).text,
-			    record_path(name, DRAFT_SUFFIX).text, log_id, strlen(log_id));
-}
-
-static bool has_left(const char *name, const char *log_id)
-{
-	char left_id[LOG_ID_TEXT_BYTES + 1];
-
-	read_line(left_id, sizeof(left_id), "%s", record_path(name, LEFT_SUFFIX).text);
-	return !strcmp(left_id, log_id);
-}
-
-void forget_leavers(const struct running *hybrid)
-{
-	struct name_list left = files_ending_in(record_directory(), LEFT_SUFFIX);
-
-	for (size_t i = 0; i < left.count; i++) {
-		const char *name = left.names[i];
-		struct record record;
-
-		if (!has_left(name, hybrid->log_id))
-			continue;
-		/* The name may be on that log again, with data that nobody has given up. */
-		if ((record_read(name, &record) && !record.detached &&
-		     !strcmp(record.log_id, hybrid->log_id)) || forget(hybrid, name, true))
-			unlink(record_path(name, LEFT_SUFFIX).text);
-	}
-	free(left.names);
-}
-
-bool return_to_shared_log(const char *name, dev_t flash)
-{
-	struct path request = record_path(name, LEFT_SUFFIX);
-	char log_id[LOG_ID_TEXT_BYTES];
-	struct running user;
-
-	if (!inspect_log_id(flash, log_id) || !has_left(name, log_id))
-		return true;
-	if (find_flash_user(flash, name, &user))
-		forget(&user, name, true);
-	return file_remove(request.text);
-}
-
-bool is_orphan(const struct hyb_disk_info *disk, const char *log_id)
-{
-	struct name_list left = files_ending_in(record_directory(), LEFT_SUFFIX);
-	struct record_list list = record_read_all();
-	bool known = false;
-
-	for (size_t i = 0; i < left.count; i++)
-		known |= claim_of(left.names[i], 0, 0).label.name == disk->label.name &&
-			 has_left(left.names[i], log_id);
-	for (size_t i = 0; i < list.count; i++)
-		known |= claim_of(list.records[i].name, 0, 0).label.name == disk->label.name &&
-			 !strcmp(list.records[i].log_id, log_id);
-	free(list.records);
-	free(left.names);
-	return !known && !disk->present;
 }

@@ -194,7 +194,8 @@ static bool choose_name(struct attachment *job)
 bool may_claim_name(const struct attachment *job)
 {
 	struct claim claim = claim_of(job->record.name, job->disk.device, job->force_replay);
-	u64 dirty_bytes = job->joins ? dirty_bytes_in_share(job->flash.device, job->record.name) : 0;
+	u64 dirty_bytes = job->joins ? dirty_bytes_in_share(job->flash.device, job->record.name) :
+				       0;
 	struct hyb_report report;
 
 	if (dirty_bytes && disk_stays_in_use(job)) {
@@ -202,9 +203,10 @@ bool may_claim_name(const struct attachment *job)
 		      job->flash.path, format_size(dirty_bytes).text, job->record.name);
 		return false;
 	}
-	if (!dirty_bytes || job->known)
+	/* A boot is too late for a refusal. */
+	if (!(job->joins && job->next_boot) && (!dirty_bytes || job->known))
 		return true;
-	claim.label.vouched = false;
+	claim.label.vouched = job->next_boot;
 	report = inspect_claim(job->disk.device, job->flash.device, &claim);
 	return verdict_allows_start(job->disk.path, job->flash.path, &report, job->force_replay);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "flashes.h"
+#include "hybridctl/pair/leave.h"
 #include "lib/memory.h"
 #include "lib/printable.h"
 #include "lib/units.h"
