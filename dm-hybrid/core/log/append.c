@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "log.h"
 
-/* Whoever has waited for a commit this recently is taken to be about to do so again. */
-#define COMMITTER_NS (100 * NSEC_PER_MSEC)
+/* A disk that has committed this recently may do so again at any moment: twice ext4's period. */
+#define COMMITTER_NS	(10ULL * NSEC_PER_SEC)
+/* One that commits this often waits for its own backlog, and so keeps that short. */
+#define OFTEN_NS	(100 * NSEC_PER_MSEC)
 
 int hyb_appends_init(struct hyb_log *log)
 {
@@ -55,10 +57,11 @@ static bool await_committers(struct hyb_member *member)
 {
 	struct hyb_log *log = member->log;
 	const struct hyb_commit *commit = &log->commit;
+	u64 others_ns = commit->asker == member ? commit->others_asked_ns : commit->asked_ns;
 
-	if (commit->asked_ns < member->commit_ns + COMMITTER_NS ||
-	    log->base->now_ns >= commit->asked_ns + COMMITTER_NS ||
-	    (log->head - commit->written) * log->flash.sector_ns < commit->average_ns / 8)
+	if (!others_ns || log->base->now_ns >= others_ns + COMMITTER_NS ||
+	    log->base->now_ns < member->commit_ns + OFTEN_NS ||
+	    (log->head - commit->written) * log->flash.sector_ns < commit->average_ns / 4)
 		return true;
 	hyb_wait_for_backlog(log);
 	return false;

@@ -44,6 +44,9 @@ void hyb_commit_wait(struct hyb_member *member, struct hyb_commit_waiter *waiter
 	struct hyb_log *log = member->log;
 
 	member->commit_ns = log->base->now_ns;
+	if (log->commit.asker != member)
+		log->commit.others_asked_ns = log->commit.asked_ns;
+	log->commit.asker = member;
 	log->commit.asked_ns = log->base->now_ns;
 	if (log->commit.waiter_count < log->commit.expected_waiters)
 		hyb_average(&log->commit.gap_ns, log->base->now_ns - log->commit.waiter_ns);

@@ -29,8 +29,9 @@ struct hyb_commit {
 	u32 waiter_count;
 	u32 expected_waiters;	/* as many as there were at the end of the last commit */
 	u64 waiter_ns;		/* when the last one came */
-	u64 asked_ns;		/* likewise, but only that moves it */
 	u64 gap_ns;		/* from one of those to the next */
+	const struct hyb_member *asker;	/* whose waiter came last */
+	u64 asked_ns, others_asked_ns;	/* when, and when another's did */
 
 	bool unsure;		/* what was loaded may be only in the flash's cache */
 	bool writing, flushing;

@@ -121,6 +121,7 @@ static int append_all(struct hyb_job *job)
 
 	if (job->failed || job->overtaken || !hyb_may_carry(vol))
 		return 0;
+	env_assert(job->state == HYB_COPY || vol->map.dirty_sectors);
 	while (job->appended < job->sectors) {
 		int error = hyb_volume_append(vol, claim_of(job), job->sectors - job->appended,
 					      &append);

@@ -167,12 +167,17 @@ static void move_some(struct hyb_writeback_state *wb)
 	}
 }
 
+static bool holds_up_writers(const struct hyb_volume *vol)
+{
+	return vol->starved_wq.tasks || vol->member.throttle.credit_wq.tasks;
+}
+
 static bool anyone_needs_room(const struct hyb_log *log)
 {
 	const struct hyb_volume *vol;
 
 	hyb_for_each_volume(log, vol)
-		if (hyb_background_may_run(vol) || vol->starved_wq.tasks)
+		if (hyb_background_may_run(vol) || holds_up_writers(vol))
 			return true;
 	return false;
 }
@@ -236,7 +241,7 @@ void hyb_carry_poll(struct hyb_writeback_state *wb)
 			hurry_flush(wb);
 		/* A stop waits for the moves, so it begins them only to get on itself. */
 		if ((wb->carry.everything ? vol->map.dirty_sectors : oldest_is_blocked(vol)) &&
-		    (vol->phase <= HYB_RUNNING || vol->starved_wq.tasks) && can_move(wb) &&
+		    (vol->phase <= HYB_RUNNING || holds_up_writers(vol)) && can_move(wb) &&
 		    is_due(wb, vol->map.dirty_from))
 			move_some(wb);
 	}

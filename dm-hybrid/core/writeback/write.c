@@ -24,6 +24,17 @@ static void mark_extents(const struct hyb_job *job, int error)
 	}
 }
 
+/* Carrying it on would make the log dirty again, perhaps after a drain has ended. */
+static void overtake_moves(const struct hyb_job *written)
+{
+	struct hyb_job *move;
+
+	list_for_each_entry(move, &written->vol->jobs.copies.active, link)
+		if (move->state != HYB_COPY &&
+		    hyb_overlaps(move->sector, move->sectors, written->sector, written->sectors))
+			move->overtaken = true;
+}
+
 static void written(struct hyb_io *io, int error)
 {
 	struct hyb_job *job = io->owner;
@@ -34,6 +45,7 @@ static void written(struct hyb_io *io, int error)
 
 	if (!error) {
 		vol->disk.cleaning_ticket = ticket;
+		overtake_moves(job);
 		hyb_pacing_earn(wb, job->sectors);
 		vol->disk.write_failures = 0;
 		vol->disk.went_on |= !hyb_has_flash(vol);
