@@ -8,9 +8,14 @@ static bool may_find_work(const struct hyb_stack *stack, enum hyb_task task)
 {
 	const struct hyb_tombstones *tombstones = &stack->requests->tombstones;
 	const struct hyb_volume *vol = stack->vol;
+	bool may_refresh = vol->fingerprint.stale && !vol->fingerprint.refreshing;
 
 	/* Whoever is starved would wake write-back. */
 	if (vol->starved_wq.tasks)
+		return true;
+	/* Waiting for a region of the fingerprint wakes that task, which is excused below. */
+	if (task == HYB_TASK_DIRECTS && (vol->fingerprint.writable_wq.tasks & BIT(task)) &&
+	    may_refresh)
 		return true;
 	/* While a request waits for one of these, the map may change so that it needs none. */
 	if (task == HYB_TASK_READS)
@@ -28,8 +33,7 @@ static bool may_find_work(const struct hyb_stack *stack, enum hyb_task task)
 	/* These act on a policy's advice or on the load, which may change unannounced. */
 	return task == HYB_TASK_WRITEBACK || task == HYB_TASK_CACHE ||
 	       (task == HYB_TASK_WALKS && vol->log->shared) ||
-	       (task == HYB_TASK_FINGERPRINT && vol->fingerprint.stale &&
-		!vol->fingerprint.refreshing);
+	       (task == HYB_TASK_FINGERPRINT && may_refresh);
 }
 
 void audit_wakeups(struct hyb_store *store)
