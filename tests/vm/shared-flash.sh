@@ -16,16 +16,16 @@ use() {
 	find_sysfs
 }
 
-# Twice the flash, in writes that must all be logged.
+# Twice the log. A write that finds the others' data in its way goes to the disk instead.
 turn_ring() {
 	local before
 
 	use "$1"
-	before=$(figure writes_direct)
+	before=$(figure write_logged_bytes)
 	dmsetup message "$1" 0 routing size size_threshold_kib 128
 	fio --name=w --filename="$HYBRID" --direct=1 --rw=randwrite --bs=128k --offset=32m \
 		--io_size=48m --norandommap --thread --clocksource=clock_gettime >/dev/null
-	expect_figure writes_direct "$before"
+	expect_number $(($(figure write_logged_bytes) - before)) -ge $((36 << 20)) "the bytes logged"
 }
 
 make_medium flash ssd discard=1 mib=32

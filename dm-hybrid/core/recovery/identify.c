@@ -263,7 +263,8 @@ static enum hyb_verdict take(struct search *search, const struct candidate *chos
 		likeness = HYB_SAME_BUT_WRITTEN;
 	verdict = hyb_judge_disk(rec, search->scan, likeness);
 	rec->fingerprint_is_old = chosen->likeness != HYB_SAME;
-	if (verdict == HYB_LOG_FOUND && rec->report.dirty_bytes && !certain)
+	if (!certain &&
+	    (verdict == HYB_LOG_DAMAGED || (verdict == HYB_LOG_FOUND && rec->report.dirty_bytes)))
 		return HYB_LOG_UNSURE_DISK;
 	return verdict;
 }

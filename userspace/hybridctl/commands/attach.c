@@ -56,7 +56,7 @@ static bool is_attached_live(const struct attachment *job, const struct table *t
 	return true;
 }
 
-/* This comes after the checks, since a log stays shared. */
+/* This comes after all checks that can do without it, since a log stays shared. */
 static bool join_others(struct attachment *job)
 {
 	bool agreed = job->shared || (job->known && job->former.settings.tunables.shared);
@@ -100,7 +100,7 @@ static int attach(struct attachment *job, const char *disk, const char *flash)
 	if (!note_members(job) ||
 	    (!job->read_only &&
 	     !return_to_shared_log(job->record.name, table.flash, job->force_replay)) ||
-	    !may_claim_name(job) || !join_others(job) ||
+	    !join_others(job) || !may_claim_name(job) ||
 	    (!job->read_only && !bcache_disk_claim(table.disk)))
 		return EXIT_FAILED;
 	if (!job->read_only)
