@@ -39,7 +39,7 @@ int main(int argc, char **argv)
 	must(argc >= 5 && !kstrtou64(argv[4], 10, &blocks), "understand the arguments");
 	must(store_open_pair(&disk, argv[1], STORE_WRITE, &flash, argv[2], STORE_WRITE) &&
 	     store_open(&expected, argv[3], STORE_WRITE), "open");
-	offline_load(&log, &disk, &flash);
+	offline_load(&log, &disk, &flash, NULL);
 	start_without_write_back(&log);
 	for (u64 block = 1; block <= blocks; block++) {
 		u64 sector = block * STRIDE_BLOCKS * HYB_PAGE_SECTORS % disk.info.sectors;
