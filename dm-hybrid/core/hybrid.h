@@ -436,6 +436,8 @@ void hyb_submit(struct hyb *h, struct hyb_request *request, u64 now_ns);
 void hyb_io_done(struct hyb_store *store, struct hyb_io *io, int error, u64 now_ns);
 /* An early tick does no harm. */
 void hyb_tick(struct hyb_store *store, u64 now_ns);
+/* The latest that the host has told it. */
+u64 hyb_time(const struct hyb_store *store);
 /* Appends the I/Os to start and the requests that have ended, and returns the deadline. */
 u64 hyb_poll(struct hyb_store *store, struct list_head *ios, struct list_head *requests);
 

@@ -256,6 +256,8 @@ static void serve(struct hybrid_flash *flash, const struct hybrid_port *mapped)
 
 	for (;;) {
 		collect(flash, &batch, &budget);
+		if (trace_hybrid_lock_enabled())
+			trace_hybrid_lock(flash->devt, ktime_get_ns() - hyb_time(flash->store));
 		spin_unlock(&flash->lock);
 
 		list_for_each_entry_safe(io, next_io, &batch.ios, link)

@@ -50,6 +50,16 @@ TRACE_EVENT(hybrid_writeback,
 	    TP_printk("%d,%d %llu + %u error %d", MAJOR(__entry->dev), MINOR(__entry->dev),
 		      __entry->sector, __entry->sectors, __entry->error));
 
+TRACE_EVENT(hybrid_lock,
+	    TP_PROTO(dev_t dev, u64 held_ns),
+	    TP_ARGS(dev, held_ns),
+	    TP_STRUCT__entry(__field(dev_t, dev)
+			     __field(u64, held_ns)),
+	    TP_fast_assign(__entry->dev = dev;
+			   __entry->held_ns = held_ns;),
+	    TP_printk("%d,%d held %llu ns", MAJOR(__entry->dev), MINOR(__entry->dev),
+		      __entry->held_ns));
+
 #endif
 
 #undef TRACE_INCLUDE_PATH

@@ -15,8 +15,10 @@ FUZZ_FLAGS_message := -max_len=1024
 
 # Sizes of flash. The modelled SSD keeps its data in the guest's RAM.
 RECOVERY_MIB ?= 64 640
-.PHONY: bench-cpu bench-recovery
+.PHONY: bench-cpu bench-recovery bench-warm
 bench-cpu:
 	@scripts/vm -k 6.12 tests/target/costs cpu
 bench-recovery:
 	@scripts/vm -k 6.12 -m 6144 -t 1800 tests/target/costs recovery $(RECOVERY_MIB)
+bench-warm:
+	@scripts/vm -k 6.12 -m 10240 -t 3600 tests/target/costs warm 4096

@@ -116,6 +116,11 @@ void hyb_tick(struct hyb_store *store, u64 now_ns)
 	hyb_set_time(&store->base, now_ns);
 }
 
+u64 hyb_time(const struct hyb_store *store)
+{
+	return store->base.now_ns;
+}
+
 bool hyb_is_idle(const struct hyb *h)
 {
 	return !h->store->base.ios && !h->stack->requests->count;
