@@ -124,6 +124,9 @@ static void log_widening(struct hyb_volume *vol)
 			make_stale(vol, &fingerprint->regions[i], U32_MAX);
 		error = hyb_log_context(&vol->member, HYB_CLAIM_FINGERPRINT);
 	}
+	/* Other disks may have used that up. The one that holds the ring is about to free it. */
+	if (error == -ENOSPC && vol->log->shared && !hyb_held_by_others(&vol->member))
+		error = hyb_log_context(&vol->member, HYB_CLAIM_MARK);
 	/* At worst a later start is refused until it is forced; waiting could last for ever. */
 	if (error == -ENOSPC)
 		let_writes_go(vol);
