@@ -47,7 +47,8 @@ suite_apt() {
 	local state=$CACHE/apt/$1-$2
 
 	locked "$state.lock" create_apt_state "$1" "$2" "$state" >&2
-	"$3" -c "$state/conf" "${@:4}"
+	# apt would fail, and not wait, if another were at work there.
+	locked "$state.lock" "$3" -c "$state/conf" "${@:4}"
 }
 
 new_apt() {

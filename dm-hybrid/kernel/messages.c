@@ -37,7 +37,8 @@ static int check_state(struct hybrid *hybrid, enum hyb_message_kind kind)
 	if (hybrid->read_only)
 		return refuse(hybrid, -EROFS, "The device is read-only");
 	if (needs_a_flush(kind) && !hybrid->running)
-		return refuse(hybrid, -EBUSY, "Pins and disks cannot change while it is suspended");
+		return refuse(hybrid, -EBUSY,
+			      "Pins and disks cannot change while the device is suspended");
 	return 0;
 }
 

@@ -163,7 +163,9 @@ case_a_rescue_that_knows_no_name_still_makes_the_cache_cold() {
 	reboot_pairs
 	HYBRIDCTL_CONFIG_DIR=$PWD/none hybridctl drain --offline /dev/hdda /dev/flash
 	hybridctl assemble
-	expect_equal "$(hybridctl get a cached_bytes)" 0
+	before=$(hybridctl get a read_misses)
+	has a
+	expect_equal "$(hybridctl get a read_misses)" $((before + 1))
 }
 
 case_the_pairs_move_to_a_new_flash() {

@@ -94,7 +94,8 @@ use a
 has_block 6001
 
 echo "A drained disk leaves, and is complete"
-hybrid_drain
+dmsetup message a 0 drain
+wait_until 300 figure_is dirty_bytes 0
 dmsetup remove a
 dmsetup message b 0 forget_disk 0
 has_block 6001 /dev/a2

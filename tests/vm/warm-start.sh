@@ -130,15 +130,16 @@ media off flash
 write_block 25000 || true
 wait_until 30 figure_is state disk-only
 DM_HYBRID_STATE=disk-only hybridctl udev "$HYBRID" >/dev/null
-for cached in 0 4096; do
+for hits in 0 1; do
 	hybrid_remove
 	unload dm_hybrid
 	media on
 	hybridctl assemble data
 	find_sysfs
-	expect_figure cached_bytes $cached
 	expect_figure keep_clean auto
+	before=$(figure read_hits)
 	read_block 20000
+	expect_figure read_hits $((before + hits))
 	idle 2
 done
 hybridctl detach data

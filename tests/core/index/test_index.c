@@ -26,6 +26,7 @@ static int set_up(void **state)
 	pair->dice.state = first_seed();
 	pair->horizon = HORIZON;
 	*state = pair;
+	pair->host.setting_up = true;
 	error = hyb_index_init(&pair->index, &pair->host.config, &pair->horizon);
 	pair->index.max_nodes = U32_MAX;
 	return error;

@@ -8,16 +8,16 @@
 /* The file has one line: the log's id, and this word if the dirty data was given up. */
 #define SUFFIX		".left"
 #define ABANDONED	" abandoned"
+#define ANY_LOG		""
 
 enum request { NO_REQUEST, FORGET_IF_CLEAN, FORGET_ALL };
 
-/* With a @log_id of NULL, for any log. */
 static enum request request_of(const char *name, const char *log_id)
 {
 	char line[LOG_ID_TEXT_BYTES + sizeof(ABANDONED)];
 
 	if (!read_line(line, sizeof(line), "%s", record_path(name, SUFFIX).text) ||
-	    (log_id && (!log_id[0] || !starts_with(line, log_id))))
+	    !starts_with(line, log_id))
 		return NO_REQUEST;
 	return strstr(line, ABANDONED) ? FORGET_ALL : FORGET_IF_CLEAN;
 }
@@ -45,7 +45,7 @@ bool leave_shared_log(const char *name, const char *log_id, dev_t flash, bool lo
 	    forget(&user, name, lose_dirty))
 		return true;
 	if (!find_log_owner(log_id, name, &owner) ||
-	    (!lose_dirty && request_of(name, NULL) == FORGET_ALL))
+	    (!lose_dirty && request_of(name, ANY_LOG) == FORGET_ALL))
 		return true;
 	print_to(line, "%s%s\n", log_id, lose_dirty ? ABANDONED : "");
 	return file_replace(record_path(name, SUFFIX).text, record_path(name, DRAFT_SUFFIX).text,
@@ -61,7 +61,7 @@ void forget_leavers(const struct running *hybrid)
 		enum request request = request_of(name, hybrid->log_id);
 		struct record record;
 
-		if (request == NO_REQUEST)
+		if (request == NO_REQUEST || !hybrid->log_id[0])
 			continue;
 		/* The name may be on that log again, with data that nobody has given up. */
 		if ((record_read(name, &record) && !record.detached &&
@@ -78,8 +78,7 @@ bool return_to_shared_log(const char *name, dev_t flash, bool forced)
 	struct running user;
 	enum request request;
 
-	inspect_log_id(flash, log_id);
-	request = request_of(name, log_id);
+	request = inspect_log_id(flash, log_id) ? request_of(name, log_id) : NO_REQUEST;
 	if (request == NO_REQUEST)
 		return true;
 	if (!forced && find_flash_user(flash, name, &user))
