@@ -96,6 +96,18 @@ case_a_pair_becomes_shared_and_boots_without_one_disk() {
 	expect_equal "$(status_of '.shared_flashes[0].disks[].name')" "b c"
 }
 
+case_the_lines_of_the_readme() {
+	make_medium nvme0n1 nvme mib=32
+	for name in sdb sdc sdd; do
+		make_medium $name hdd mib=40
+		give_serial /dev/$name $name
+	done
+	hybridctl attach /dev/sdb /dev/nvme0n1 --name a
+	hybridctl attach /dev/sdc /dev/nvme0n1 --name b --shared
+	hybridctl attach /dev/sdd /dev/nvme0n1 --name c --shared
+	expect_equal "$(status_of '.shared_flashes[0].disks[].name')" "a b c"
+}
+
 case_rescue_without_the_module() {
 	make_server
 	cut_power
