@@ -41,8 +41,8 @@ void hyb_rate_note_io(struct hyb_drain_rate *rate, const struct hyb_queue *disk,
 		if (io->op == HYB_OP_READ && now_ns - rate->read_ns >= 2 * disk->access_ns &&
 		    (rate->flushing || rate->empty_ns > now_ns)) {
 			rate->read_ns = now_ns;
-			rate->empty_ns += disk->access_ns * 5 / 4;
-			rate->away_since_flush_ns += disk->access_ns * 5 / 4;
+			rate->empty_ns += disk->access_ns * 3 / 2;
+			rate->away_since_flush_ns += disk->access_ns * 3 / 2;
 		}
 		rate->calm_flushes = 0;
 	}
