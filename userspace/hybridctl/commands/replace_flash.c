@@ -96,7 +96,8 @@ static bool can_join(struct replacement *job, const char *which)
 	struct running *hybrid = &job->hybrid;
 	struct hyb_settings settings;
 
-	if (!running_find(which, hybrid))
+	/* Between two logs a device shows no settings, so an earlier command is settled first. */
+	if (!change_lock_running(which, hybrid))
 		return false;
 	job->joins = job->device && job->device != hybrid->flash &&
 		     flash_serves_others(job->device, hybrid->name);
