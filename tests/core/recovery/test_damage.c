@@ -157,6 +157,8 @@ static void copies_are_dropped_if_a_tombstone_may_have_rotted(void **state)
 	stop_and_unload();
 	rot_the_first_summary();
 	device_rot(&host->flash, tombstone, 20);
+	/* With no copy compared with the disk, only the damage can tell. */
+	host->config.sizes.samples = 1;
 	expect_recovery();
 }
 

@@ -168,6 +168,24 @@ static void a_twin_does_not_take_the_place_of_a_disk_with_nothing_left_to_replay
 	assert_true(hyb_next_pin(disks[0].core, 0, &pin));
 }
 
+static void a_disk_that_was_used_bare_loses_its_copies_and_the_others_keep_theirs(void **state)
+{
+	shelf_init(2, 12);
+	for (u32 disk = 0; disk < 2; disk++) {
+		shelf_tune(disk, "placement", "lru");
+		disks[disk].config.sizes.samples = 1;
+		come(disk);
+		expect_tag(disk, UNWATCHED, 8, 0);
+	}
+	host_run(&hub, SECONDS);
+	host_cut(&hub);
+	give_content(0, 10);
+	for (u32 disk = 0; disk < 2; disk++) {
+		come(disk);
+		assert_int_equal(host_stats(&disks[disk]).cached_bytes, disk * 8 * SECTOR);
+	}
+}
+
 static void a_table_without_shared_is_refused(void **state)
 {
 	shelf_init(2, 12);
@@ -207,5 +225,6 @@ SUITE(identify,
 	shelf_test(each_disk_must_force_a_log_that_was_overwritten),
 	shelf_test(force_replay_says_which_volume_is_meant),
 	shelf_test(a_twin_does_not_take_the_place_of_a_disk_with_nothing_left_to_replay),
+	shelf_test(a_disk_that_was_used_bare_loses_its_copies_and_the_others_keep_theirs),
 	shelf_test(a_table_without_shared_is_refused),
 	shelf_test(a_full_log_gives_away_only_a_place_with_nothing_to_lose));

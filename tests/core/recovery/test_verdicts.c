@@ -350,6 +350,7 @@ static void a_direct_write_cancels_a_kept_copy(void **state)
 		write_direct(0, AT, 8);
 		tune("keep_clean", "yes");
 		stop_and_unload();
+		host->config.sizes.samples = 1;
 		assert_false(copy_is_used(false));
 	}
 }
