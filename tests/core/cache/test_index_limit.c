@@ -50,6 +50,27 @@ static void a_lower_cap_and_a_shortage_take_the_cold_copies_first(void **state)
 	audit(host->core);
 }
 
+static void a_shortage_takes_a_copy_that_the_last_one_came_too_early_for(void **state)
+{
+	struct hyb_config config = scene_config();
+
+	/* A log that vouches for copies would move its head to say that they are dropped. */
+	set_tunable(&config.settings, "keep_clean", "no");
+	scene_start(config);
+	tune("placement", "lru");
+	host->held = BIT(IO_WORK);
+	start(HYB_OP_READ, 0, AT, 8);
+	host_run(host, SECONDS);
+	hyb_shrink(host->core, host->now_ns);
+	host_run(host, SECONDS);
+	assert_true(finish());
+	host_run(host, SECONDS);
+	assert_int_equal(host_stats(host).index_extents, 1);
+	hyb_shrink(host->core, host->now_ns);
+	host_run(host, SECONDS);
+	assert_int_equal(host_stats(host).index_extents, 0);
+}
+
 static void writes_pass_a_log_that_is_too_dirty_for_a_new_cap(void **state)
 {
 	struct hyb_config config = small_config(SECTOR, 8192, 64);
@@ -81,5 +102,6 @@ static void the_default_cap_suits_the_log_and_the_machine(void **state)
 
 SUITE(index_limit,
 	scene_test(a_lower_cap_and_a_shortage_take_the_cold_copies_first),
+	scene_test(a_shortage_takes_a_copy_that_the_last_one_came_too_early_for),
 	scene_test(writes_pass_a_log_that_is_too_dirty_for_a_new_cap),
 	scene_test(the_default_cap_suits_the_log_and_the_machine));

@@ -153,7 +153,9 @@ static void copies_are_dropped_if_a_tombstone_may_have_rotted(void **state)
 	tombstone = HYB_RING_SECTOR + host_stats(host).flash_lifetime_bytes / SECTOR;
 	assert_true(write_direct(HYB_FUA, AT, 8));
 	fill_log(2 * SEGMENT);
-	expect_complete_disk();
+	/* A drain would drop the copies by itself. */
+	tune("writeback", "auto");
+	host_wait(host, !host_stats(host).dirty_bytes);
 	stop_and_unload();
 	rot_the_first_summary();
 	device_rot(&host->flash, tombstone, 20);

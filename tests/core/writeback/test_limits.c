@@ -60,6 +60,45 @@ static void a_start_with_a_full_log_flushes_the_disk(void **state)
 	assert_int_equal(host->disk.flushes, flushes + 1);
 }
 
+static void only_a_durable_replay_point_frees_space(void **state)
+{
+	struct hyb_config config = scene_config();
+
+	config.sizes.ram_sectors = 2 * RING;
+	scene_start(config);
+	assert_true(write_logged(HYB_FUA, AT, 8));
+	fill_log(RING / 2);
+	host->held = BIT(IO_DISK_FLUSH);
+	hyb_drain(host->core, true, host->now_ns);
+	host_run(host, SECONDS);
+	host->held = BIT(IO_FLASH_WRITE);
+	host_run(host, SECONDS);
+	hyb_drain(host->core, false, host->now_ns);
+	/* The disk has it all, but a recovery would still need the first half of the ring. */
+	for (u32 i = 0; i < RING / 2 / 16; i++)
+		start_logged(0, i * 16 % SPAN, 16);
+	host_run(host, SECONDS);
+	assert_in_range(host_stats(host).flash_lifetime_bytes / SECTOR, RING / 2, RING - SEGMENT);
+	assert_true(finish());
+}
+
+static void a_stop_waits_for_room_for_its_tombstones(void **state)
+{
+	scene_start(scene_config());
+	assert_true(write_logged(HYB_FUA, AT, 8));
+	/* Starts and stops fill the log further than a tombstone may, and free nothing. */
+	for (u32 i = 0; host_stats(host).flash_lifetime_bytes < (RING - SEGMENT) * SECTOR; i++) {
+		assert_true(i < RING);
+		stop_and_unload();
+		expect_recovery();
+	}
+	assert_true(write_direct(0, AT, 4));
+	assert_int_equal(host_stats(host).tombstones, 0);
+	stop_and_unload();
+	expect_recovery();
+	assert_true(host->report.stopped_in_order);
+}
+
 static void deep_reads_do_not_starve_write_back(void **state)
 {
 	struct hyb_config config = scene_config();
@@ -162,6 +201,7 @@ static void a_full_index_drops_a_copy_that_entered_it_late(void **state)
 	host_run(host, SECONDS);
 	assert_int_equal(host_stats(host).index_extents, 2);
 	assert_true(write_logged(HYB_FUA, ELSEWHERE, 8));
+	assert_int_equal(host_stats(host).writes_direct, 0);
 }
 
 static void a_load_without_memory_fails_cleanly(void **state)
@@ -237,6 +277,8 @@ SUITE(limits,
 	scene_test(a_full_log_frees_itself_under_every_policy),
 	scene_test(a_full_log_slows_writes_and_stalls_none),
 	scene_test(a_start_with_a_full_log_flushes_the_disk),
+	scene_test(only_a_durable_replay_point_frees_space),
+	scene_test(a_stop_waits_for_room_for_its_tombstones),
 	scene_test(deep_reads_do_not_starve_write_back),
 	scene_test(no_request_fails_without_memory),
 	scene_test(a_brief_want_of_nodes_costs_few_copies),
