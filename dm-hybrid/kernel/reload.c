@@ -71,13 +71,15 @@ static const char *find_doubt(const struct hybrid_table *table,
 			      const struct hybrid_predecessor *live)
 {
 	const struct hybrid *hybrid = table->hybrid;
+	bool dirty = hybrid->report.dirty_bytes, same_log = has_same_log(live, hybrid);
+	bool was_left = dirty && same_log && live->left_flash;
 
-	if (!hyb_verdict_is_good(hybrid->report.verdict))
+	/* Where the live instance saw what happened, that says more than the verdict. */
+	if (!was_left && !hyb_verdict_is_good(hybrid->report.verdict))
 		return hyb_verdict_text(hybrid->report.verdict);
-	if (hybrid->report.dirty_bytes && live->exists &&
-	    (live->left_flash || !has_same_log(live, hybrid)))
+	if (was_left || (dirty && live->exists && !same_log))
 		return "The log is dirty, and the disk has gone on without it; format the flash";
-	if (hybrid->report.dirty_bytes && !live->exists && table->disk_is_in_use)
+	if (dirty && !live->exists && table->disk_is_in_use)
 		return "The log is dirty, and the live table uses the disk without it";
 	return NULL;
 }

@@ -85,6 +85,8 @@ events=$(event_count)
 expect_match "$(hybrid_message abandon_flash)" '^(4096|8192)$' "what was given up"
 expect_announcement disk-only "$events"
 write_block 4000
+# The fingerprint sees this one. The refusal must still give the cause, and not a guess at it.
+write_block 0
 dmsetup resume data
 expect_figure state failed
 expect_failure has_block 4000
