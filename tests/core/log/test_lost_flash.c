@@ -172,6 +172,38 @@ static void dirty_data_fails_until_the_flash_is_back(void **state)
 	expect_complete_disk();
 }
 
+static void a_write_fails_without_waiting_for_the_disk(void **state)
+{
+	scene_start(scene_config());
+	assert_true(write_logged(HYB_FUA, AT, 8));
+	fill_log(2 * SEGMENT);
+	host->held = BIT(IO_DISK_WRITE);
+	hyb_drain(host->core, true, host->now_ns);
+	host_run(host, SECONDS);
+	pull_flash();
+	start(HYB_OP_READ, 0, AT, 8);
+	host_run(host, SECONDS);
+	expect_state(HYB_STATE_FLASH_LOST);
+	/* The write-back of this range is still under way. */
+	start_direct(0, AT, 8);
+	host_run(host, SECONDS);
+	assert_int_equal(host->request_count, 0);
+	assert_false(finish());
+}
+
+static void a_write_that_finds_it_lost_leaves_the_disk_alone(void **state)
+{
+	scene_start(scene_config());
+	tune("placement", "lru");
+	assert_true(reads_correctly(AT, 8));
+	fill_log(2 * SEGMENT);
+	pull_flash();
+	/* It must first cancel the copy, and that is how it finds out. */
+	assert_false(write_direct(0, AT, 8));
+	expect_state(HYB_STATE_FLASH_LOST);
+	assert_int_equal(changes_made(&host->disk), 0);
+}
+
 static void abandoning_it_says_what_is_lost(void **state)
 {
 	u64 lost_bytes, stale_bytes = 0;
@@ -276,6 +308,8 @@ SUITE(lost_flash,
 	scene_test(removable_counts_only_once_the_log_says_so),
 	scene_test(removable_counts_only_once_ram_holds_all_dirty_data),
 	scene_test(dirty_data_fails_until_the_flash_is_back),
+	scene_test(a_write_fails_without_waiting_for_the_disk),
+	scene_test(a_write_that_finds_it_lost_leaves_the_disk_alone),
 	scene_test(abandoning_it_says_what_is_lost),
 	scene_test(the_disk_does_not_move_on_from_trusted_copies),
 	scene_test(a_rescue_lasts_until_what_replaced_dirty_data_is_flushed),
