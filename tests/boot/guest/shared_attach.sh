@@ -7,7 +7,7 @@ for name in one two three; do
 	echo "LABEL=$name /srv/$name ext4 nofail 0 2" >>/etc/fstab
 	udevadm settle
 	hybridctl attach "${DATA%data}$name" "$(stick datastick)" --name $name --shared --yes \
-		writeback=demand routing=size
+		writeback=demand routing=size size_threshold_kib=128
 	mount /dev/mapper/$name /srv/$name
 done
 sync
