@@ -33,11 +33,10 @@ void hyb_forget_damaged(struct hyb *h, u64 now_ns)
 		hyb_start_forgetting(vol, false);
 }
 
-/* Dirty data is safe only once it, or the write that replaced it, has been flushed. */
+/* What was written back is safe only once the disk has been flushed. */
 static bool rescue_is_complete(const struct hyb_volume *vol)
 {
-	return !hyb_has_data_to_rescue(vol) && !vol->disk.unflushed_sectors &&
-	       vol->disk.cleaning_ticket <= vol->disk.flushed;
+	return !hyb_has_data_to_rescue(vol) && vol->disk.cleaning_ticket <= vol->disk.flushed;
 }
 
 static enum hyb_state state_of(const struct hyb_stack *stack)

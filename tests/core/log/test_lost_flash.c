@@ -239,6 +239,20 @@ static void the_disk_does_not_move_on_from_trusted_copies(void **state)
 }
 
 /* The only dirty data is replaced by a write that is no further than the disk's cache. */
+static void a_rescue_lasts_until_its_write_back_is_flushed(void **state)
+{
+	keep_all_in_ram(true);
+	assert_true(write_logged(HYB_FUA, AT, 8));
+	host->held = BIT(IO_DISK_FLUSH);
+	pull_flash();
+	host_run(host, 10 * SECONDS);
+	assert_int_equal(host_stats(host).writeback_bytes, 8 * SECTOR);
+	expect_state(HYB_STATE_RESCUING);
+	host->held = 0;
+	host_run(host, SECONDS);
+	expect_state(HYB_STATE_DISK_ONLY);
+}
+
 static void overwrite_before_the_rescue(void)
 {
 	keep_all_in_ram(true);
@@ -312,6 +326,7 @@ SUITE(lost_flash,
 	scene_test(a_write_that_finds_it_lost_leaves_the_disk_alone),
 	scene_test(abandoning_it_says_what_is_lost),
 	scene_test(the_disk_does_not_move_on_from_trusted_copies),
+	scene_test(a_rescue_lasts_until_its_write_back_is_flushed),
 	scene_test(a_rescue_lasts_until_what_replaced_dirty_data_is_flushed),
 	scene_test(a_rescue_survives_a_disk_that_forgets_what_replaced_dirty_data),
 	scene_test(with_both_devices_dead_requests_fail_and_it_stops));
