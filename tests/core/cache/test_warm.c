@@ -263,6 +263,13 @@ static void a_full_log_gives_up_its_copies_and_not_the_write(void **state)
 		}
 	}
 	assert_true(host_stats(host).log_used_bytes > (RING - 3 * SEGMENT / 2) * SECTOR);
+	/* With no copy compared with the disk, only the log can tell. */
+	host->config.sizes.samples = 1;
+	check_cut_now();
+	/* Nor does it vouch for them again once it has room. */
+	host->disk.faults = (struct faults){};
+	tune("writeback", "auto");
+	host_wait(host, !host_stats(host).dirty_bytes);
 	check_cut_now();
 }
 

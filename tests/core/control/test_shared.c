@@ -172,6 +172,34 @@ static void a_drain_leaves_the_others_dirty(void **state)
 	assert_int_equal(host_stats(&disks[1]).writes, 1);
 }
 
+static void write_until_the_flash_is_read(u32 disk)
+{
+	u64 reads = hub.flash.reads;
+
+	for (u32 i = 0; hub.flash.reads == reads; i++) {
+		assert_true(i < 24 * SHELF_SEGMENT);
+		put(disk, UNWATCHED, 8, 2);
+	}
+}
+
+static void a_move_that_ends_late_does_not_undo_a_drain(void **state)
+{
+	for (u32 round = 0; round < 20; round++) {
+		two_disks_with_the_first_dirty(32);
+		hub.dice.state += round;
+		hub.unreported = BIT(IO_FLASH_READ);
+		write_until_the_flash_is_read(1);
+		/* That read is to carry the data on. Slow copies let the write-back pass it. */
+		hyb_drain(disks[0].core, true, hub.now_ns);
+		hub.delay_ns[IO_WORK] = 200 * MS;
+		disks[0].delay_ns[IO_WORK] = 200 * MS;
+		hub.unreported = 0;
+		host_run(&hub, 20 * SECONDS);
+		assert_int_equal(host_stats(disks).dirty_bytes, 0);
+		assert_int_equal(host_stats(disks).writeback_bytes, 32 * SECTOR);
+	}
+}
+
 static void dirty_data_is_forgotten_only_by_its_start_id(void **state)
 {
 	struct hyb_disk_info disk;
@@ -221,5 +249,6 @@ SUITE(shared,
 	shelf_test(a_suspended_table_does_not_stall_the_others),
 	shelf_test(a_quiet_disk_sleeps_through_the_laps_of_another),
 	shelf_test(a_drain_leaves_the_others_dirty),
+	shelf_test(a_move_that_ends_late_does_not_undo_a_drain),
 	shelf_test(dirty_data_is_forgotten_only_by_its_start_id),
 	shelf_test(a_dirty_pair_becomes_shared_while_it_runs));

@@ -128,6 +128,20 @@ static void a_flash_that_the_disk_left_behind_comes_back_empty(void **state)
 	check_cut_now();
 }
 
+static void what_was_logged_in_vain_is_not_laid_over_the_disk(void **state)
+{
+	scene_start(scene_config());
+	scene.trouble = TROUBLE_ABSENT_FLASH;
+	host->flash.faults.gone = true;
+	/* One sector, so that a cut often keeps its record and loses the next. */
+	assert_true(write_logged(HYB_FUA, AT, 1));
+	assert_true(write_direct(HYB_FUA, AT, 1));
+	check_every_cut();
+	scene.extra_cuts = 127;
+	host->flash.faults.gone = false;
+	host_wait(host, hyb_state(host->core) == HYB_STATE_OK);
+}
+
 static void a_removable_flash_is_ok_only_once_its_old_log_is_disowned(void **state)
 {
 	keep_all_in_ram(true);
@@ -149,7 +163,13 @@ static void a_flash_that_only_reads_is_not_taken_back(void **state)
 	scene.trouble = TROUBLE_ABSENT_FLASH;
 	host->flash.faults.write_odds = 1;
 	assert_true(write_logged(HYB_FUA, AT, 8));
+	host->delay_ns[IO_FLASH_WRITE] = 2 * SECONDS;
 	for (u32 i = 0; i < 600; i++) {
+		u64 began_ns = host->now_ns;
+
+		/* Taking it back would hold requests up until that had failed. */
+		assert_true(reads_correctly(AT, 8));
+		assert_in_range(host->now_ns - began_ns, 0, 200 * MS);
 		host_run(host, SECONDS);
 		expect_state(HYB_STATE_DISK_ONLY);
 	}
@@ -287,6 +307,7 @@ SUITE(passing_faults,
 	scene_test(a_reset_that_only_a_read_saw_counts_too),
 	scene_test(a_dirty_flash_that_was_given_up_comes_back),
 	scene_test(a_flash_that_the_disk_left_behind_comes_back_empty),
+	scene_test(what_was_logged_in_vain_is_not_laid_over_the_disk),
 	scene_test(a_removable_flash_is_ok_only_once_its_old_log_is_disowned),
 	scene_test(a_flash_that_only_reads_is_not_taken_back),
 	scene_test(a_bad_spot_at_the_head_holds_up_writes_only_once),

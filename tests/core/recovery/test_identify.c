@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Which volume of a shared log a disk is given. */
+#include "dm-hybrid/core/format/format.h"
 #include "../shelf.h"
 
 /* Disks 0 and 1 have dirty data, tagged 1 and 2, that differs only on the flash. */
@@ -152,6 +153,7 @@ static void force_replay_says_which_volume_is_meant(void **state)
 static void a_twin_does_not_take_the_place_of_a_disk_with_nothing_left_to_replay(void **state)
 {
 	struct hyb_range pin = { UNWATCHED * 4, 8 };
+	u64 head;
 
 	shelf_init(2, 12);
 	come(0);
@@ -159,7 +161,10 @@ static void a_twin_does_not_take_the_place_of_a_disk_with_nothing_left_to_replay
 	put(0, UNWATCHED, 8, 1);
 	shelf_tune(0, "routing", "disk");
 	put(0, UNWATCHED, 8, 2);
+	head = host_stats(disks).flash_lifetime_bytes / SECTOR;
 	host_cut(&hub);
+	/* The cut spares the tombstone, and tears the mark that would move the replay point. */
+	device_rot(&hub.flash, HYB_RING_SECTOR + head - 2, 20);
 
 	come(1);
 	assert_true(disks[1].report.new_disk);
