@@ -175,13 +175,22 @@ static bool await_group(struct hyb_log *log)
 	return false;
 }
 
+/* Nobody asks for copies to be durable, but a power cut long after should not take them. */
+static bool has_settled(struct hyb_log *log)
+{
+	const struct hyb_commit *commit = &log->commit;
+
+	return commit->written == log->head && commit->written > commit->durable &&
+	       hyb_await_time(log->base, commit->oldest_ns + HYB_SETTLE_NS);
+}
+
 static void flush_if_due(struct hyb_log *log)
 {
 	struct hyb_commit *commit = &log->commit;
 	/* The window keeps all that is not durable, so that must stay a small part of it. */
 	bool due = commit->written == issue_limit(log) ||
 		   commit->written - commit->durable >= log->window.limit / 4 ||
-		   (commit->target && commit->written >= commit->target);
+		   (commit->target && commit->written >= commit->target) || has_settled(log);
 
 	if (commit->flushing || (commit->writing && commit->write.fua) || !(due || commit->unsure))
 		return;

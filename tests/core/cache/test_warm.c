@@ -42,6 +42,17 @@ static void a_copy_outlasts_a_stop_and_a_cut(void **state)
 	assert_true(next_start_has(AT, 8));
 }
 
+static void a_copy_that_nobody_flushed_outlasts_a_later_cut(void **state)
+{
+	scene_start(scene_config());
+	tune("placement", "lru");
+	assert_true(reads_correctly(AT, 8));
+	host_run(host, SECONDS);
+	device_drop_cache(&host->flash);
+	host_cut(host);
+	assert_true(next_start_has(AT, 8));
+}
+
 static void a_direct_write_waits_until_the_copy_under_it_is_cancelled(void **state)
 {
 	u64 writes;
@@ -275,6 +286,7 @@ static void a_full_log_gives_up_its_copies_and_not_the_write(void **state)
 
 SUITE(warm,
 	scene_test(a_copy_outlasts_a_stop_and_a_cut),
+	scene_test(a_copy_that_nobody_flushed_outlasts_a_later_cut),
 	scene_test(a_direct_write_waits_until_the_copy_under_it_is_cancelled),
 	scene_test(a_direct_write_with_no_copy_under_it_needs_no_flash),
 	scene_test(a_stream_over_copies_seldom_commits),
