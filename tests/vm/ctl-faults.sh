@@ -2,6 +2,17 @@
 # kernels: 6.1
 # hybridctl when the disk refuses writes, the flash goes, and the disk was used without it.
 
+# interrupt_drain: Ctrl-C for a drain on a terminal, once it shows its progress.
+interrupt_drain() {
+	: >shown
+	script -qefc 'echo $$ >drain.pid; exec hybridctl drain' shown &
+	wait_until 60 grep -q 'to write back' shown
+	kill -INT "$(<drain.pid)"
+	wait $!
+}
+
+# The clock must not leap over a drain's patience, or over the disk's flush.
+copy_common_programs
 make_devices 256 32
 mkswap -q "$DISK"
 hybridctl attach "$DISK" "$FLASH" --name data writeback=demand
@@ -12,8 +23,7 @@ write_block 9000
 media bad hdd 8000 8 writes
 expect_refusal 'refused: 8 sectors from sector 8000.*still attached' hybridctl detach data
 expect_figure writeback demand
-expect_refusal 'data: 4 KiB to write back.*interrupted.*safe on the flash' \
-	script -qec 'timeout --foreground -s INT 3 hybridctl drain' /dev/null
+expect_refusal 'data: 4 KiB to write back.*interrupted.*safe on the flash' interrupt_drain
 expect_figure draining 0
 media bad hdd 0 0 writes
 hybridctl drain
@@ -64,8 +74,6 @@ write_block 2000
 media unplug flash
 expect_failure write_block 3000
 wait_until 30 figure_is state flash-lost
-# The clock must not leap over the disk's flush.
-copy_common_programs
 hybridctl abandon-flash data --yes
 expect_figure state disk-only
 media off
