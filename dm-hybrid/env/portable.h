@@ -8,6 +8,7 @@
 #define PORTABLE_H
 
 #include <asm/byteorder.h>
+#include <asm/page.h>
 #include <linux/bitmap.h>
 #include <linux/bitops.h>
 #include <linux/bug.h>

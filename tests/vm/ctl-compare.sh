@@ -28,15 +28,11 @@ for signal in TERM KILL; do
 done
 expect_equal "$(ls -A mnt)" "$directory"$'\n'lost+found
 
-sectors_taken() {
-	awk '{ print $7 }' "${SYSFS%/*}/stat"
-}
-
 # Pages that a job left dirty would be charged to the next one.
 for job in "$TOP"/scripts/fio/*.fio; do
 	sed 's/^size=.*/size=4m/; s/^runtime=.*/number_ios=100/; /^time_based/d' "$job" >short.fio
 	fio --directory=mnt --output=fio.log short.fio
-	before=$(sectors_taken)
+	before=$(sectors_written)
 	sync mnt/compare.scratch
-	expect_number $(($(sectors_taken) - before)) -lt 256 "the sectors that $job left to write"
+	expect_number $(($(sectors_written) - before)) -lt 256 "the sectors that $job left to write"
 done

@@ -35,14 +35,14 @@ write_files() {
 	sum=$(cat mnt/files/* | cksum)
 }
 
-# warm_pair LAYER FILESYSTEM: leaves it mounted, clean and warm.
+# warm_pair LAYER FILESYSTEM [MOUNT-OPTION]...: leaves it mounted, clean and warm.
 warm_pair() {
-	make_stack "$@"
-	mount_stack "$@" "$DISK"
+	make_stack "$1" "$2"
+	mount_stack "$1" "$2" "$DISK"
 	write_files
 	unmount_stack "$1"
 	hybrid_create
-	mount_stack "$@" "$HYBRID"
+	mount_stack "$1" "$2" "$HYBRID" "${@:3}"
 	count_misses
 	expect_number $misses -gt 2 "the misses of a cold cache"
 	idle 60
@@ -88,12 +88,40 @@ try_stack() {
 	start_afresh
 }
 
+# try_only_reading LAYER FILESYSTEM [MOUNT-OPTION]...
+# The pair sees no write, so only the reads can show it where the filesystem lies.
+try_only_reading() {
+	echo "$2 in $1, only read through the pair, is cold after bare use."
+	warm_pair "$@" -o ro,norecovery
+	# Among this many copies, those that a start samples are seldom the ones that changed.
+	fio --name=others --filename="$HYBRID" --readonly --rw=randread --direct=1 --bs=32k \
+		--offset=400m --size=200m --io_size=12m --output=/dev/null
+	idle 60
+	expect_number "$(figure cached_bytes)" -gt $((12 << 20)) "what is cached"
+	expect_equal "$(sectors_written)" 0 "what the filesystem wrote"
+	cut_power "$1"
+	mount_stack "$1" "$2" "$DISK"
+	touch mnt/new
+	unmount_stack "$1"
+	hybrid_create
+	expect_figure cached_bytes 0
+	start_afresh
+}
+
 prepare_layers
 try_stack luks ext4
+try_only_reading luks btrfs
 if [ "$SUITE" = soak ]; then
 	try_stack lvm ext4
 	try_stack lvm xfs
 	try_stack luks btrfs
+	try_stack lvm btrfs
+	# With -t auto, mount probes the volume as udev would.
+	for layer in luks lvm; do
+		for filesystem in ext4 xfs btrfs; do
+			try_only_reading $layer $filesystem -t auto
+		done
+	done
 fi
 
 echo "A clean flash that was pulled comes back cold, though no block shows what it missed."

@@ -32,6 +32,8 @@ typedef __s64 s64;
 #define U64_MAX		(~0ULL)
 
 /* The kernel's are of type long, so the cores still write 30ULL * NSEC_PER_SEC. */
+#define PAGE_SIZE	4096UL
+
 #define NSEC_PER_USEC	1000LL
 #define NSEC_PER_MSEC	1000000LL
 #define NSEC_PER_SEC	1000000000LL

@@ -139,6 +139,7 @@ enum hyb_region_kind {
 	HYB_REGION_PAUSE,	/* written first after a pause */
 	HYB_REGION_HOT,		/* rewritten often */
 	HYB_REGION_JOURNAL,	/* just past a run of commits */
+	HYB_REGION_PROBED,	/* read in search of a superblock */
 };
 
 struct hyb_flash_region {

@@ -3,9 +3,6 @@
 #include "../format/partitions.h"
 #include "recovery.h"
 
-/* Of the fingerprint's regions, partitions leave this many to the witnesses. */
-#define MIN_WITNESSES 14U
-
 /* Reads @region into the scratch buffer. Returns the number of blocks, or an error. */
 static int read_region(struct hyb_recovery *rec, const struct hyb_region *region,
 		       u32 hashes[HYB_MAX_REGION_BLOCKS])
@@ -247,29 +244,33 @@ static bool take_region(struct hyb_recovery *rec, struct hyb_region *region, boo
 	return blocks > 0;
 }
 
-static bool add_fixed(struct hyb_recovery *rec, u64 sector, bool durable)
+static void add_fixed(struct hyb_recovery *rec, u64 sector, bool durable)
 {
 	struct hyb_fingerprint *fingerprint = &rec->own->fingerprint;
 	struct hyb_region *region = &fingerprint->regions[fingerprint->count];
 
 	if (sector >= rec->config->disk.sectors)
-		return false;
+		return;
 	sector = round_down(sector, HYB_PAGE_SECTORS);
 	*region = (struct hyb_region){ sector, sector, HYB_REGION_FIXED };
 	fingerprint->count++;
-	return take_region(rec, region, durable);
+	take_region(rec, region, durable);
 }
 
-/* Gathers them at the array's end, out of the way of the fixed regions. Returns the first. */
-static u32 set_witnesses_aside(struct hyb_fingerprint *fingerprint)
+/* Gathers those that fit beside @fixed regions at the array's end. Returns the first. */
+static u32 set_witnesses_aside(struct hyb_fingerprint *fingerprint, u32 fixed)
 {
+	u32 written = HYB_WRITE_WITNESSES, probed = HYB_MAX_REGIONS - written - fixed;
 	u32 first = HYB_MAX_REGIONS;
 
 	while (fingerprint->count) {
 		const struct hyb_region *region = &fingerprint->regions[--fingerprint->count];
+		u32 *room = region->kind == HYB_REGION_PROBED ? &probed : &written;
 
-		if (region->kind != HYB_REGION_FIXED && first > HYB_MAX_REGIONS - MIN_WITNESSES)
+		if (region->kind != HYB_REGION_FIXED && *room) {
 			fingerprint->regions[--first] = *region;
+			--*room;
+		}
 	}
 	return first;
 }
@@ -280,19 +281,22 @@ void hyb_disk_take_fingerprint(struct hyb_recovery *rec, bool changed)
 	struct hyb_fingerprint *fingerprint = &vol->fingerprint;
 	const struct hyb_geometry *geometry = &vol->log->geometry;
 	bool durable = !hyb_transfer(vol->config, HYB_DISK, HYB_OP_FLUSH, 0, 0, NULL);
-	u32 witness = set_witnesses_aside(fingerprint), partitions = 0, i;
 	u32 all_blocks = BIT_ULL(geometry->region_sectors / HYB_PAGE_SECTORS) - 1;
+	struct hyb_region head = { .kind = HYB_REGION_FIXED };
+	u32 witness, partitions = 0, i;
 	u64 starts[HYB_MAX_REGIONS];
 
 	fingerprint->stale = 0;
 	fingerprint->disk_sectors = vol->config->disk.sectors;
-	if (add_fixed(rec, 0, durable)) {
-		u32 bytes = hyb_region_blocks(vol, fingerprint->regions) * HYB_PAGE_BYTES;
-		u32 room = HYB_MAX_REGIONS - MIN_WITNESSES - geometry->head_regions;
+	if (take_region(rec, &head, durable)) {
+		u32 bytes = hyb_region_blocks(vol, &head) * HYB_PAGE_BYTES;
+		u32 room = HYB_MAX_REGIONS - HYB_WRITE_WITNESSES - geometry->head_regions;
 
 		partitions = hyb_partition_starts(rec->scratch, bytes,
 						  vol->config->disk.block_bytes, starts, room);
 	}
+	witness = set_witnesses_aside(fingerprint, geometry->head_regions + partitions);
+	fingerprint->regions[fingerprint->count++] = head;
 	for (i = 1; i < geometry->head_regions; i++)
 		add_fixed(rec, (u64)i * geometry->region_sectors, durable);
 	for (i = 0; i < partitions; i++)

@@ -282,6 +282,7 @@ void hyb_read_submit(struct hyb_requests *rq, struct hyb_request *request)
 	struct hyb_cursor cursor;
 	bool hit;
 
+	hyb_witness_read(vol, request);
 	cursor.extent = (struct hyb_extent){};
 	hit = is_hit(vol, request, &cursor);
 	progress->seen = hyb_note_read(rq->cache, request->sector);

@@ -76,7 +76,7 @@ static void decode_region(const struct hyb_volume *vol, const struct hyb_flash_r
 	region->sector = round_down(min_t(u64, le64_to_cpu(stored->sector), HYB_MAX_DISK_SECTORS),
 				  HYB_PAGE_SECTORS);
 	region->next_sector = region->sector;
-	region->kind = min_t(u32, le32_to_cpu(stored->kind), HYB_REGION_JOURNAL);
+	region->kind = min_t(u32, le32_to_cpu(stored->kind), HYB_REGION_PROBED);
 	region->unknown = le32_to_cpu(stored->unknown);
 	region->writable = region->unknown;
 	for (block = 0; block < vol->log->geometry.region_sectors / HYB_PAGE_SECTORS; block++)

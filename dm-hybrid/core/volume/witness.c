@@ -8,6 +8,9 @@
 #define HOT_RELEARN_NS	(5ULL * NSEC_PER_SEC)
 /* A block is hot once it has been written this much more often than its rivals for a slot. */
 #define HOT_VOTES	3U
+/* Volumes begin at whole MiB. btrfs has its superblock 64 KiB in, so blkid looks there in each. */
+#define VOLUME_ALIGN	2048U
+#define PROBE_OFFSET	128U
 
 /* Each kind replaces only its own, so that none crowds the others out. */
 static const u8 quotas[] = {
@@ -34,12 +37,44 @@ static struct hyb_region *find(struct hyb_volume *vol, u64 sector)
 	return NULL;
 }
 
+static u32 count_kind(const struct hyb_fingerprint *fingerprint, enum hyb_region_kind kind)
+{
+	u32 count = 0, i;
+
+	for (i = 0; i < fingerprint->count; i++)
+		count += fingerprint->regions[i].kind == kind;
+	return count;
+}
+
+static bool has_room(const struct hyb_volume *vol, enum hyb_region_kind kind)
+{
+	const struct hyb_fingerprint *fingerprint = &vol->fingerprint;
+	u32 count = count_kind(fingerprint, kind);
+
+	if (fingerprint->count == HYB_MAX_REGIONS || vol->base->sizes.no_witnesses)
+		return false;
+	if (kind != HYB_REGION_PROBED)
+		return count < quotas[kind];
+	return count + count_kind(fingerprint, HYB_REGION_FIXED) <
+	       HYB_MAX_REGIONS - HYB_WRITE_WITNESSES;
+}
+
+/* The witness of @kind that was used longest ago, if one may be replaced. */
+static struct hyb_region *find_spare(struct hyb_fingerprint *fingerprint, enum hyb_region_kind kind)
+{
+	struct hyb_region *region = fingerprint->regions, *oldest = NULL;
+
+	for (; region < fingerprint->regions + fingerprint->count; region++)
+		if (region->kind == kind && (!oldest || region->used < oldest->used))
+			oldest = region;
+	/* Real probes come early. Later reads that only look like them must not push them out. */
+	return oldest && oldest->used && kind == HYB_REGION_PROBED ? NULL : oldest;
+}
+
 /* Watches the region around @sector. Returns false if this batch has already used it. */
 static bool watch(struct hyb_volume *vol, enum hyb_region_kind kind, u64 sector)
 {
-	struct hyb_fingerprint *fingerprint = &vol->fingerprint;
-	struct hyb_region *region = find(vol, sector), *oldest = NULL;
-	u32 same_kind = 0, i;
+	struct hyb_region *region = find(vol, sector);
 
 	if (region) {
 		bool is_new = region->used <= vol->witnesses.batch;
@@ -48,21 +83,15 @@ static bool watch(struct hyb_volume *vol, enum hyb_region_kind kind, u64 sector)
 		return is_new;
 	}
 	sector = round_down(sector, (u64)vol->log->geometry.region_sectors);
-	for (i = 0; i < fingerprint->count; i++) {
-		region = &fingerprint->regions[i];
-		if (region->kind != kind)
-			continue;
-		same_kind++;
-		if (!oldest || region->used < oldest->used)
-			oldest = region;
+	if (has_room(vol, kind)) {
+		region = hyb_fingerprint_add(vol, kind, sector);
+	} else {
+		region = find_spare(&vol->fingerprint, kind);
+		if (!region)
+			return true;
+		hyb_fingerprint_move(vol, region, sector);
 	}
-	if (same_kind < quotas[kind] && fingerprint->count < HYB_MAX_REGIONS &&
-	    !vol->base->sizes.no_witnesses)
-		oldest = hyb_fingerprint_add(vol, kind, sector);
-	else if (oldest)
-		hyb_fingerprint_move(vol, oldest, sector);
-	if (oldest)
-		oldest->used = ++vol->witnesses.clock;
+	region->used = ++vol->witnesses.clock;
 	return true;
 }
 
@@ -96,11 +125,16 @@ void hyb_witnesses_learn(struct hyb_volume *vol, const struct hyb_request *write
 		witnesses->firsts_left = FIRST_WRITES;
 		witnesses->pause_due_ns = now_ns + RELEARN_NS;
 	}
-	if (witnesses->firsts_left == FIRST_WRITES)
+	if (witnesses->firsts_left == FIRST_WRITES) {
 		witnesses->batch = witnesses->clock;
+		witnesses->awaits_commit = true;
+	}
 
 	if (witnesses->firsts_left) {
 		witnesses->firsts_left -= watch(vol, witnesses->first_kind, write->sector);
+	} else if (witnesses->awaits_commit && (write->flags & HYB_FUA)) {
+		/* A filesystem that copies on write rewrites only its superblock, and that last. */
+		watch(vol, HYB_REGION_HOT, write->sector);
 	} else if (vote(witnesses, write->sector) && now_ns >= witnesses->hot_due_ns) {
 		if (!find(vol, write->sector))
 			witnesses->hot_due_ns = now_ns + HOT_RELEARN_NS;
@@ -110,5 +144,14 @@ void hyb_witnesses_learn(struct hyb_volume *vol, const struct hyb_request *write
 		witnesses->journal_due_ns = now_ns + RELEARN_NS;
 		watch(vol, HYB_REGION_JOURNAL, end);
 	}
+	witnesses->awaits_commit &= !(write->flags & HYB_FUA);
 	witnesses->commit_end = end;
+}
+
+/* A filesystem that is only ever read through the target shows in no other way. */
+void hyb_witness_read(struct hyb_volume *vol, const struct hyb_request *read)
+{
+	if (read->sector % VOLUME_ALIGN == PROBE_OFFSET && hyb_bytes(read->sectors) <= PAGE_SIZE &&
+	    hyb_may_log(vol))
+		watch(vol, HYB_REGION_PROBED, read->sector);
 }

@@ -4,6 +4,8 @@
 
 #define FAR	(640U << 11)
 #define APART	4096U
+/* Where btrfs has it. */
+#define SUPERBLOCK 128U
 
 static void start_learning(void)
 {
@@ -73,6 +75,71 @@ static void so_is_the_place_where_a_journal_goes_on(void **state)
 	expect_bare_write_to_be_seen(FAR + 16);
 }
 
+static void so_is_the_commit_that_ends_the_first_writes(void **state)
+{
+	start_learning();
+	for (u32 i = 0; i < 8; i++)
+		assert_int_equal(host_do(host, HYB_OP_WRITE, HYB_META, 2 * FAR + i * APART, 8,
+					 scene.image), 0);
+	commit(FAR);
+	expect_bare_write_to_be_seen(FAR);
+}
+
+static void probe(u64 volume)
+{
+	u8 block[HYB_PAGE_BYTES];
+
+	assert_int_equal(host_do(host, HYB_OP_READ, 0, volume + SUPERBLOCK, 8, block), 0);
+}
+
+static void probe_many(u64 first)
+{
+	for (u32 i = 0; i < HYB_MAX_REGIONS; i++)
+		probe(first + i * APART);
+	/* Each new region is read back in a quiet moment of its own. */
+	host_run(host, 10 * SECONDS);
+}
+
+static void so_is_a_superblock_that_was_only_read(void **state)
+{
+	start_learning();
+	probe(FAR);
+	probe_many(FAR / 2);
+	use_up_first_writes();
+	expect_bare_write_to_be_seen(FAR + SUPERBLOCK);
+}
+
+static void probes_leave_room_for_writes(void **state)
+{
+	start_learning();
+	probe_many(FAR / 2);
+	commit(FAR);
+	expect_bare_write_to_be_seen(FAR);
+}
+
+static void probes_outlast_a_restart(void **state)
+{
+	start_learning();
+	probe(FAR);
+	probe_many(FAR / 2);
+	use_up_first_writes();
+	stop_and_unload();
+	expect_recovery();
+	use_up_first_writes();
+	expect_bare_write_to_be_seen(FAR + SUPERBLOCK);
+}
+
+static void a_new_volume_replaces_one_that_is_no_longer_probed(void **state)
+{
+	start_learning();
+	probe_many(FAR / 2);
+	stop_and_unload();
+	expect_recovery();
+	probe(FAR);
+	use_up_first_writes();
+	expect_bare_write_to_be_seen(FAR + SUPERBLOCK);
+}
+
 static void witnesses_outlast_a_restart(void **state)
 {
 	start_learning();
@@ -103,5 +170,10 @@ SUITE(witnesses,
 	scene_test(so_are_the_first_after_a_pause),
 	scene_test(so_is_a_block_that_is_rewritten_often),
 	scene_test(so_is_the_place_where_a_journal_goes_on),
+	scene_test(so_is_the_commit_that_ends_the_first_writes),
+	scene_test(so_is_a_superblock_that_was_only_read),
+	scene_test(probes_leave_room_for_writes),
+	scene_test(probes_outlast_a_restart),
+	scene_test(a_new_volume_replaces_one_that_is_no_longer_probed),
 	scene_test(witnesses_outlast_a_restart),
 	scene_test(a_witness_that_is_replaced_causes_no_refusal));

@@ -43,6 +43,11 @@ figure() {
 	echo "$(<"$SYSFS/$1")"
 }
 
+# What the pair has been given to write, as the block layer counts it.
+sectors_written() {
+	awk '{ print $7 }' "${SYSFS%/*}/stat"
+}
+
 # figure_is NAME VALUE: for wait_until.
 figure_is() {
 	local value

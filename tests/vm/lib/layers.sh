@@ -119,9 +119,9 @@ make_stack() {
 	mkdir -p mnt
 }
 
-# mount_stack LAYER FILESYSTEM DEVICE: on mnt.
+# mount_stack LAYER FILESYSTEM DEVICE [OPTION]...: on mnt.
 mount_stack() {
-	"start_$1" top "$3" && mount -t "$2" /dev/mapper/top-volume mnt
+	"start_$1" top "$3" && mount -t "$2" "${@:4}" /dev/mapper/top-volume mnt
 }
 
 # unmount_stack LAYER
