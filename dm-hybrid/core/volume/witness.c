@@ -134,7 +134,7 @@ void hyb_witnesses_learn(struct hyb_volume *vol, const struct hyb_request *write
 		witnesses->firsts_left -= watch(vol, witnesses->first_kind, write->sector);
 	} else if (witnesses->awaits_commit && (write->flags & HYB_FUA)) {
 		/* A filesystem that copies on write rewrites only its superblock, and that last. */
-		watch(vol, HYB_REGION_HOT, write->sector);
+		watch(vol, witnesses->first_kind, write->sector);
 	} else if (vote(witnesses, write->sector) && now_ns >= witnesses->hot_due_ns) {
 		if (!find(vol, write->sector))
 			witnesses->hot_due_ns = now_ns + HOT_RELEARN_NS;
@@ -151,7 +151,16 @@ void hyb_witnesses_learn(struct hyb_volume *vol, const struct hyb_request *write
 /* A filesystem that is only ever read through the target shows in no other way. */
 void hyb_witness_read(struct hyb_volume *vol, const struct hyb_request *read)
 {
-	if (read->sector % VOLUME_ALIGN == PROBE_OFFSET && hyb_bytes(read->sectors) <= PAGE_SIZE &&
-	    hyb_may_log(vol))
-		watch(vol, HYB_REGION_PROBED, read->sector);
+	struct hyb_region *region;
+
+	if (read->sector % VOLUME_ALIGN != PROBE_OFFSET || hyb_bytes(read->sectors) > PAGE_SIZE)
+		return;
+	/* A full ring could note a move only by calling the whole fingerprint unknown. */
+	if (!hyb_may_log(vol) || !hyb_ring_room(vol->log, vol->log->replay))
+		return;
+	/* As a witness of writes, it would give way to later ones. */
+	region = find(vol, read->sector);
+	if (region && region->kind != HYB_REGION_FIXED && has_room(vol, HYB_REGION_PROBED))
+		region->kind = HYB_REGION_PROBED;
+	watch(vol, HYB_REGION_PROBED, read->sector);
 }

@@ -75,13 +75,31 @@ static void so_is_the_place_where_a_journal_goes_on(void **state)
 	expect_bare_write_to_be_seen(FAR + 16);
 }
 
+static void write_transaction(u64 blocks, u64 commit_block)
+{
+	for (u32 i = 0; i < 8; i++)
+		assert_int_equal(host_do(host, HYB_OP_WRITE, HYB_META, blocks + i * APART, 8,
+					 scene.image), 0);
+	commit(commit_block);
+}
+
 static void so_is_the_commit_that_ends_the_first_writes(void **state)
 {
 	start_learning();
-	for (u32 i = 0; i < 8; i++)
-		assert_int_equal(host_do(host, HYB_OP_WRITE, HYB_META, 2 * FAR + i * APART, 8,
-					 scene.image), 0);
-	commit(FAR);
+	write_transaction(2 * FAR, FAR);
+	expect_bare_write_to_be_seen(FAR);
+}
+
+static void such_commits_leave_a_hot_block_watched(void **state)
+{
+	start_learning();
+	use_up_first_writes();
+	for (u32 i = 0; i < 16; i++)
+		commit(FAR);
+	for (u32 i = 0; i < 8; i++) {
+		host_run(host, 60 * SECONDS);
+		write_transaction(FAR / 2 + i * 8 * APART, 3 * FAR / 2 + i * APART);
+	}
 	expect_bare_write_to_be_seen(FAR);
 }
 
@@ -105,6 +123,17 @@ static void so_is_a_superblock_that_was_only_read(void **state)
 	start_learning();
 	probe(FAR);
 	probe_many(FAR / 2);
+	use_up_first_writes();
+	expect_bare_write_to_be_seen(FAR + SUPERBLOCK);
+}
+
+static void a_probe_keeps_what_a_write_had_shown(void **state)
+{
+	start_learning();
+	commit(FAR + SUPERBLOCK);
+	stop_and_unload();
+	expect_recovery();
+	probe(FAR);
 	use_up_first_writes();
 	expect_bare_write_to_be_seen(FAR + SUPERBLOCK);
 }
@@ -140,6 +169,25 @@ static void a_new_volume_replaces_one_that_is_no_longer_probed(void **state)
 	expect_bare_write_to_be_seen(FAR + SUPERBLOCK);
 }
 
+static void a_probe_takes_nothing_from_a_full_log(void **state)
+{
+	u8 block[HYB_PAGE_BYTES];
+	u64 written;
+
+	start_learning();
+	probe_many(FAR / 2);
+	stop_and_unload();
+	expect_recovery();
+	host->disk.faults.gone = true;
+	for (u64 sector = FAR; !host_do(host, HYB_OP_WRITE, HYB_FUA, sector, 8, scene.image);)
+		sector += 16;
+	host_run(host, 10 * SECONDS);
+	written = host_stats(host).flash_lifetime_bytes;
+	assert_int_equal(host_do(host, HYB_OP_READ, 0, 2 * FAR + SUPERBLOCK, 8, block), -EIO);
+	host_run(host, 10 * SECONDS);
+	assert_int_equal(host_stats(host).flash_lifetime_bytes, written);
+}
+
 static void witnesses_outlast_a_restart(void **state)
 {
 	start_learning();
@@ -171,9 +219,12 @@ SUITE(witnesses,
 	scene_test(so_is_a_block_that_is_rewritten_often),
 	scene_test(so_is_the_place_where_a_journal_goes_on),
 	scene_test(so_is_the_commit_that_ends_the_first_writes),
+	scene_test(such_commits_leave_a_hot_block_watched),
 	scene_test(so_is_a_superblock_that_was_only_read),
+	scene_test(a_probe_keeps_what_a_write_had_shown),
 	scene_test(probes_leave_room_for_writes),
 	scene_test(probes_outlast_a_restart),
 	scene_test(a_new_volume_replaces_one_that_is_no_longer_probed),
+	scene_test(a_probe_takes_nothing_from_a_full_log),
 	scene_test(witnesses_outlast_a_restart),
 	scene_test(a_witness_that_is_replaced_causes_no_refusal));
