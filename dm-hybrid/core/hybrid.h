@@ -491,8 +491,8 @@ struct hyb_disk_info {
 /* The first with at least this number. */
 bool hyb_next_disk(const struct hyb *h, u32 number, struct hyb_disk_info *disk);
 /*
- * Marked *: drops all that the log holds of an absent disk. It is durable after the next flush
- * request. -ENOENT, -EBUSY if it is present, -EROFS or -EIO if the log cannot be written, and
+ * Marked *: drops all that the log holds of an absent disk; see hyb_changes_are_durable().
+ * -ENOENT, -EBUSY if it is present, -EROFS or -EIO if the log cannot be written, and
  * -ENOTEMPTY if it has dirty data and @last_start_id is not its own.
  */
 int hyb_forget_disk(struct hyb *h, u32 number, u64 last_start_id);
@@ -505,11 +505,15 @@ struct hyb_range {
 /*
  * -EINVAL for a range that is empty or off the disk, -ENOSPC past the cap on
  * pinned bytes, -E2BIG past HYB_MAX_PINS, -EROFS or -EIO if the log cannot be
- * written. Ranges are widened to whole disk blocks. The change is durable after
- * the next flush request.
+ * written. Ranges are widened to whole disk blocks.
  */
 int hyb_pin(struct hyb *h, struct hyb_range range, u64 now_ns);
 int hyb_unpin(struct hyb *h, struct hyb_range range, u64 now_ns);
+/*
+ * A flush request makes pins and forgotten disks durable, but it does not hold up data for them
+ * if the ring stands still. They are then logged once there is room. This tells which it was.
+ */
+bool hyb_changes_are_durable(const struct hyb *h);
 /* The first pin that ends after @sector. */
 bool hyb_next_pin(const struct hyb *h, u64 sector, struct hyb_range *pin);
 

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Carrying out messages. A handler runs under @control, and returns as dm_message_fn does. */
+#include <linux/delay.h>
 #include "../core/message.h"
 #include "engine.h"
 #include "target.h"
 
-#define HAS_REPLY 1
+#define HAS_REPLY	1
+/* A change waits this often, and this long, for room in the log. */
+#define ROOM_TRIES	50
+#define ROOM_WAIT_MS	100
 
 static int refuse(struct hybrid *hybrid, int err, const char *why)
 {
@@ -237,6 +241,31 @@ static int carry_out(struct hybrid *hybrid, const struct hyb_message *message, c
 	}
 }
 
+static bool changes_are_durable(struct hybrid *hybrid)
+{
+	bool durable;
+
+	spin_lock(&hybrid->flash->lock);
+	durable = hyb_changes_are_durable(hybrid->core);
+	spin_unlock(&hybrid->flash->lock);
+	return durable;
+}
+
+static int make_durable(struct hybrid *hybrid)
+{
+	unsigned int tries;
+
+	for (tries = 0; tries < ROOM_TRIES; tries++) {
+		int err = hybrid_flush(hybrid);
+
+		if (err || changes_are_durable(hybrid))
+			return err;
+		msleep(ROOM_WAIT_MS);
+	}
+	return refuse(hybrid, -EAGAIN,
+		      "The log cannot store the change yet, so a restart may undo it");
+}
+
 int hybrid_message(struct dm_target *ti, unsigned int argc, char **argv, char *result,
 		   unsigned int maxlen)
 {
@@ -256,7 +285,7 @@ int hybrid_message(struct dm_target *ti, unsigned int argc, char **argv, char *r
 		ret = check_state(hybrid, message.kind) ?:
 		      carry_out(hybrid, &message, result, maxlen);
 	if (!ret && needs_a_flush(message.kind))
-		ret = hybrid_flush(hybrid);
+		ret = make_durable(hybrid);
 	mutex_unlock(&hybrid->control);
 	return ret;
 }

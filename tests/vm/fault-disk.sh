@@ -40,6 +40,26 @@ has_block 12001
 expect_failure read_block 12000
 start_afresh
 
+echo "A pin that a full log cannot store is not reported as stored."
+make_devices 128 32
+hybrid_create routing size size_threshold_kib 1024 writeback demand
+media bad hdd 65536 131072 writes
+dd if=/dev/zero of="$HYBRID" bs=256k seek=128 count=128 oflag=direct,dsync status=none || true
+pins=0
+while hybrid_message pin $((8 * pins)) 8 && hybrid_message unpin $((8 * pins)) 8; do
+	expect_number $((++pins)) -lt 2000 "the count of pins that a full log took"
+done
+dmesg | grep "The log cannot store the change yet"
+expect_failure hybridctl pin data 16000 8 2>pin.err
+grep "a restart may undo this" pin.err
+media bad hdd 0 0 all
+hybrid_drain
+hybrid_message unpin 0 16008
+hybrid_message pin 800 8
+power_cycle
+expect_equal "$(hybrid_message list_pins)" "800 8"
+start_afresh
+
 echo "The disk vanishes under load, and returns under another name."
 make_devices 64 32
 hybrid_create writeback demand

@@ -192,6 +192,11 @@ int hyb_unpin(struct hyb *h, struct hyb_range range, u64 now_ns)
 	return hyb_pins_remove(hyb_begin_control(h, now_ns), range);
 }
 
+bool hyb_changes_are_durable(const struct hyb *h)
+{
+	return hyb_context_is_durable(h->stack->vol);
+}
+
 bool hyb_next_pin(const struct hyb *h, u64 sector, struct hyb_range *pin)
 {
 	return hyb_pins_next(&h->stack->vol->pins, sector, pin);

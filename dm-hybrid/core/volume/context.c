@@ -130,6 +130,11 @@ void hyb_context_await(struct hyb_volume *vol)
 	vol->context.awaited = true;
 }
 
+bool hyb_context_is_durable(const struct hyb_volume *vol)
+{
+	return !vol->context.awaited && vol->context.awaited_end <= vol->log->commit.durable;
+}
+
 void hyb_context_poll(struct hyb_volume *vol)
 {
 	struct hyb_context *context = &vol->context;
@@ -142,8 +147,10 @@ void hyb_context_poll(struct hyb_volume *vol)
 	hyb_wake(vol->base, &context->logged_wq);
 	if (error)
 		return;
-	if (context->awaited)
+	if (context->awaited) {
+		context->awaited_end = vol->log->head;
 		vol->log->notes_end = vol->log->head;
+	}
 	vol->log->unsealed_end = vol->log->head;
 	context->changed = false;
 	context->awaited = false;

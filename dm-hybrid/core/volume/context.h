@@ -16,6 +16,7 @@ struct hyb_context {
 	bool changed;
 	bool awaited;		/* the next flush must cover it */
 	bool lacks_room;
+	u64 awaited_end;	/* of the last one that a flush had to cover */
 	struct hyb_waitq logged_wq;
 };
 
@@ -33,6 +34,8 @@ void hyb_context_exit(struct hyb_volume *vol);
 void hyb_context_changed(struct hyb_volume *vol);
 /* The same, for a change that the next flush request must make durable. */
 void hyb_context_await(struct hyb_volume *vol);
+/* Whether all such changes have reached the flash. */
+bool hyb_context_is_durable(const struct hyb_volume *vol);
 void hyb_context_poll(struct hyb_volume *vol);
 /* Returns its length. */
 u32 hyb_context_encode(const struct hyb_volume *vol, struct hyb_flash_context *context);

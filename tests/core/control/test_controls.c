@@ -122,6 +122,38 @@ static void pins_are_capped_and_checked(void **state)
 	assert_int_equal(host_stats(host).pinned_bytes, (count + 2) * SECTOR);
 }
 
+static void a_pin_is_not_called_durable_until_it_is(void **state)
+{
+	struct hyb_range last;
+	u64 sectors = 0;
+
+	scene_start(scene_config());
+	host->held = BIT(IO_FLASH_WRITE);
+	assert_int_equal(pin(0, 1), 0);
+	host_run(host, SECONDS);
+	assert_false(hyb_changes_are_durable(host->core));
+	host->held = 0;
+
+	assert_true(write_logged(HYB_FUA, AT, ELSEWHERE - AT));
+	scene.trouble = TROUBLE_DISK;
+	host->disk.faults.unwritable = (struct hyb_range){ AT, ELSEWHERE - AT };
+	do {
+		assert_in_range(++sectors, 1, RING);
+		assert_int_equal(unpin(0, SPAN) ?: pin(sectors % SPAN, 1), 0);
+		assert_false(hyb_changes_are_durable(host->core));
+		assert_int_equal(host_do(host, HYB_OP_FLUSH, 0, 0, 0, NULL), 0);
+	} while (hyb_changes_are_durable(host->core));
+	assert_true(sectors > 1);
+
+	host->disk.faults = (struct faults){};
+	hyb_drain(host->core, true, host->now_ns);
+	host_wait(host, hyb_changes_are_durable(host->core));
+	host_cut(host);
+	expect_verdict(HYB_LOG_FOUND);
+	assert_true(hyb_next_pin(host->core, 0, &last));
+	assert_int_equal(last.sector, sectors % SPAN);
+}
+
 static void expect_pin_on_flash(void)
 {
 	host_run(host, 5 * SECONDS);
@@ -186,5 +218,6 @@ SUITE(controls,
 	scene_test(a_threshold_takes_effect_at_once),
 	scene_test(pins_merge_split_and_survive_like_an_array),
 	scene_test(pins_are_capped_and_checked),
+	scene_test(a_pin_is_not_called_durable_until_it_is),
 	scene_test(pinned_data_is_loaded_and_stays_on_the_flash),
 	scene_test(the_wear_budget_turns_away_copies_and_then_cold_writes));

@@ -68,7 +68,7 @@ u32 model_begin_write(struct model *model, enum hyb_op op, u64 sector, u32 secto
 void model_end_write(struct model *model, u32 id, bool succeeded, bool fua);
 u32 model_begin_flush(struct model *model);
 void model_end_flush(struct model *model, u32 began);
-/* The same for a stop, which promises nothing about pins. */
+/* The same where nothing is promised about pins, as at a stop. */
 void model_flush_data(struct model *model, u32 began);
 /* The disk has lost its cache, and no later flush vouches for the writes so far. */
 void model_lose_unflushed(struct model *model);

@@ -48,6 +48,12 @@ struct hyb_range traffic_range(struct trial *trial)
 	};
 }
 
+/* Only a log that others have filled may leave them out of a flush, and it must say so. */
+static bool owes_pins(struct host *host)
+{
+	return hyb_changes_are_durable(host->core) || !host_stats(host).crowded;
+}
+
 static void record_end(struct trial *trial, const struct tracked *tracked)
 {
 	const struct hyb_request *core = &tracked->request.core;
@@ -62,8 +68,10 @@ static void record_end(struct trial *trial, const struct tracked *tracked)
 			model_check_read(model, core->sector, core->sectors, tracked->floors,
 					 tracked->request.data);
 	} else if (core->op == HYB_OP_FLUSH) {
-		if (!core->error)
+		if (!core->error && owes_pins(&trial->host))
 			model_end_flush(model, tracked->id);
+		else if (!core->error)
+			model_flush_data(model, tracked->id);
 	} else {
 		model_end_write(model, tracked->id, !core->error, core->flags & HYB_FUA);
 	}

@@ -239,6 +239,8 @@ const char *running_refusal(const struct running *hybrid)
 		return "it is suspended, or its table is being replaced";
 	if (mapper_errno() == E2BIG)
 		return "that would make too many separate pins";
+	if (mapper_errno() == EAGAIN)
+		return "a failing or absent disk has filled its log, so a restart may undo this";
 	if (mapper_errno() == EROFS)
 		return "it is read-only";
 	if (mapper_errno() == EIO && !running_is_healthy(hybrid))
