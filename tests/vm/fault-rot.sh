@@ -10,16 +10,11 @@ restart_with_rot() {
 	hybrid_create writeback demand
 }
 
-# A summary is the record of type 5; core/format.h has the header's layout.
-summary='(?s)HYBL.{66}\x05'
-
 make_devices 64 32
 hybrid_create writeback demand routing size size_threshold_kib 1024
 write_marked 5000
 write_marked 6000
 ledger write -n 600 -s 4 "$HYBRID" rot.ledger
-write_marked 7000
-write_marked 8000
 
 for superblock in 0 $((4 << 20)); do
 	echo "The superblock at byte $superblock: the other serves, and this one is mended."
@@ -32,7 +27,7 @@ for superblock in 0 $((4 << 20)); do
 done
 
 echo "A summary: the headers that it repeats serve."
-byte=$(($(flash_offset_of "$FLASH" "$summary") + 100))
+byte=$(($(flash_offset_of "$FLASH" "$SUMMARY") + 100))
 restart_with_rot $byte
 expect_figure state ok
 has_block 5000
@@ -40,13 +35,20 @@ ledger check "$HYBRID" rot.ledger
 media rot flash $byte
 
 echo "A header in a sealed segment: the summary serves."
-restart_with_rot $(($(flash_offset_of "$FLASH" 'block 6000 starts') - 512 + 20))
+restart_with_rot $(($(header_offset_of "$FLASH" 'block 6000 starts') + 20))
 expect_figure state ok
 has_block 6000
 
 echo "A header with no summary yet: the range is unknown, so the log is refused."
-byte=$(($(flash_offset_of "$FLASH" 'block 7000 starts') - 512 + 20))
-hybrid_remove
+# Should the first try fill its segment, the second lies at the start of the next.
+for block in 7000 7001; do
+	write_marked $block
+	write_marked 8000
+	hybrid_remove
+	is_summarised "$FLASH" "block $block starts" || break
+	hybrid_create writeback demand
+done
+byte=$(($(header_offset_of "$FLASH" "block $block starts") + 20))
 media rot flash $byte
 written=$(changed_sectors hdd flash)
 expect_refusal 'hybridctl check' hybrid_create

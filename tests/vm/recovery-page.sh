@@ -78,11 +78,6 @@ pull_flash() {
 	sync /srv/data/doomed || true
 }
 
-# rot_file OFFSET: flips a bit that far from the last file's data on the flash.
-rot_file() {
-	media rot sdc $(($(flash_offset_of /dev/sdc "file $files starts") + $1))
-}
-
 use_bare_disk() {
 	stop_pair
 	mount /dev/sdb1 /srv/data
@@ -170,7 +165,7 @@ expect_file
 
 begin
 stop_pair
-rot_file 100
+media rot sdc $(($(flash_offset_of /dev/sdc "file $files starts") + 100))
 hybridctl assemble data
 mount "$HYBRID" /srv/data
 expect_failure cat "/srv/data/$files"
@@ -182,7 +177,14 @@ expect_old_file
 
 begin
 stop_pair
-rot_file -500
+# A summary would stand in for the header.
+while is_summarised /dev/sdc "file $files starts"; do
+	hybridctl assemble data
+	mount "$HYBRID" /srv/data
+	write_file
+	stop_pair
+done
+media rot sdc $(($(header_offset_of /dev/sdc "file $files starts") + 12))
 expect_refusal 'dirty log is unreadable' hybridctl assemble data
 follow "The log is damaged"
 expect_old_file

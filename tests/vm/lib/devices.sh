@@ -61,6 +61,20 @@ flash_offset_of() {
 
 	dd if="$1" of=ring bs=1M skip=8 count=8 iflag=direct status=none
 	# Not grep, whose match cannot span a byte that happens to be a newline.
-	found=$(PATTERN=$2 perl -0777 -ne '/$ENV{PATTERN}/ or die "no match\n"; print $-[0]' ring)
+	found=$(PATTERN=$2 perl -0777 -ne '/$ENV{PATTERN}/ or die "no match\n"; print $-[0]' ring) ||
+		return
 	echo $(((8 << 20) + found))
+}
+
+# A summary is the record of type 5; Documentation/format.md has the header's layout.
+SUMMARY='(?s)HYBL.{66}\x05'
+
+# header_offset_of DEVICE REGEX: the same, for the header of the record whose data matches.
+header_offset_of() {
+	flash_offset_of "$1" "(?s)HYBL(?:(?!HYBL).)*?$2"
+}
+
+# is_summarised DEVICE REGEX: whether the segment whose data matches is full, and so has a summary.
+is_summarised() {
+	flash_offset_of "$1" "(?s)$2.*$SUMMARY" >/dev/null 2>&1
 }
