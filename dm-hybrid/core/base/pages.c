@@ -74,3 +74,18 @@ void hyb_pages_give(struct hyb_pages *pool, void **pages, u32 count)
 	drain_to(pool, pool->floors[HYB_NEED_NONE] + CACHED_PAGES);
 	hyb_wake(pool->base, &pool->free_wq);
 }
+
+bool hyb_pages_borrow(struct hyb_pages *pool, void **pages, u32 count, enum hyb_need need)
+{
+	if (!hyb_pages_take(pool, pages, count, need))
+		return false;
+	pool->borrowed += count;
+	return true;
+}
+
+void hyb_pages_return(struct hyb_pages *pool, void **pages, u32 count)
+{
+	env_assert(count <= pool->borrowed);
+	pool->borrowed -= count;
+	hyb_pages_give(pool, pages, count);
+}

@@ -24,6 +24,7 @@ struct hyb_pages {
 	void *free;		/* linked through their first bytes */
 	u32 free_count;
 	u32 floors[HYB_NEEDS];	/* the free pages that each level must leave */
+	u32 borrowed;		/* by I/O under way */
 	u64 count;		/* all that the host has lent */
 	struct hyb_waitq free_wq;
 	/* Gives back one page that serves only as a cache. Returns false if there is none. */
@@ -34,12 +35,21 @@ void hyb_pages_exit(struct hyb_pages *pool);
 /* All or none. */
 bool hyb_pages_take(struct hyb_pages *pool, void **pages, u32 count, enum hyb_need need);
 void hyb_pages_give(struct hyb_pages *pool, void **pages, u32 count);
+/* The same, for pages that come back when an I/O ends, whatever becomes of the log. */
+bool hyb_pages_borrow(struct hyb_pages *pool, void **pages, u32 count, enum hyb_need need);
+void hyb_pages_return(struct hyb_pages *pool, void **pages, u32 count);
 /* Before the start only: sleeps until @count pages beyond the reserve can be taken. */
 bool hyb_pages_stock(struct hyb_pages *pool, u32 count);
 
 static inline bool hyb_reserve_is_whole(const struct hyb_pages *pool)
 {
 	return pool->free_count >= pool->floors[HYB_NEED_NONE];
+}
+
+/* Whether @need would get a page if those that are borrowed were back. */
+static inline bool hyb_page_is_coming(const struct hyb_pages *pool, enum hyb_need need)
+{
+	return pool->free_count + pool->borrowed > pool->floors[need];
 }
 
 static inline u32 hyb_pages_for(u32 sectors)

@@ -34,8 +34,8 @@ void hyb_fetch_pools_exit(struct hyb_log *log, struct hyb_fetch_pools *fetches)
 
 	for (i = 0; i < fetches->count; i++)
 		if (fetches->all[i].own_pages)
-			hyb_pages_give(&log->pages, fetches->all[i].pages,
-				       fetches->all[i].own_pages);
+			hyb_pages_return(&log->pages, fetches->all[i].pages,
+					 fetches->all[i].own_pages);
 	env_free(fetches->all);
 }
 
@@ -64,7 +64,7 @@ void hyb_fetch_end(struct hyb_log *log, struct hyb_fetch *fetch, int error)
 	if (fetch->buffer)
 		fetch->buffer->users--;
 	fetch->pool->reading -= !!fetch->own_pages;
-	hyb_pages_give(&log->pages, fetch->pages, fetch->own_pages);
+	hyb_pages_return(&log->pages, fetch->pages, fetch->own_pages);
 	fetch->own_pages = 0;
 	list_move(&fetch->link, &fetch->pool->free);
 	hyb_wake(log->base, &fetch->pool->free_wq);
@@ -206,8 +206,8 @@ static bool take_pages(struct hyb_log *log, struct hyb_fetch *fetch,
 {
 	u32 count = hyb_pages_for(sectors_to_read(log, extent));
 
-	return hyb_pages_take(&log->pages, fetch->pages, count,
-			      fetch->pool->reading ? HYB_NEED_NONE : HYB_NEED_FETCH);
+	return hyb_pages_borrow(&log->pages, fetch->pages, count,
+				fetch->pool->reading ? HYB_NEED_NONE : HYB_NEED_FETCH);
 }
 
 /* After take_pages(). */

@@ -56,6 +56,16 @@ static enum hyb_need need_of(enum hyb_claim claim)
 	return claim < HYB_CLAIM_FINGERPRINT ? HYB_NEED_DATA : HYB_NEED_MARK;
 }
 
+/*
+ * Whether only write-back can end a lack of RAM. Those who need a mark give up if so, and
+ * must not take write-back's own brief use of their share of the reserve for that.
+ */
+static bool ram_is_full(const struct hyb_log *log, enum hyb_need need)
+{
+	return hyb_window_keeps_dirty(log) &&
+	       !(need == HYB_NEED_MARK && hyb_page_is_coming(&log->pages, need));
+}
+
 /* Makes sure of the room and the RAM for @sectors more. */
 static inline int make_room(struct hyb_log *log, enum hyb_claim claim, u32 sectors)
 {
@@ -63,7 +73,7 @@ static inline int make_room(struct hyb_log *log, enum hyb_claim claim, u32 secto
 	int error = hyb_ring_admits(log, claim, end);
 
 	if (!error && !hyb_window_extend(log, end, need_of(claim)))
-		error = hyb_window_keeps_dirty(log) ? -ENOSPC : -EAGAIN;
+		error = ram_is_full(log, need_of(claim)) ? -ENOSPC : -EAGAIN;
 	if (error)
 		hyb_wait_for_backlog(log);
 	return error;

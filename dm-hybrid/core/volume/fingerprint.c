@@ -43,17 +43,23 @@ static u32 blocks_touched(const struct hyb_volume *vol, const struct hyb_region 
 	return low_bits(hyb_pages_for(end)) & ~low_bits(first / HYB_PAGE_SECTORS);
 }
 
-static void make_stale(struct hyb_volume *vol, struct hyb_region *region, u32 blocks)
+/* For the fingerprint's own task, which would spin if it woke itself at every try. */
+static void note_stale(struct hyb_volume *vol, struct hyb_region *region, u32 blocks)
 {
 	struct hyb_fingerprint *fingerprint = &vol->fingerprint;
 
 	if (!fingerprint->stale)
 		fingerprint->stale_ns = vol->base->now_ns;
-	hyb_wake_task(vol->base, HYB_TASK_FINGERPRINT);
 	fingerprint->stale |= 1U << (region - fingerprint->regions);
 	if (region == fingerprint->refreshing)
 		fingerprint->overtaken = true;
 	region->unknown |= blocks;
+}
+
+static void make_stale(struct hyb_volume *vol, struct hyb_region *region, u32 blocks)
+{
+	note_stale(vol, region, blocks);
+	hyb_wake_task(vol->base, HYB_TASK_FINGERPRINT);
 }
 
 struct hyb_region *hyb_fingerprint_add(struct hyb_volume *vol, enum hyb_region_kind kind,
@@ -121,7 +127,7 @@ static void log_widening(struct hyb_volume *vol)
 	/* A full ring has room for one more context, so that one must do for all write-back. */
 	if (error == -ENOSPC) {
 		for (i = 0; i < fingerprint->count; i++)
-			make_stale(vol, &fingerprint->regions[i], U32_MAX);
+			note_stale(vol, &fingerprint->regions[i], U32_MAX);
 		error = hyb_log_context(&vol->member, HYB_CLAIM_FINGERPRINT);
 	}
 	/* Other disks may have used that up. The one that holds the ring is about to free it. */

@@ -25,7 +25,7 @@ static void end_job(struct hyb_job *job)
 {
 	struct hyb_volume *vol = job->vol;
 
-	hyb_pages_give(&vol->log->pages, job->pages, hyb_pages_for(job->sectors));
+	hyb_pages_return(&vol->log->pages, job->pages, hyb_pages_for(job->sectors));
 	job->pool->count--;
 	job->pool->sectors -= job->sectors;
 	job->pool = NULL;
@@ -55,7 +55,7 @@ struct hyb_job *hyb_job_start(struct hyb_volume *vol, struct hyb_job_pool *pool,
 	job = list_first_entry(&vol->jobs.free, struct hyb_job, link);
 	memset((u8 *)job + offsetof(struct hyb_job, sector), 0,
 	       offsetof(struct hyb_job, io) - offsetof(struct hyb_job, sector));
-	if (!hyb_pages_take(&vol->log->pages, job->pages, hyb_pages_for(sectors), need))
+	if (!hyb_pages_borrow(&vol->log->pages, job->pages, hyb_pages_for(sectors), need))
 		return NULL;
 
 	list_move_tail(&job->link, &pool->active);

@@ -87,6 +87,26 @@ static void writes_pass_a_log_that_is_too_dirty_for_a_new_cap(void **state)
 	assert_in_range(host_stats(host).writeback_bytes, 0, 16 << 20);
 }
 
+static void write_back_that_holds_the_reserve_causes_no_refusal(void **state)
+{
+	/* Whether a context needs a new page depends on where the head stands. */
+	for (u32 shift = 1; shift <= HYB_PAGE_SECTORS; shift++) {
+		keep_all_in_ram(false);
+		assert_true(write_logged(HYB_FUA, AT, 128 + shift));
+		assert_true(write_logged(HYB_FUA, ELSEWHERE, 64));
+		host->no_memory_odds = 1;
+		host->held = BIT(IO_DISK_WRITE);
+		for (u32 i = 0; i < 32 && !host->request_count; i++) {
+			start_logged(HYB_FUA, ELSEWHERE + 64, 8);
+			host_run(host, SECONDS);
+		}
+		assert_int_equal(host->request_count, 1);
+		check_every_cut();
+		assert_true(finish());
+		expect_complete_disk();
+	}
+}
+
 static void the_default_cap_suits_the_log_and_the_machine(void **state)
 {
 	const u64 gib = BIT_ULL(30), tib_sectors = BIT_ULL(31);
@@ -104,4 +124,5 @@ SUITE(index_limit,
 	scene_test(a_lower_cap_and_a_shortage_take_the_cold_copies_first),
 	scene_test(a_shortage_takes_a_copy_that_the_last_one_came_too_early_for),
 	scene_test(writes_pass_a_log_that_is_too_dirty_for_a_new_cap),
+	scene_test(write_back_that_holds_the_reserve_causes_no_refusal),
 	scene_test(the_default_cap_suits_the_log_and_the_machine));
