@@ -14,7 +14,8 @@ documented 'hybridctl stats data --latency'
 documented 'hybridctl stats --prometheus >/var/tmp/dm-hybrid.prom'
 cd /root || exit
 documented 'hybridctl compare /srv/data'
-expect_equal "$(grep -c '<svg' hybrid-compare.html)" 16 "the number of charts"
+# The overview, and three for each of the six workloads.
+expect_equal "$(grep -c '<svg' hybrid-compare.html)" 19 "the number of charts"
 cp hybrid-compare.html /boot/
 ok "watch, tune and compare"
 
